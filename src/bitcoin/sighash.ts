@@ -1,0 +1,79 @@
+import { sha256d } from '../crypto/index.ts';
+import type { Sat } from '../values/amounts.ts';
+import { present } from '../values/errors.ts';
+import { bytes, type Codec, encode, repeated, struct } from '../wire/codec.ts';
+import { u32le, u64le } from './integers.ts';
+import { outpoint, script, type Transaction, txOutput } from './transaction.ts';
+
+export const SIGHASH_ALL = 0x01;
+/** Commits to one input and the output beside it, so that others can be added to pay the fee. */
+export const SIGHASH_SINGLE_ANYONECANPAY = 0x83;
+export type SighashType = typeof SIGHASH_ALL | typeof SIGHASH_SINGLE_ANYONECANPAY;
+
+/** One segwit version 0 input, with all that its signature commits to. */
+export interface InputToSign {
+  readonly tx: Transaction;
+  readonly inputIndex: number;
+  /** The witness script, or `p2wpkhScriptCode`. */
+  readonly scriptCode: Uint8Array;
+  /** The value of the output being spent. */
+  readonly amount: Sat;
+  readonly sighashType: SighashType;
+}
+
+const NOT_COMMITTED = new Uint8Array(32);
+
+const preimage = struct({
+  version: u32le,
+  outpoints: bytes(32),
+  sequences: bytes(32),
+  outpoint,
+  scriptCode: script,
+  amount: u64le,
+  sequence: u32le,
+  outputs: bytes(32),
+  locktime: u32le,
+  sighashType: u32le,
+});
+
+const hashAll = <T>(codec: Codec<T>, items: readonly T[]): Uint8Array =>
+  items.length === 0 ? NOT_COMMITTED : sha256d(encode(repeated(codec), items));
+
+/** BIP 143: the hash that is signed. */
+export function sighash({ tx, inputIndex, scriptCode, amount, sighashType }: InputToSign): Uint8Array {
+  const input = present(tx.inputs[inputIndex], 'the input to sign');
+  const inputs = sighashType === SIGHASH_ALL ? tx.inputs : [];
+  const outputs = sighashType === SIGHASH_ALL ? tx.outputs : tx.outputs.slice(inputIndex, inputIndex + 1);
+  return sha256d(
+    encode(preimage, {
+      version: tx.version,
+      outpoints: hashAll(
+        outpoint,
+        inputs.map((each) => each.outpoint),
+      ),
+      sequences: hashAll(
+        u32le,
+        inputs.map((each) => each.sequence),
+      ),
+      outpoint: input.outpoint,
+      scriptCode,
+      amount,
+      sequence: input.sequence,
+      outputs: hashAll(txOutput, outputs),
+      locktime: tx.locktime,
+      sighashType,
+    }),
+  );
+}
+
+function derInteger(value: Uint8Array): number[] {
+  const digits = [...value.subarray(value.findIndex((byte) => byte !== 0))];
+  if ((digits[0] ?? 0) >= 0x80) digits.unshift(0);
+  return [0x02, digits.length, ...digits];
+}
+
+/** A 64-byte signature as it stands in a witness: DER, then the sighash type. */
+export function witnessSignature(signature: Uint8Array, sighashType: SighashType = SIGHASH_ALL): Uint8Array {
+  const body = [...derInteger(signature.subarray(0, 32)), ...derInteger(signature.subarray(32))];
+  return Uint8Array.of(0x30, body.length, ...body, sighashType);
+}

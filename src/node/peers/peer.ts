@@ -1,0 +1,42 @@
+import type { NodeId } from '../../values/ids.ts';
+import type { Features } from '../../wire/features.ts';
+import type { ChannelMessage } from '../../wire/messages/index.ts';
+
+/** One connection, after `init`. A reconnection is a new `Peer`, so a late message cannot stray into it. */
+export interface Peer {
+  readonly nodeId: NodeId;
+  /** What the peer advertised in `init`. */
+  readonly features: Features;
+  /** Does nothing once this connection has ended. */
+  send(message: ChannelMessage): void;
+  /** Ends this connection. The handler hears of it before this returns. */
+  disconnect(reason: string): void;
+}
+
+/** Hears from peers. For one node id, `connected` and `disconnected` strictly alternate. */
+export interface PeerHandler {
+  connected(peer: Peer): void;
+  /** If this throws, that peer alone is disconnected. */
+  message(peer: Peer, message: ChannelMessage): void;
+  disconnected(peer: Peer): void;
+}
+
+/** Adds a protocol of your own on top of Lightning connections, with message types from 32768 up. */
+export interface CustomMessageHandler {
+  readonly types: readonly number[];
+  /** Feature bits to advertise in `init`. */
+  readonly featureBits?: readonly number[];
+  connected?(nodeId: NodeId, features: Features): void;
+  /** If this throws, that peer alone is warned and disconnected. */
+  message(nodeId: NodeId, type: number, payload: Uint8Array): void;
+  disconnected?(nodeId: NodeId): void;
+}
+
+export interface PeerDetails {
+  readonly nodeId: NodeId;
+  readonly connected: boolean;
+  /** Where we dial it; absent if it has only ever dialled us. */
+  readonly url?: string;
+  /** Why the last connection or attempt ended, while there is no connection. */
+  readonly problem?: string;
+}

@@ -1,0 +1,23 @@
+import type { Outpoint, Transaction, TxOutput } from '../../bitcoin/transaction.ts';
+import type { FeeratePerKw } from '../../values/amounts.ts';
+import type { Txid } from '../../values/ids.ts';
+
+/** A P2WPKH output that the on-chain wallet can spend. */
+export interface Coin extends TxOutput {
+  readonly outpoint: Outpoint;
+}
+
+/** What a node needs of an on-chain wallet. Every method answers at once, from what the wallet knows. */
+export interface OnchainFunds {
+  /** A P2WPKH script of the wallet for a channel's money to come back to. The phrase alone must find it. */
+  nextScript(): Uint8Array;
+  /**
+   * A signed, all-segwit transaction that pays `outputs`, with its coins reserved. It is not broadcast.
+   * Throws `insufficientFunds`, saying how much is missing.
+   */
+  buildFunding(outputs: readonly TxOutput[], feerate: FeeratePerKw): Transaction;
+  /** Keeps the coins that `tx` spends out of other transactions. Not stored: the node repeats it at each start. */
+  reserve(tx: Transaction): void;
+  /** Frees the coins of a reserved transaction that will never be broadcast. */
+  release(txid: Txid): void;
+}

@@ -1,0 +1,59 @@
+/** What went wrong, for programs. Later releases add codes, so handle the ones you do not know. */
+export type ErrorCode =
+  | 'invalidArgument'
+  | 'invalidKey'
+  | 'invalidInvoice'
+  | 'invalidAddress'
+  | 'invalidAmount'
+  | 'invalidPhrase'
+  | 'unrecognisedRequest'
+  | 'wrongNetwork'
+  | 'expired'
+  | 'malformed'
+  | 'insufficientFunds'
+  | 'noRoute'
+  | 'duplicatePayment'
+  | 'alreadyPaid'
+  | 'unknownChannel'
+  | 'channelUnavailable'
+  | 'channelRefused'
+  | 'peerUnreachable'
+  | 'connectionFailed'
+  | 'handshakeFailed'
+  | 'chainUnavailable'
+  | 'chainInvalid'
+  | 'broadcastRejected'
+  | 'storageFailed'
+  | 'storageDamaged'
+  | 'storageLocked'
+  | 'newerVersion'
+  | 'notReady'
+  | 'stopped';
+
+/** Every error that Leyden raises on purpose: a code for programs, and a sentence for people. */
+export class LeydenError extends Error {
+  override readonly name = 'LeydenError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+export function hasCode(error: unknown, code: ErrorCode): error is LeydenError {
+  return error instanceof LeydenError && error.code === code;
+}
+
+/** The sentence in anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** For a value that our own logic guarantees. A throw from here is a bug in Leyden, never bad input. */
+export function present<T>(value: T | undefined, what: string): T {
+  if (value === undefined) throw new Error(`Internal error: ${what} is missing.`);
+  return value;
+}

@@ -1,0 +1,3 @@
+import { loadCrypto } from '../src/crypto/index.ts';
+
+await loadCrypto();
