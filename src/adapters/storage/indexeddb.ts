@@ -1,0 +1,166 @@
+import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, unwrap } from 'idb';
+import type { Entry, Page, PageRequest, Store, Write } from '../../node/ports/store.ts';
+import { readPage } from './paging.ts';
+import { checkedCopy, newerSchema, storageFailure, storeClosed } from './refusals.ts';
+
+const SCHEMA_VERSION = 1;
+
+/** Enough for the keys that are written over and over: channels, and payments in flight. */
+const REMEMBERED_PLACES = 4096;
+
+interface Schema extends DBSchema {
+  entries: {
+    /** The place is negated because `getAll` only ascends. So a page, newest first, is one request. */
+    key: [namespace: string, negatedPlace: number];
+    value: { namespace: string; key: string; negatedPlace: number; value: Uint8Array };
+    indexes: { byKey: [namespace: string, key: string] };
+  };
+  counters: { key: 'lastPlace'; value: number };
+}
+
+type Commit = IDBPTransaction<Schema, ['entries', 'counters'], 'readwrite'>;
+/** By `nameOf`. A key that is known not to exist has the place `undefined`. */
+type Places = Map<string, number | undefined>;
+
+const nameOf = ({ namespace, key }: Write): string => `${namespace.length}:${namespace}${key}`;
+
+/**
+ * Opens, or creates, the IndexedDB database `name`. Hold a Web Lock first: the store must be its only writer.
+ * Rejects with `newerVersion` if a later release wrote it, and with `storageFailed` if the browser refuses.
+ */
+export async function openIndexedDbStore(name: string): Promise<Store> {
+  try {
+    const database = await openDB<Schema>(name, SCHEMA_VERSION, {
+      upgrade(created) {
+        created
+          .createObjectStore('entries', { keyPath: ['namespace', 'negatedPlace'] })
+          .createIndex('byKey', ['namespace', 'key'], { unique: true });
+        created.createObjectStore('counters');
+      },
+    });
+    return new IndexedDbStore(database, (await database.get('counters', 'lastPlace')) ?? 0);
+  } catch (cause) {
+    if (cause instanceof Object && 'name' in cause && cause.name === 'VersionError') throw newerSchema();
+    throw storageFailure("open this browser's storage", cause);
+  }
+}
+
+class IndexedDbStore implements Store {
+  readonly #database: IDBPDatabase<Schema>;
+  /** The keys written most recently, oldest first. Overwriting or deleting one of them takes a single request. */
+  readonly #recent: Places = new Map();
+  #lastPlace: number;
+  /** Commits take turns, because each plans its writes from the places that the one before left. */
+  #lastCommit: Promise<unknown> = Promise.resolve();
+  #closed = false;
+
+  constructor(database: IDBPDatabase<Schema>, lastPlace: number) {
+    this.#database = database;
+    this.#lastPlace = lastPlace;
+  }
+
+  get(namespace: string, key: string): Promise<Uint8Array | undefined> {
+    return this.#attempt('read from storage', async () => {
+      return (await this.#database.getFromIndex('entries', 'byKey', [namespace, key]))?.value;
+    });
+  }
+
+  list(namespace: string, page: PageRequest): Promise<Page<Entry>> {
+    return this.#attempt('read from storage', () =>
+      readPage(page, async (before, count) => {
+        const older = IDBKeyRange.bound([namespace, -before], [namespace, 0], true);
+        const rows = await this.#database.getAll('entries', older, count);
+        return rows.map(({ key, value, negatedPlace }) => ({ key, value, place: -negatedPlace }));
+      }),
+    );
+  }
+
+  commit(writes: readonly Write[]): Promise<void> {
+    return this.#attempt('write to storage', () => {
+      const batch = checkedCopy(writes);
+      const commit = this.#lastCommit.then(() => this.#commit(batch));
+      this.#lastCommit = commit.catch(() => {});
+      return commit;
+    });
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#lastCommit;
+    this.#database.close();
+  }
+
+  async #attempt<T>(action: string, run: () => Promise<T>): Promise<T> {
+    if (this.#closed) throw storeClosed();
+    try {
+      return await run();
+    } catch (cause) {
+      throw storageFailure(action, cause);
+    }
+  }
+
+  async #commit(writes: readonly Write[]): Promise<void> {
+    if (writes.length === 0) return;
+    const transaction = this.#database.transaction(['entries', 'counters'], 'readwrite', { durability: 'strict' });
+    const requested = this.#lookUp(transaction, writes).then((places) => {
+      const lastPlace = this.#request(transaction, writes, places);
+      return { places, lastPlace };
+    });
+    const [{ places, lastPlace }] = await Promise.all([requested, transaction.done]);
+    this.#lastPlace = lastPlace;
+    this.#remember(places);
+  }
+
+  /** Finds the place of every key in the batch, with at most one round trip to the database. */
+  async #lookUp(transaction: Commit, writes: readonly Write[]): Promise<Places> {
+    const index = transaction.objectStore('entries').index('byKey');
+    const distinct = new Map(writes.map((write) => [nameOf(write), write]));
+    const lookups = [...distinct].map(async ([name, { namespace, key }]) => {
+      if (this.#recent.has(name)) return [name, this.#recent.get(name)] as const;
+      const found = await index.getKey([namespace, key]);
+      return [name, found && -found[1]] as const;
+    });
+    return new Map(await Promise.all(lookups));
+  }
+
+  /** Queues the writes, keeps `places` in step with them, and returns the last place used. */
+  #request(transaction: Commit, writes: readonly Write[], places: Places): number {
+    // Bare requests: only the transaction's outcome matters, and a promise for each would cost time.
+    const bare = unwrap(transaction);
+    const entries = bare.objectStore('entries');
+    let lastPlace = this.#lastPlace;
+    try {
+      for (const write of writes) {
+        const place = places.get(nameOf(write));
+        if (!write.value) {
+          if (place) entries.delete([write.namespace, -place]);
+          places.set(nameOf(write), undefined);
+        } else if (place) {
+          entries.put({ ...write, negatedPlace: -place });
+        } else {
+          // `add` fails where `put` would overwrite, should a second writer ever have taken this place.
+          entries.add({ ...write, negatedPlace: -++lastPlace });
+          places.set(nameOf(write), lastPlace);
+        }
+      }
+      if (lastPlace > this.#lastPlace) bare.objectStore('counters').put(lastPlace, 'lastPlace');
+    } catch (error) {
+      // Left alone, the transaction would commit the requests that were made before the throw.
+      bare.abort();
+      throw error;
+    }
+    bare.commit();
+    return lastPlace;
+  }
+
+  #remember(places: Places): void {
+    for (const [name, place] of places) {
+      this.#recent.delete(name);
+      if (place) this.#recent.set(name, place);
+    }
+    for (const name of this.#recent.keys()) {
+      if (this.#recent.size <= REMEMBERED_PLACES) break;
+      this.#recent.delete(name);
+    }
+  }
+}
