@@ -29,7 +29,7 @@ export function total<Amount extends Msat | Sat>(items: Iterable<{ readonly amou
 }
 
 export const least = <Amount extends bigint>(first: Amount, ...others: Amount[]): Amount =>
-  others.reduce((a, b) => (b < a ? b : a), first);
+  others.reduce((found, other) => (other - found < 0n ? other : found), first);
 
 export const greatest = <Amount extends bigint>(first: Amount, ...others: Amount[]): Amount =>
-  others.reduce((a, b) => (b > a ? b : a), first);
+  others.reduce((found, other) => (other - found > 0n ? other : found), first);

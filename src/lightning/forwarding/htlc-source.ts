@@ -1,0 +1,66 @@
+import type { Msat } from '../../values/amounts.ts';
+import type { ChannelId, NodeId, PaymentId, ShortChannelId } from '../../values/ids.ts';
+import { type Codec, u32, u48 } from '../../wire/codec.ts';
+import { amountMsat, bytes32, channelId, nodeId, paymentId, shortChannelId } from '../../wire/fields.ts';
+import { record, records, variant } from '../../wire/record.ts';
+
+/** An HTLC that was offered to us, with all that it takes to settle or fail it later. */
+export interface IncomingHtlc {
+  readonly channelId: ChannelId;
+  readonly id: number;
+  readonly amount: Msat;
+  readonly cltvExpiry: number;
+  /** From its onion; a failure is encrypted with it. */
+  readonly sharedSecret: Uint8Array;
+}
+
+/** A node on the path of one of our payments. */
+export interface PathHop {
+  readonly nodeId: NodeId;
+  /** The channel that leads to it. Absent from the first hop, which is reached by a channel of ours. */
+  readonly shortChannelId?: ShortChannelId;
+  readonly sharedSecret: Uint8Array;
+}
+
+/**
+ * Why we offered an HTLC. It stays with the HTLC, in the channel and in the monitor, so that either of them can say
+ * whom the outcome concerns.
+ */
+export type HtlcSource =
+  | { readonly kind: 'forward'; readonly incoming: IncomingHtlc }
+  | {
+      readonly kind: 'payment';
+      readonly paymentId: PaymentId;
+      /** Tells apart the HTLCs of one payment. */
+      readonly part: number;
+      /** What this HTLC delivers to the recipient; the rest of it is fees. */
+      readonly delivered: Msat;
+      readonly path: readonly PathHop[];
+    };
+
+export const storedIncomingHtlc: Codec<IncomingHtlc> = record({
+  channelId: [0, channelId],
+  id: [2, u48],
+  amount: [4, amountMsat],
+  cltvExpiry: [6, u32],
+  sharedSecret: [8, bytes32],
+});
+
+const storedPathHop: Codec<PathHop> = record({
+  nodeId: [0, nodeId],
+  shortChannelId: [2, shortChannelId, 'optional'],
+  sharedSecret: [4, bytes32],
+});
+
+export const storedHtlcSource: Codec<HtlcSource> = variant({
+  forward: [0, record({ incoming: [0, storedIncomingHtlc] })],
+  payment: [
+    1,
+    record({
+      paymentId: [0, paymentId],
+      part: [2, u32],
+      delivered: [4, amountMsat],
+      path: [6, records(storedPathHop)],
+    }),
+  ],
+});
