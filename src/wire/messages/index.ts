@@ -1,0 +1,51 @@
+/** Every peer message that Leyden understands, to and from the bytes that the transport carries. */
+import { hasCode, present } from '../../values/errors.ts';
+import { type Codec, type Infer, u16 } from '../codec.ts';
+import { malformed, Reader, Writer } from '../cursor.ts';
+import { channelMessages } from './channel.ts';
+import { controlMessages, type ErrorMessage, type Warning } from './control.ts';
+
+/** What concerns the channels, as opposed to the connection. */
+export type ChannelMessage = Infer<(typeof channelMessages)[number]> | ErrorMessage | Warning;
+export type PeerMessage = ChannelMessage | Infer<(typeof controlMessages)[number]>;
+
+/** A message that is not declared here: gossip, a custom message, or one from the future. */
+export interface UnknownMessage {
+  readonly type: 'unknown';
+  readonly number: number;
+  readonly payload: Uint8Array;
+}
+
+type Declaration = Codec<PeerMessage> & { readonly name: string; readonly number: number };
+
+const declarations: readonly Declaration[] = [...controlMessages, ...channelMessages];
+const byName = new Map(declarations.map((declaration) => [declaration.name, declaration]));
+const byNumber = new Map(declarations.map((declaration) => [declaration.number, declaration]));
+
+/** The type number and the body. Throws `invalidArgument` if a value does not fit its field. */
+export function encodeMessage(message: PeerMessage | UnknownMessage): Uint8Array {
+  const writer = new Writer();
+  if (message.type === 'unknown') {
+    u16.write(writer, message.number);
+    writer.bytes(message.payload);
+  } else {
+    const declaration = present(byName.get(message.type), `the declaration of ${message.type}`);
+    u16.write(writer, declaration.number);
+    declaration.write(writer, message);
+  }
+  return writer.finish();
+}
+
+/** Throws `malformed` for a known message with bad contents. What to do with an unknown one is up to the caller. */
+export function decodeMessage(bytes: Uint8Array): PeerMessage | UnknownMessage {
+  if (bytes.length < 2) throw malformed('A message is too short to have a type.');
+  const reader = new Reader(bytes);
+  const number = u16.read(reader);
+  const declaration = byNumber.get(number);
+  if (!declaration) return { type: 'unknown', number, payload: reader.bytes(reader.remaining) };
+  try {
+    return declaration.read(reader);
+  } catch (cause) {
+    throw hasCode(cause, 'malformed') ? malformed(`Malformed ${declaration.name} message. ${cause.message}`) : cause;
+  }
+}
