@@ -1,0 +1,138 @@
+import { blockHashOf } from '../../bitcoin/header.ts';
+import type { Network } from '../../bitcoin/networks.ts';
+import type { Cancel, Environment } from '../../node/ports/environment.ts';
+import { LeydenError, messageOf } from '../../values/errors.ts';
+import type { DialText, TextSocket } from '../sockets/text-socket.ts';
+import { backOff, LONGEST_DELAY_MS } from './back-off.ts';
+import { readHeader, readVersion } from './replies.ts';
+import { REPLY_TIMEOUT_MS, Rpc, unavailable } from './rpc.ts';
+
+/** Servers drop a client after 10 idle minutes and proxies often after one; a ping also finds a dead link. */
+export const PING_INTERVAL_MS = 50_000;
+
+/** One connection to a server that speaks our protocol and has our genesis block. Subscriptions end with it. */
+export interface Session {
+  readonly rpc: Rpc;
+  readonly version: string;
+}
+
+export interface ConnectionOptions {
+  /** `ws://`, `wss://`, or whatever else `dial` can open. */
+  readonly url: string;
+  readonly network: Network;
+  readonly dial: DialText;
+  readonly environment: Environment;
+}
+
+export interface ConnectionListener {
+  /** A session began or ended, or an attempt at one failed. */
+  changed(): void;
+  notification(method: unknown, params: readonly unknown[]): void;
+}
+
+/** Keeps a session with one server, from construction until `stop`. */
+export class Connection {
+  connected = false;
+  /** Why the last session or attempt ended, until the next one succeeds. */
+  problem?: string;
+  #attempt: Promise<Session>;
+  #failures = 0;
+  #abort: (error: LeydenError) => void = () => {};
+  /** The one timer that runs at a time: for the dial, the next ping or the next attempt. */
+  #cancelTimer: Cancel = () => {};
+  #stopped = false;
+
+  constructor(
+    private readonly options: ConnectionOptions,
+    private readonly listener: ConnectionListener,
+  ) {
+    this.#attempt = this.#connect();
+  }
+
+  /** Waits for an attempt that is under way. Between attempts it rejects at once, with `chainUnavailable`. */
+  async session(): Promise<Session> {
+    const session = await this.#attempt;
+    if (!this.connected) throw unavailable(this.problem ?? 'The Electrum server is not connected.');
+    return session;
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    this.#cancelTimer();
+    this.#abort(unavailable('The chain source was stopped.'));
+  }
+
+  #connect(): Promise<Session> {
+    const { url, dial, environment } = this.options;
+    const attempt = new Promise<Session>((resolve, reject) => {
+      let ended = false;
+      let rpc: Rpc | undefined;
+      let since: number | undefined;
+      const end = (cause: unknown) => {
+        if (ended) return;
+        ended = true;
+        const error = unavailable(messageOf(cause));
+        rpc?.close(error);
+        reject(error);
+        // A server that takes us and drops us at once must not earn a quick return.
+        if (since !== undefined && environment.clock.now() - since >= LONGEST_DELAY_MS) this.#failures = 0;
+        this.#lost(error);
+      };
+      const begin = async (socket: TextSocket) => {
+        if (ended) return socket.close();
+        this.#cancelTimer();
+        rpc = new Rpc(socket, environment.clock, { notification: this.listener.notification, closed: end });
+        const session = await this.#greet(rpc);
+        if (ended) return;
+        since = environment.clock.now();
+        resolve(session);
+        this.#established(session);
+      };
+      this.#abort = end;
+      this.#after(REPLY_TIMEOUT_MS, () => end('The Electrum server did not take the connection in time.'));
+      Promise.resolve(url).then(dial).then(begin).catch(end);
+    });
+    // The failure is kept in `problem`, whether or not anyone asks for this session.
+    attempt.catch(() => {});
+    return attempt;
+  }
+
+  async #greet(rpc: Rpc): Promise<Session> {
+    const { name, genesisHash } = this.options.network;
+    const version = readVersion(await rpc.call('server.version', 'Leyden', ['1.4', '1.6']));
+    if (blockHashOf(readHeader(await rpc.call('blockchain.block.header', 0))) !== genesisHash) {
+      throw new LeydenError('wrongNetwork', `The Electrum server is not on ${name}. Choose a server that is.`);
+    }
+    return { rpc, version };
+  }
+
+  #established({ rpc }: Session): void {
+    const ping = () => {
+      this.#after(PING_INTERVAL_MS, ping);
+      // Any answer will do, and silence ends the session by itself.
+      rpc.call('server.ping').catch(() => {});
+    };
+    this.#after(PING_INTERVAL_MS, ping);
+    this.connected = true;
+    this.problem = undefined;
+    this.listener.changed();
+  }
+
+  #lost({ message }: LeydenError): void {
+    const { environment } = this.options;
+    if (!this.#stopped) {
+      if (message !== this.problem) environment.log('warn', message);
+      this.#after(backOff(++this.#failures, environment), () => {
+        this.#attempt = this.#connect();
+      });
+    }
+    this.connected = false;
+    this.problem = message;
+    this.listener.changed();
+  }
+
+  #after(milliseconds: number, action: () => void): void {
+    this.#cancelTimer();
+    this.#cancelTimer = this.options.environment.clock.after(milliseconds, action);
+  }
+}
