@@ -53,6 +53,26 @@ export const u64: Codec<bigint> = {
   },
 };
 
+/** A two's complement integer of `length` bytes. */
+function signed(length: number): Codec<bigint> {
+  const bits = 8 * length;
+  return mapped(
+    length === 8 ? u64 : mapped(uint(length), BigInt, Number),
+    (value) => BigInt.asIntN(bits, value),
+    (value) => {
+      if (BigInt.asIntN(bits, value) !== value) {
+        throw new LeydenError('invalidArgument', `${value} does not fit a signed integer of ${length} bytes.`);
+      }
+      return BigInt.asUintN(bits, value);
+    },
+  );
+}
+
+export const s8: Codec<number> = mapped(signed(1), Number, BigInt);
+export const s16: Codec<number> = mapped(signed(2), Number, BigInt);
+export const s32: Codec<number> = mapped(signed(4), Number, BigInt);
+export const s64: Codec<bigint> = signed(8);
+
 /** A `u64` that counts something, such as HTLCs or commitments. No honest peer gets near 2^53. */
 export const counter: Codec<number> = mapped(
   u64,

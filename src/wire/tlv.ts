@@ -1,3 +1,4 @@
+import { LeydenError } from '../values/errors.ts';
 import { type Codec, decode, encode, type Infer, mapped, rest, u64 } from './codec.ts';
 import { malformed, type Reader, type Writer } from './cursor.ts';
 
@@ -48,7 +49,11 @@ function truncated(maxLength: number): Codec<bigint> {
     (value) => {
       const bytes = encode(u64, value);
       const first = bytes.findIndex((byte) => byte !== 0);
-      return bytes.subarray(first < 0 ? bytes.length : first);
+      const significant = bytes.subarray(first < 0 ? bytes.length : first);
+      if (significant.length > maxLength) {
+        throw new LeydenError('invalidArgument', `${value} does not fit an unsigned integer of ${maxLength} bytes.`);
+      }
+      return significant;
     },
   );
 }

@@ -36,11 +36,15 @@ export function encodeMessage(message: PeerMessage | UnknownMessage): Uint8Array
   return writer.finish();
 }
 
+/** The type number at the front of a message, unless it is too short to have one. */
+export const messageNumber = (bytes: Uint8Array): number | undefined =>
+  bytes.length < 2 ? undefined : u16.read(new Reader(bytes));
+
 /** Throws `malformed` for a known message with bad contents. What to do with an unknown one is up to the caller. */
 export function decodeMessage(bytes: Uint8Array): PeerMessage | UnknownMessage {
-  if (bytes.length < 2) throw malformed('A message is too short to have a type.');
-  const reader = new Reader(bytes);
-  const number = u16.read(reader);
+  const number = messageNumber(bytes);
+  if (number === undefined) throw malformed('A message is too short to have a type.');
+  const reader = new Reader(bytes.subarray(2));
   const declaration = byNumber.get(number);
   if (!declaration) return { type: 'unknown', number, payload: reader.bytes(reader.remaining) };
   try {
