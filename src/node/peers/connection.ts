@@ -1,0 +1,239 @@
+import type { Network } from '../../bitcoin/networks.ts';
+import { Transport, type TransportEvent } from '../../lightning/transport/transport.ts';
+import { EMPTY, fromHex, fromUtf8, toHex } from '../../values/bytes.ts';
+import { hasCode, LeydenError, messageOf, present } from '../../values/errors.ts';
+import type { NodeId } from '../../values/ids.ts';
+import { malformed } from '../../wire/cursor.ts';
+import { type Features, featureProblem } from '../../wire/features.ts';
+import { ALL_CHANNELS, complaintText, type Init, MAX_PONG_LENGTH, type Ping } from '../../wire/messages/control.ts';
+import {
+  type ChannelMessage,
+  decodeMessage,
+  encodeMessage,
+  messageNumber,
+  type PeerMessage,
+  type UnknownMessage,
+} from '../../wire/messages/index.ts';
+import type { Cancel, Environment } from '../ports/environment.ts';
+import type { Socket } from '../ports/sockets.ts';
+import { KeepAlive } from './keep-alive.ts';
+import type { Peer } from './peer.ts';
+
+/** From an open socket to the peer's `init`: two round trips, with room for Tor. */
+export const HANDSHAKE_TIMEOUT_MS = 20_000;
+
+/** Several channels' worth of retransmission, at 700 kB for a full one. */
+export const MAX_SEND_BUFFER_BYTES = 4 * 1024 * 1024;
+
+/** A `ping` of 6 bytes can ask for 65 kB. This many bytes a minute is ample for cover traffic. */
+const PONG_ALLOWANCE = { bytes: 1024 * 1024, periodMs: 60_000 };
+
+/** BOLT 7. Some of these are even, but peers send them unasked, so they are no reason to hang up. */
+const isGossip = (type: number): boolean => type >= 256 && type <= 265;
+
+/** Who we are, to any peer. */
+export interface LocalNode {
+  readonly secret: Uint8Array;
+  readonly network: Network;
+  readonly features: Features;
+  readonly environment: Environment;
+}
+
+export interface ConnectionListener {
+  /** Both sides have sent `init`, and theirs is acceptable. */
+  ready(connection: Connection, peer: Peer): void;
+  message(peer: Peer, message: ChannelMessage): void;
+  /** Answers whether anyone knew the type. */
+  unknownMessage(peer: Peer, message: UnknownMessage): boolean;
+  /** Called once, and last. */
+  closed(connection: Connection, cause: LeydenError): void;
+}
+
+/** BOLT 1 on one socket: handshake, `init`, `ping`, and the rules for unknown and malformed messages. */
+export class Connection {
+  readonly #transport: Transport;
+  readonly #keepAlive: KeepAlive;
+  #cancelTimeout: Cancel = () => {};
+  /** Known once the handshake is done. */
+  #nodeId?: NodeId;
+  /** Exists once `init` is done. */
+  #peer?: Peer;
+  /** Why we no longer read or write. */
+  #ended?: LeydenError;
+  #reported = false;
+  /** The last message, if it was an `error` or a `warning`: it explains a close that follows. */
+  #complaint?: string;
+  #pongs = { since: 0, bytes: 0 };
+
+  /** `dialled` is the node that we called, and is absent if the peer called us. */
+  constructor(
+    private readonly local: LocalNode,
+    private readonly socket: Socket,
+    private readonly listener: ConnectionListener,
+    readonly dialled?: NodeId,
+  ) {
+    const secrets = { node: local.secret, ephemeral: local.environment.entropy(32) };
+    this.#transport = new Transport(secrets, dialled && fromHex(dialled));
+    this.#keepAlive = new KeepAlive(local.environment.clock, {
+      ping: () => this.send({ type: 'ping', pongLength: 0, ignored: EMPTY }),
+      dead: () => this.close('The peer stopped answering.'),
+    });
+  }
+
+  /** Exists once the connection has been ready. */
+  get peer(): Peer | undefined {
+    return this.#peer;
+  }
+
+  /** The listener may hear of anything, even the close, before this returns. */
+  start(): void {
+    this.#cancelTimeout = this.local.environment.clock.after(HANDSHAKE_TIMEOUT_MS, () =>
+      this.close(`The peer did not finish the handshake in ${HANDSHAKE_TIMEOUT_MS / 1000} seconds.`),
+    );
+    this.#receive(EMPTY);
+    this.socket.listen({ data: (bytes) => this.#receive(bytes), closed: (why) => this.#fail(this.#explain(why)) });
+  }
+
+  /** Does nothing once the connection has ended, and never calls the listener. */
+  send(message: PeerMessage | UnknownMessage): void {
+    if (this.#ended) return;
+    this.socket.send(this.#transport.seal(encodeMessage(message)));
+    // The listener hears when the socket reports the close, so that no sender is interrupted halfway through a batch.
+    if (this.socket.bufferedBytes > MAX_SEND_BUFFER_BYTES) {
+      this.#end(new LeydenError('peerUnreachable', 'The peer does not read what we send.'));
+    }
+  }
+
+  /** Finds out soon whether the connection is still alive. */
+  probe(): void {
+    if (!this.#ended) this.#keepAlive.probe();
+  }
+
+  /** The listener hears of it before this returns. */
+  close(reason: string): void {
+    this.#fail(new LeydenError('peerUnreachable', reason));
+  }
+
+  /** Tells the peer why, then closes. A `warning` leaves every channel open, which an `error` would not. */
+  refuse(cause: LeydenError): void {
+    this.send({ type: 'warning', channelId: ALL_CHANNELS, data: fromUtf8(cause.message) });
+    this.#fail(cause);
+  }
+
+  #end(cause: LeydenError): LeydenError {
+    if (this.#ended) return this.#ended;
+    this.#ended = cause;
+    this.#cancelTimeout();
+    this.#keepAlive.stop();
+    this.#transport.close();
+    this.socket.close();
+    return cause;
+  }
+
+  #fail(cause: LeydenError): void {
+    const firstCause = this.#end(cause);
+    if (this.#reported) return;
+    this.#reported = true;
+    this.listener.closed(this, firstCause);
+  }
+
+  #explain(reason: string): LeydenError {
+    if (this.#complaint) return new LeydenError('peerUnreachable', `The peer hung up, saying "${this.#complaint}".`);
+    if (this.#peer) return new LeydenError('peerUnreachable', reason);
+    // A node that is called by another's id cannot read act one, and hangs up without a word.
+    const advice = this.#nodeId ? 'Check that the peer is on the same network.' : 'Check the node id and the address.';
+    return new LeydenError('handshakeFailed', `The handshake was cut short. ${reason} ${advice}`);
+  }
+
+  #receive(bytes: Uint8Array): void {
+    this.#transport.push(bytes);
+    try {
+      for (let event = this.#transport.next(); event; event = this.#transport.next()) this.#handle(event);
+    } catch (error) {
+      this.#fail(error instanceof LeydenError ? error : new LeydenError('peerUnreachable', messageOf(error)));
+    }
+  }
+
+  #handle(event: TransportEvent): void {
+    if (event.kind === 'write') {
+      this.socket.send(event.bytes);
+    } else if (event.kind === 'established') {
+      const { features, network } = this.local;
+      this.#nodeId = toHex(event.remoteKey) as NodeId;
+      this.send({ type: 'init', globalFeatures: 0n, features, networks: [network.genesisHash] });
+    } else {
+      const message = this.#decode(event.bytes);
+      if (message) this.#receiveMessage(message);
+    }
+  }
+
+  #decode(bytes: Uint8Array): PeerMessage | UnknownMessage | undefined {
+    try {
+      return decodeMessage(bytes);
+    } catch (error) {
+      if (!hasCode(error, 'malformed')) throw error;
+      // Gossip is written by third parties, and the peer that relays it is not to blame for an outdated form.
+      if (!isGossip(messageNumber(bytes) ?? 0)) this.refuse(error);
+      return undefined;
+    }
+  }
+
+  #receiveMessage(message: PeerMessage | UnknownMessage): void {
+    this.#keepAlive.heardMessage();
+    this.#complaint = message.type === 'error' || message.type === 'warning' ? complaintText(message) : undefined;
+    if (this.#peer) this.#route(this.#peer, message);
+    else if (message.type === 'init') this.#receiveInit(message);
+    else if (this.#complaint) this.close(`The peer refused the connection, saying "${this.#complaint}".`);
+    else this.refuse(new LeydenError('handshakeFailed', 'The first message on a connection must be init.'));
+  }
+
+  #receiveInit(init: Init): void {
+    const features = init.globalFeatures | init.features;
+    const problem = featureProblem(features, 'init', this.local.features);
+    const { genesisHash, name } = this.local.network;
+    if (init.networks && !init.networks.includes(genesisHash)) {
+      this.refuse(new LeydenError('wrongNetwork', `The nodes are on different networks: only one is on ${name}.`));
+    } else if (problem) {
+      this.refuse(new LeydenError('handshakeFailed', `The nodes are not compatible. ${problem}`));
+    } else {
+      this.#cancelTimeout();
+      this.#keepAlive.start();
+      this.#peer = {
+        nodeId: present(this.#nodeId, 'the node id of an established connection'),
+        features,
+        send: (message) => this.send(message),
+        disconnect: (reason) => this.close(reason),
+      };
+      this.listener.ready(this, this.#peer);
+    }
+  }
+
+  #route(peer: Peer, message: PeerMessage | UnknownMessage): void {
+    switch (message.type) {
+      case 'init':
+        this.refuse(malformed('A connection has only one init.'));
+        break;
+      case 'ping':
+        this.#answerPing(message);
+        break;
+      case 'pong':
+        this.#keepAlive.heardPong();
+        break;
+      case 'unknown':
+        if (isGossip(message.number) || this.listener.unknownMessage(peer, message)) break;
+        if (message.number % 2 === 0) this.refuse(malformed(`Message type ${message.number} is even and not known.`));
+        break;
+      default:
+        this.listener.message(peer, message);
+    }
+  }
+
+  #answerPing({ pongLength }: Ping): void {
+    if (pongLength > MAX_PONG_LENGTH) return;
+    const now = this.local.environment.clock.now();
+    if (Math.abs(now - this.#pongs.since) >= PONG_ALLOWANCE.periodMs) this.#pongs = { since: now, bytes: 0 };
+    this.#pongs.bytes += pongLength;
+    if (this.#pongs.bytes > PONG_ALLOWANCE.bytes) this.refuse(malformed('The pings ask for too much data.'));
+    else this.send({ type: 'pong', ignored: new Uint8Array(pongLength) });
+  }
+}

@@ -1,0 +1,90 @@
+import { fromUtf8 } from '../../values/bytes.ts';
+import { LeydenError, messageOf } from '../../values/errors.ts';
+import { type Features, featuresFromBits } from '../../wire/features.ts';
+import { ALL_CHANNELS } from '../../wire/messages/control.ts';
+import type { ChannelMessage, UnknownMessage } from '../../wire/messages/index.ts';
+import type { Log } from '../ports/environment.ts';
+import type { CustomMessageHandler, Peer, PeerHandler } from './peer.ts';
+
+type Watcher = Omit<PeerHandler, 'message'>;
+
+/** Throws `invalidArgument` unless BOLT 1 leaves this type to applications. */
+export function checkCustomType(type: number): void {
+  if (!Number.isInteger(type) || type < 32_768 || type > 65_535) {
+    throw new LeydenError('invalidArgument', `${type} is not a custom message type. Use one from 32768 to 65535.`);
+  }
+}
+
+/** Calls the node's handler and the custom ones. Whatever they throw costs that one peer its connection, and no more. */
+export class Handlers {
+  /** What the custom handlers add to our `init`. */
+  readonly features: Features;
+  readonly #byType = new Map<number, CustomMessageHandler>();
+  readonly #watchers: readonly Watcher[];
+  /** Those who have heard `connected` and so are owed `disconnected`. Not all, if one of them hung up at once. */
+  readonly #told = new Map<Peer, Watcher[]>();
+
+  constructor(
+    private readonly handler: PeerHandler,
+    customHandlers: readonly CustomMessageHandler[],
+    private readonly log: Log,
+  ) {
+    for (const custom of customHandlers) {
+      for (const type of custom.types) {
+        checkCustomType(type);
+        if (this.#byType.has(type)) {
+          throw new LeydenError('invalidArgument', `Two handlers claim message type ${type}. Give it to only one.`);
+        }
+        this.#byType.set(type, custom);
+      }
+    }
+    this.features = featuresFromBits(customHandlers.flatMap((custom) => custom.featureBits ?? []));
+    this.#watchers = [
+      handler,
+      ...customHandlers.map((custom) => ({
+        connected: (peer: Peer) => custom.connected?.(peer.nodeId, peer.features),
+        disconnected: (peer: Peer) => custom.disconnected?.(peer.nodeId),
+      })),
+    ];
+  }
+
+  connected(peer: Peer): void {
+    const told: Watcher[] = [];
+    this.#told.set(peer, told);
+    for (const watcher of this.#watchers) {
+      if (!this.#told.has(peer)) return;
+      told.push(watcher);
+      this.#guard(peer, 'a new connection', () => watcher.connected(peer));
+    }
+  }
+
+  message(peer: Peer, message: ChannelMessage): void {
+    this.#guard(peer, message.type, () => this.handler.message(peer, message));
+  }
+
+  /** Answers whether a custom handler claims the type. */
+  customMessage(peer: Peer, { number, payload }: UnknownMessage): boolean {
+    const custom = this.#byType.get(number);
+    if (!custom) return false;
+    this.#guard(peer, `message type ${number}`, () => custom.message(peer.nodeId, number, payload));
+    return true;
+  }
+
+  disconnected(peer: Peer): void {
+    const told = this.#told.get(peer) ?? [];
+    this.#told.delete(peer);
+    for (const watcher of told) this.#guard(peer, 'a closed connection', () => watcher.disconnected(peer));
+  }
+
+  #guard(peer: Peer, what: string, call: () => void): void {
+    try {
+      call();
+    } catch (error) {
+      this.log('error', `Could not handle ${what} from ${peer.nodeId}: ${messageOf(error)}`);
+      // The exception's own text stays in our log: it may say more about this node than a stranger should know.
+      const reason = `Could not handle ${what}.`;
+      peer.send({ type: 'warning', channelId: ALL_CHANNELS, data: fromUtf8(reason) });
+      peer.disconnect(reason);
+    }
+  }
+}
