@@ -7,6 +7,7 @@ export type ErrorCode =
   | 'invalidAmount'
   | 'invalidPhrase'
   | 'unrecognisedRequest'
+  | 'unsupportedRequest'
   | 'wrongNetwork'
   | 'expired'
   | 'malformed'

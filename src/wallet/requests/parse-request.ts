@@ -1,0 +1,66 @@
+import { decodeAddress } from '../../bitcoin/address.ts';
+import { fromUtf8 } from '../../values/bytes.ts';
+import { LeydenError } from '../../values/errors.ts';
+import { parseBitcoinUri } from './bitcoin-uri.ts';
+import { readInvoice, unsupportedKind } from './lightning-request.ts';
+import { isNodeUri, parseNodeUri } from './node-uri.ts';
+import { asOneWord, unwrap } from './pasted-text.ts';
+import type { ParsedRequest } from './request.ts';
+
+export const MAX_REQUEST_BYTES = 64 * 1024;
+
+/** A browser hands a link to a web app with `web+` before its scheme. */
+const BITCOIN_SCHEME = /^(web\+)?bitcoin:(\/\/)?/i;
+const LIGHTNING_SCHEME = /^((web\+)?lightning:(\/\/)?)+/i;
+/** Loose enough that a damaged address is still told what is wrong with it. */
+const ADDRESS = /^(bc|tb|bcrt)1|^[123mn][a-z0-9.…]{9,40}$/i;
+/** How many words of a message are searched for a request. */
+const MAX_WORDS = 100;
+
+const unrecognised = (reason: string): LeydenError => new LeydenError('unrecognisedRequest', reason);
+
+export const requestTooLong = (): LeydenError =>
+  unrecognised('This text is over 64 KiB, which is too long to be a payment request. Copy only the request.');
+
+function parseOne(text: string): ParsedRequest {
+  if (BITCOIN_SCHEME.test(text)) return parseBitcoinUri(text.replace(BITCOIN_SCHEME, ''));
+  const word = asOneWord(text).replace(LIGHTNING_SCHEME, '');
+  if (word === '') throw unrecognised('The request is empty. Paste a Lightning invoice or a Bitcoin address.');
+  if (isNodeUri(word)) return parseNodeUri(word);
+  const unsupported = unsupportedKind(word);
+  if (unsupported) throw unsupported;
+  if (/^ln/i.test(word)) return { kind: 'bolt11', invoice: readInvoice(word) };
+  if (ADDRESS.test(word)) return { kind: 'address', address: decodeAddress(word) };
+  throw unrecognised(
+    /^https?:/i.test(word)
+      ? 'This is a link to a web page, not a payment request. Open it yourself, and copy the invoice or address from there.'
+      : 'This is not a Lightning invoice, a Bitcoin address, a payment link or a node address. Check that you copied all of it.',
+  );
+}
+
+function isRequest(word: string): boolean {
+  try {
+    parseOne(unwrap(word));
+    return true;
+  } catch (error) {
+    if (error instanceof LeydenError) return false;
+    throw error;
+  }
+}
+
+/**
+ * Reads whatever a person pasted, scanned or typed, of any network and any age: see `checkRequest`.
+ * It fetches nothing. Throws a `LeydenError` that names the cause.
+ */
+export function parseRequest(pasted: string): ParsedRequest {
+  if (pasted.length > MAX_REQUEST_BYTES || fromUtf8(pasted).length > MAX_REQUEST_BYTES) throw requestTooLong();
+  const text = unwrap(pasted);
+  try {
+    return parseOne(text);
+  } catch (error) {
+    // We never pick one out ourselves: the rest might be a second request, or a warning against paying this one.
+    const words = text.split(/\s+/, MAX_WORDS);
+    if (BITCOIN_SCHEME.test(text) || words.length === 1 || !words.some(isRequest)) throw error;
+    throw unrecognised('There is other text around the request, or more than one request. Copy only the one to pay.');
+  }
+}
