@@ -1,9 +1,9 @@
 import { blockHashOf } from '../../bitcoin/header.ts';
 import type { Network } from '../../bitcoin/networks.ts';
+import { retryDelayMs, STABLE_CONNECTION_MS } from '../../node/peers/back-off.ts';
 import type { Cancel, Environment } from '../../node/ports/environment.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { DialText, TextSocket } from '../sockets/text-socket.ts';
-import { backOff, LONGEST_DELAY_MS } from './back-off.ts';
 import { readHeader, readVersion } from './replies.ts';
 import { REPLY_TIMEOUT_MS, Rpc, unavailable } from './rpc.ts';
 
@@ -75,7 +75,7 @@ export class Connection {
         rpc?.close(error);
         reject(error);
         // A server that takes us and drops us at once must not earn a quick return.
-        if (since !== undefined && environment.clock.now() - since >= LONGEST_DELAY_MS) this.#failures = 0;
+        if (since !== undefined && environment.clock.now() - since >= STABLE_CONNECTION_MS) this.#failures = 0;
         this.#lost(error);
       };
       const begin = async (socket: TextSocket) => {
@@ -122,7 +122,7 @@ export class Connection {
     const { environment } = this.options;
     if (!this.#stopped) {
       if (message !== this.problem) environment.log('warn', message);
-      this.#after(backOff(++this.#failures, environment), () => {
+      this.#after(retryDelayMs(this.#failures++, environment.entropy), () => {
         this.#attempt = this.#connect();
       });
     }

@@ -1,6 +1,6 @@
+import { retryDelayMs } from '../../node/peers/back-off.ts';
 import type { Cancel, Environment } from '../../node/ports/environment.ts';
 import { hasCode, messageOf } from '../../values/errors.ts';
-import { backOff } from './back-off.ts';
 
 /** Runs a job when woken, never twice at once: again if it was woken meanwhile, and after a wait if it failed. */
 export class Repeater {
@@ -49,12 +49,13 @@ export class Repeater {
   }
 
   #failed(error: unknown): void {
-    this.#cancelRetry = this.environment.clock.after(backOff(++this.#failures, this.environment), () => this.wake());
+    const { clock, entropy, log } = this.environment;
+    this.#cancelRetry = clock.after(retryDelayMs(this.#failures++, entropy), () => this.wake());
     // An honest server's answers can disagree when its chain moves between them. That earns one quiet retry.
     if (this.#woken && this.#failures === 1) return;
     const message = messageOf(error);
     this.problem = hasCode(error, 'chainUnavailable') || hasCode(error, 'chainInvalid') ? message : undefined;
-    if (message !== this.#lastLogged) this.environment.log('warn', `Following the chain will be retried. ${message}`);
+    if (message !== this.#lastLogged) log('warn', `Following the chain will be retried. ${message}`);
     this.#lastLogged = message;
   }
 }
