@@ -7,6 +7,8 @@ import type { NodeRequest } from './request.ts';
 
 /** BOLT 1's port for mainnet, which is also what people mean when they leave it out. */
 const DEFAULT_PORT = 9735;
+/** An IP address, or a name no longer than DNS allows. */
+const HOST = /^[\w.:[\]-]{1,253}$/;
 const NODE_ID = /^0[23][0-9a-f]{64}$/;
 
 /** A damaged id counts too if a port or scheme follows, so that it is not taken for a `name@domain`. */
@@ -20,7 +22,7 @@ function toUrl(location: string): string {
   const text = location.includes('://') ? location : `tcp://${location}`;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   const unusable = invalid(`has ${quoted(location)} where a host and port should be`);
-  if (!url || !/^[\w.:[\]-]+$/.test(url.hostname) || url.port === '0' || url.username || url.password) throw unusable;
+  if (!url || !HOST.test(url.hostname) || url.port === '0' || url.username || url.password) throw unusable;
   const path = (url.pathname === '/' ? '' : url.pathname) + url.search;
   if (url.protocol === 'ws:' || url.protocol === 'wss:') return `${url.protocol}//${url.host}${path}`;
   if ((url.protocol !== 'tcp:' && url.protocol !== 'tls:') || path !== '') throw unusable;

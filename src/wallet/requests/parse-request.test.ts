@@ -148,6 +148,7 @@ test.each([
   ['half a node id', `${nodeId.slice(0, 40)}@example.com:9735`, 'invalidAddress', /cut short/],
   ['a node id off the curve', `02${'00'.repeat(32)}@example.com`, 'invalidAddress', /not a public key/],
   ['a port out of range', `${nodeId}@example.com:65536`, 'invalidAddress', /host and port/],
+  ['a host too long for DNS', `${nodeId}@${'a'.repeat(254)}`, 'invalidAddress', /host and port/],
   ['a node at a web page', `${nodeId}@https://example.com`, 'invalidAddress', /host and port/],
   ['a host behind a user name', `${nodeId}@example.com@example.org`, 'invalidAddress', /host and port/],
 ])('%s is refused by name', (_name, text, code, cause) => {
