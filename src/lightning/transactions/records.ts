@@ -1,6 +1,6 @@
 /** How the parts that channels and monitors share are stored. */
 import { outpoint } from '../../bitcoin/transaction.ts';
-import { bytes, type Codec, struct, u16, u32, u48 } from '../../wire/codec.ts';
+import { bytes, type Codec, mapped, struct, u16, u32, u48, u64 } from '../../wire/codec.ts';
 import { amountMsat, amountSat, paymentHash } from '../../wire/fields.ts';
 import { oneOf, record, records } from '../../wire/record.ts';
 import { storedHtlcSource } from '../forwarding/htlc-source.ts';
@@ -10,6 +10,12 @@ import type { Side, SideTerms, Terms } from './terms.ts';
 
 /** Checked when it arrived, so not checked again at each start. */
 export const storedPoint = bytes(33);
+
+export const storedUserChannelId: Codec<bigint> = mapped(
+  struct({ high: u64, low: u64 }),
+  ({ high, low }) => (high << 64n) | low,
+  (id) => ({ high: id >> 64n, low: BigInt.asUintN(64, id) }),
+);
 
 export const storedSide: Codec<Side> = oneOf('holder', 'counterparty');
 

@@ -1,0 +1,126 @@
+/** The entry points of a funded channel: what it does with a message, with a block, and of its own accord. */
+import { supports } from '../../wire/features.ts';
+import type { ChannelMessage } from '../../wire/messages/index.ts';
+import { receiveCommitment, receiveRevocation, signCommitment } from './commitments.ts';
+import { receiveError } from './ending.ts';
+import { dueFeerate } from './fees.ts';
+import { prepareHoldingCell } from './holding-cell.ts';
+import { abandonIfNeverFunded, declareReady, receiveChannelReady } from './lock-in.ts';
+import { openNegotiation, receiveClosingSigned } from './negotiated-close.ts';
+import type { Context } from './policy.ts';
+import { receiveAdd, receiveFail, receiveFailMalformed, receiveFee, receiveFulfill } from './proposals.ts';
+import { askToClose, disconnected, receiveReestablish } from './reestablish.ts';
+import { declareShutdown, isReadyToSign, receiveShutdown } from './shutdown.ts';
+import { offerClose, receiveClosingComplete, receiveClosingSig } from './simple-close.ts';
+import { type Channel, type ConnectedChannel, isCloseAgreed, isConnected, isReady, type LiveChannel } from './state.ts';
+import { andThen, type Checked, complaint, isViolation, type Step, send, step, violation } from './step.ts';
+
+/** The messages that name a funded channel. */
+export type FundedMessage = Exclude<
+  ChannelMessage,
+  { type: 'openChannel' | 'acceptChannel' | 'fundingCreated' | 'fundingSigned' | 'channelUpdate' | 'warning' }
+>;
+
+type UpdateMessage = Extract<FundedMessage, { type: `update${string}` | 'commitmentSigned' | 'revokeAndAck' }>;
+
+function receiveUpdate(channel: ConnectedChannel, message: UpdateMessage, context: Context): Checked<Step<Channel>> {
+  if (!isReady(channel)) return violation(`${message.type} before channel_ready`);
+  if (isCloseAgreed(channel)) return violation(`${message.type} after the closing transaction is signed`);
+  switch (message.type) {
+    case 'updateAddHtlc':
+      return receiveAdd(channel, message);
+    case 'updateFulfillHtlc':
+      return receiveFulfill(channel, message);
+    case 'updateFailHtlc':
+      return receiveFail(channel, message);
+    case 'updateFailMalformedHtlc':
+      return receiveFailMalformed(channel, message);
+    case 'updateFee':
+      return receiveFee(channel, message, context);
+    case 'commitmentSigned':
+      return receiveCommitment(channel, message, context);
+    case 'revokeAndAck':
+      return receiveRevocation(channel, message, context);
+  }
+}
+
+function dispatch(channel: ConnectedChannel, message: FundedMessage, context: Context): Checked<Step<Channel>> {
+  if (message.type === 'error') return receiveError(channel, message);
+  if (message.type === 'channelReestablish') return receiveReestablish(channel, message, context);
+  // Some implementations send this one ahead of `channel_reestablish`, and it depends on nothing.
+  if (message.type === 'channelReady') return receiveChannelReady(channel, message);
+  if (!channel.session.inStep) return violation(`${message.type} before channel_reestablish`);
+  switch (message.type) {
+    case 'shutdown':
+      return receiveShutdown(channel, message);
+    case 'closingSigned':
+      return receiveClosingSigned(channel, message, context);
+    case 'closingComplete':
+      return receiveClosingComplete(channel, message, context);
+    case 'closingSig':
+      return receiveClosingSig(channel, message, context);
+    default:
+      return receiveUpdate(channel, message, context);
+  }
+}
+
+/**
+ * Where BOLT 2 leaves the choice, a broken rule gets a warning and a disconnection, not a force-close: reconnecting
+ * often cures it, and if an HTLC nears its deadline meanwhile, the monitor goes on chain.
+ */
+export function receiveMessage(channel: Channel, message: FundedMessage, context: Context): Step<Channel> {
+  if (channel.kind === 'closed') {
+    return step(
+      channel,
+      ...(message.type === 'channelReestablish' ? askToClose(message, channel.reason) : []).map(send),
+    );
+  }
+  if (!isConnected(channel)) return step(channel);
+  const result = dispatch(channel, message, context);
+  if (!isViolation(result)) return result;
+  return andThen(disconnected(channel), (state) =>
+    step(state, send(complaint('warning', channel.channelId, result.violation)), {
+      kind: 'disconnect',
+      reason: `The peer broke the protocol: ${result.violation}.`,
+    }),
+  );
+}
+
+/** One signature covers all that has piled up since the last, and only one may be unanswered at a time. */
+function commitUpdates(channel: LiveChannel, context: Context): Step<LiveChannel> {
+  if (!isReady(channel) || channel.sent) return step(channel);
+  const prepared = channel.holdingCell.length > 0 ? prepareHoldingCell(channel, context) : step(channel);
+  return andThen(prepared, (state) => {
+    const feerate = dueFeerate(state, context);
+    const holdingCell = feerate ? [...state.holdingCell, { kind: 'fee', feerate } as const] : state.holdingCell;
+    const hasNews = holdingCell.length > 0 || state.acked.counterparty.length > 0;
+    return hasNews ? signCommitment({ ...state, holdingCell }, context) : step(state);
+  });
+}
+
+function pursueClose(channel: LiveChannel, context: Context): Step<LiveChannel> {
+  if (!isConnected(channel)) return step(channel);
+  return andThen(declareShutdown(channel), (state) => {
+    if (!isReadyToSign(state) || state.session.closingOffer) return step(state);
+    return supports(state.session.features, 'simpleClose')
+      ? offerClose(state, context)
+      : openNegotiation(state, context);
+  });
+}
+
+/**
+ * Sends whatever is due: `channel_ready`, updates with their signature, `shutdown`, a closing offer.
+ * The node calls this once before each commit, so that everything that happened since the last shares one signature.
+ */
+export function advance(channel: Channel, context: Context): Step<Channel> {
+  if (channel.kind === 'closed' || !channel.session?.inStep) return step(channel);
+  const committed = andThen(declareReady(channel, context), (state) => commitUpdates(state, context));
+  return andThen(committed, (state) => pursueClose(state, context));
+}
+
+/** The node has processed the chain up to `context.height`. */
+export function tipChanged(channel: Channel, { height }: Context): Step<Channel> {
+  if (channel.kind === 'closed') return step(channel);
+  const rebroadcasts = (channel.shutdown?.transactions ?? []).map((tx) => ({ kind: 'broadcast', tx }) as const);
+  return andThen(step(channel, ...rebroadcasts), (state) => abandonIfNeverFunded(state, height));
+}

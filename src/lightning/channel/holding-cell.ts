@@ -1,0 +1,87 @@
+/** Our own updates, which wait here until they can go out together under one signature. */
+import { GRACE_BLOCKS } from '../deadlines.ts';
+import type { Htlc } from '../transactions/ledger.ts';
+import { findHtlc, isAdd, isRemoval, pendingUpdates } from './ledgers.ts';
+import { offerRefusal } from './limits.ts';
+import type { Context } from './policy.ts';
+import { type AddUpdate, type Channel, isUsable, type LiveChannel, type Rejection, type Update } from './state.ts';
+import { type Effect, type Step, step, tellMonitor } from './step.ts';
+
+export type HtlcOffer = Required<Omit<Htlc, 'offerer' | 'id'>> & { readonly onion: Uint8Array };
+
+const withQueued = (channel: LiveChannel, update: Update): LiveChannel => ({
+  ...channel,
+  holdingCell: [...channel.holdingCell, update],
+});
+
+const unsent = ({ htlc }: AddUpdate, reason: string): Effect => ({
+  kind: 'htlcFailed',
+  htlc,
+  failure: { kind: 'unsent', reason },
+});
+
+function refusalOf(channel: LiveChannel, htlc: Htlc, { policy, height }: Context): string | undefined {
+  if (!isUsable(channel)) return channel.shutdown ? 'The channel is closing.' : 'The channel is not connected.';
+  // We would have to go on chain before the peer had a fair chance to fail it.
+  if (htlc.cltvExpiry <= height + GRACE_BLOCKS) return 'The payment would expire too soon.';
+  return offerRefusal(channel, policy, htlc);
+}
+
+/** Queues an HTLC, or says in a sentence why the channel cannot take it. */
+export function offerHtlc(
+  channel: LiveChannel,
+  { onion, ...offer }: HtlcOffer,
+  context: Context,
+): Step<LiveChannel> | { readonly refusal: string } {
+  const htlc: Htlc = { ...offer, offerer: 'holder', id: channel.nextHtlcId.holder };
+  const refusal = refusalOf(channel, htlc, context);
+  return refusal ? { refusal } : step(withQueued(channel, { kind: 'add', htlc, onion }));
+}
+
+/** Whether the counterparty's HTLC is irrevocable, and we have not answered it. */
+export const isUnanswered = (channel: LiveChannel, id: number): boolean =>
+  findHtlc(channel.ledger, 'counterparty', id) !== undefined &&
+  !pendingUpdates(channel, 'holder').some((update) => isRemoval(update) && update.id === id);
+
+/**
+ * Claims the counterparty's HTLC. The monitor gets the preimage whatever state the channel is in, because it may be
+ * able to claim on chain what the channel no longer can. A repeat does no harm.
+ */
+export function fulfillHtlc(channel: Channel, id: number, preimage: Uint8Array): Step<Channel> {
+  const remember = tellMonitor({ kind: 'preimage', preimage });
+  if (channel.kind === 'closed') return step(channel, remember);
+  if (!findHtlc(channel.ledger, 'counterparty', id)) return step(channel);
+  // A failure that has not left yet can still be taken back.
+  const holdingCell = channel.holdingCell.filter((update) => !(isRemoval(update) && update.id === id));
+  const unqueued = { ...channel, holdingCell };
+  return step(isUnanswered(unqueued, id) ? withQueued(unqueued, { kind: 'fulfill', id, preimage }) : channel, remember);
+}
+
+/** Fails the counterparty's HTLC, unless it is already answered. */
+export const failHtlc = (channel: LiveChannel, id: number, rejection: Rejection): Step<LiveChannel> =>
+  step(isUnanswered(channel, id) ? withQueued(channel, { ...rejection, id }) : channel);
+
+/** Gives up the HTLCs that were never sent. Our answers to the counterparty's HTLCs stay. */
+export function dropQueuedHtlcs(channel: LiveChannel, reason: string): Step<LiveChannel> {
+  const dropped = channel.holdingCell.filter(isAdd);
+  if (dropped.length === 0) return step(channel);
+  const holdingCell = channel.holdingCell.filter((update) => !isAdd(update));
+  return step({ ...channel, holdingCell }, ...dropped.map((add) => unsent(add, reason)));
+}
+
+/** Numbers the queued HTLCs, and gives up any that the channel has lost the room for while they waited. */
+export function prepareHoldingCell(channel: LiveChannel, context: Context): Step<LiveChannel> {
+  const effects: Effect[] = [];
+  let prepared: LiveChannel = { ...channel, holdingCell: [] };
+  let id = channel.nextHtlcId.holder;
+  for (const update of channel.holdingCell) {
+    if (!isAdd(update)) {
+      prepared = withQueued(prepared, update);
+      continue;
+    }
+    const refusal = refusalOf(prepared, update.htlc, context);
+    if (refusal) effects.push(unsent(update, refusal));
+    else prepared = withQueued(prepared, { ...update, htlc: { ...update.htlc, id: id++ } });
+  }
+  return { state: prepared, effects };
+}

@@ -1,0 +1,58 @@
+/** How a monitor, its updates and its revoked commitments are stored. */
+import { type Codec, repeated, rest, struct, u48 } from '../../wire/codec.ts';
+import { bytes32, channelId, nodeId, paymentHash, signature } from '../../wire/fields.ts';
+import { oneOf, record, records, variant } from '../../wire/record.ts';
+import { storedRevocations } from '../keys/revocations.ts';
+import {
+  storedFunding,
+  storedHtlc,
+  storedLedger,
+  storedPoint,
+  storedTerms,
+  storedUserChannelId,
+} from '../transactions/records.ts';
+import type { ChannelMonitor, RevokedCommitment } from './state.ts';
+import type { Ending, MonitorUpdate } from './updates.ts';
+
+const commitmentFields = { number: [0, u48], point: [2, storedPoint], ledger: [4, storedLedger] } as const;
+const commitment = record(commitmentFields);
+const signedCommitment = record({
+  ...commitmentFields,
+  signature: [6, signature],
+  htlcSignatures: [8, repeated(signature)],
+});
+const preimages = repeated(struct({ paymentHash, preimage: bytes32 }));
+
+export const storedEnding: Codec<Ending> = oneOf('broadcast', 'spent', 'behind');
+
+export const storedMonitor: Codec<ChannelMonitor> = record({
+  channelId: [0, channelId],
+  userChannelId: [2, storedUserChannelId],
+  nodeId: [4, nodeId],
+  keysId: [6, bytes32],
+  terms: [8, storedTerms],
+  funding: [10, storedFunding],
+  destination: [12, rest],
+  updateId: [14, u48],
+  holderCommitment: [16, signedCommitment],
+  counterpartyCommitments: [18, records(commitment)],
+  revocations: [20, storedRevocations],
+  preimages: [22, preimages],
+  ending: [24, storedEnding, 'optional'],
+});
+
+const change = variant({
+  holderCommitment: [0, record({ commitment: [0, signedCommitment] })],
+  counterpartyCommitment: [1, record({ commitment: [0, commitment] })],
+  revocation: [2, record({ secret: [0, bytes32] })],
+  preimage: [3, record({ preimage: [0, bytes32] })],
+  closed: [4, record({ ending: [0, storedEnding] })],
+});
+
+export const storedMonitorUpdate: Codec<MonitorUpdate> = record({ id: [0, u48], changes: [2, records(change)] });
+
+export const storedRevokedCommitment: Codec<RevokedCommitment> = record({
+  number: [0, u48],
+  htlcs: [2, records(storedHtlc)],
+  preimages: [4, preimages],
+});
