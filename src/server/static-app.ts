@@ -1,0 +1,43 @@
+import { existsSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { serveStatic } from '@hono/node-server/serve-static';
+import { Hono } from 'hono';
+
+/** Where the build puts the app, seen from this module as source or as built. */
+export const BUILT_APP = fileURLToPath(
+  new URL(import.meta.url.endsWith('.ts') ? '../../dist/app' : '../../app', import.meta.url),
+);
+
+/** The build names each file here after its contents. */
+const HASHED_FILES = '/assets/';
+
+const HEADERS = {
+  // A page that could frame the wallet could trick a person into confirming a payment.
+  'content-security-policy': "frame-ancestors 'none'; base-uri 'none'; object-src 'none'",
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'no-referrer',
+};
+
+/** Serves the app in `folder`. A path that names no file is one of the app's own screens, and gets its page. */
+export function staticApp(folder: string): Hono {
+  const app = new Hono();
+  const page = join(folder, 'index.html');
+  if (!existsSync(page))
+    return app.get('*', (c) => c.text('The app is not built. Run "npm run build" and restart.', 503));
+
+  const servePage = serveStatic({ path: page });
+  return app
+    .use(async (c, next) => {
+      await next();
+      for (const [name, value] of Object.entries(HEADERS)) c.header(name, value);
+      const immutable = c.res.ok && c.req.path.startsWith(HASHED_FILES);
+      c.header('cache-control', immutable ? 'public, max-age=31536000, immutable' : 'no-cache');
+    })
+    .get('*', serveStatic({ root: folder }))
+    .get('*', async (c, next) => {
+      // A missing script must be a 404: the page in its place would be cached as that script.
+      const namesFile = extname(c.req.path) !== '' || c.req.path.startsWith(HASHED_FILES);
+      return namesFile ? next() : servePage(c, next);
+    });
+}
