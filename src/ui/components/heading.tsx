@@ -1,0 +1,15 @@
+import { useEffect, useRef } from 'react';
+
+/** A screen's name. It takes the focus, unless a field has, so that a screen reader hears where it has arrived. */
+export function Heading({ children, hidden = false }: { children: string; hidden?: boolean }) {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => {
+    document.title = children === 'Leyden' ? children : `${children} · Leyden`;
+    if (!document.activeElement?.matches('input, textarea')) heading.current?.focus({ preventScroll: true });
+  }, [children]);
+  return (
+    <h1 ref={heading} tabIndex={-1} className={hidden ? 'visually-hidden' : undefined}>
+      {children}
+    </h1>
+  );
+}

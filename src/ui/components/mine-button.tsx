@@ -1,0 +1,17 @@
+import { useAction } from '../state/use-action.ts';
+import { api } from '../state/worker.ts';
+import { Button } from './button.tsx';
+import { Notice } from './notice.tsx';
+
+/** For wherever something waits on the chain: in the sandbox, no block comes unless someone mines it. */
+export function MineButton({ blocks = 1 }: { blocks?: number }) {
+  const mine = useAction(() => api.mine(blocks));
+  return (
+    <>
+      <Button icon="flask" busy={mine.busy} onClick={() => mine.run()}>
+        {blocks === 1 ? 'Mine a block' : `Mine ${blocks} blocks`}
+      </Button>
+      <Notice tone="problem">{mine.problem}</Notice>
+    </>
+  );
+}

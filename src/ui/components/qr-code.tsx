@@ -1,0 +1,16 @@
+import encodeQR from 'qr';
+import { useMemo } from 'react';
+
+/** `text` in capitals takes fewer, larger squares, which a camera reads more easily. */
+export function QrCode({ text, label }: { text: string; label: string }) {
+  const { size, path } = useMemo(() => {
+    const rows = encodeQR(text, 'raw', { ecc: 'low', border: 4 });
+    const squares = rows.flatMap((row, y) => row.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : '')));
+    return { size: rows.length, path: squares.join('') };
+  }, [text]);
+  return (
+    <svg className="qr-code" viewBox={`0 0 ${size} ${size}`} role="img" aria-label={label} shapeRendering="crispEdges">
+      <path d={path} />
+    </svg>
+  );
+}

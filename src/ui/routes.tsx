@@ -1,0 +1,59 @@
+import { lazy, type ReactNode, Suspense, useEffect } from 'react';
+import { Boundary } from './components/boundary.tsx';
+import { Notice } from './components/notice.tsx';
+import { Screen } from './components/screen.tsx';
+import { Home } from './screens/home.tsx';
+import { PaymentProgress } from './screens/payment-progress.tsx';
+import { ReceiveLightning, ReceiveOnchain } from './screens/receive.tsx';
+import { Send } from './screens/send.tsx';
+import { navigate, useVisit, type Visit } from './state/router.ts';
+
+const ActivityDetails = lazy(() => import('./screens/activity-details.tsx'));
+const Channel = lazy(() => import('./screens/channel.tsx'));
+const Channels = lazy(() => import('./screens/channels.tsx'));
+const OpenChannel = lazy(() => import('./screens/open-channel.tsx'));
+const RecoveryPhrase = lazy(() => import('./screens/recovery-phrase.tsx'));
+const Sandbox = lazy(() => import('./screens/sandbox.tsx'));
+const Settings = lazy(() => import('./screens/settings.tsx'));
+
+function screenFor({ path, handed }: Visit): ReactNode {
+  if (path === '/') return <Home />;
+  const [, section, id = ''] = path.split('/');
+  switch (section) {
+    case 'receive':
+      return id === 'onchain' ? <ReceiveOnchain /> : <ReceiveLightning />;
+    case 'send':
+      return id ? <PaymentProgress id={id} /> : <Send initialText={handed} />;
+    case 'activity':
+      return <ActivityDetails id={id} />;
+    case 'channels':
+      if (id === 'open') return <OpenChannel />;
+      return id ? <Channel id={id} /> : <Channels />;
+    case 'sandbox-panel':
+      return <Sandbox />;
+    case 'settings':
+      return id === 'phrase' ? <RecoveryPhrase /> : <Settings />;
+    default:
+      return <GoHome />;
+  }
+}
+
+function GoHome() {
+  useEffect(() => navigate('/', { replace: true }), []);
+  return null;
+}
+
+const failure = (problem: string) => (
+  <Screen title="Something went wrong">
+    <Notice tone="problem">{problem} Reload the page to try again.</Notice>
+  </Screen>
+);
+
+export function CurrentScreen() {
+  const visit = useVisit();
+  return (
+    <Boundary key={visit.serial} fallback={failure}>
+      <Suspense>{screenFor(visit)}</Suspense>
+    </Boundary>
+  );
+}

@@ -1,0 +1,149 @@
+import { type ReactNode, useEffect, useState } from 'react';
+import { type Msat, toMsat } from '../../values/amounts.ts';
+import type { CreatedInvoice } from '../../wallet/app-api.ts';
+import { AmountField } from '../components/amount-field.tsx';
+import { CopyButton } from '../components/copy-button.tsx';
+import { Field } from '../components/field.tsx';
+import { Form } from '../components/form.tsx';
+import { Icon } from '../components/icon.tsx';
+import { Link } from '../components/link.tsx';
+import { Notice } from '../components/notice.tsx';
+import { Outcome } from '../components/outcome.tsx';
+import { QrCode } from '../components/qr-code.tsx';
+import { Screen } from '../components/screen.tsx';
+import { useAction } from '../state/use-action.ts';
+import { useActivityItem, useWallet } from '../state/wallet.ts';
+import { api } from '../state/worker.ts';
+import { descriptionOf } from '../text/activity-words.ts';
+import { formatExact, formatRounded, formatWhen } from '../text/format.ts';
+import { BLANK_AMOUNT, readTypedAmount } from '../text/typed-amount.ts';
+
+interface Request extends CreatedInvoice {
+  readonly amount?: Msat;
+}
+
+function ReceiveScreen({ method, children }: { method: 'lightning' | 'onchain'; children: ReactNode }) {
+  return (
+    <Screen title="Receive">
+      <nav className="switcher" aria-label="Way to receive">
+        <Link to="/receive" aria-current={method === 'lightning' ? 'page' : undefined}>
+          <Icon name="bolt" />
+          Lightning
+        </Link>
+        <Link to="/receive/onchain" aria-current={method === 'onchain' ? 'page' : undefined}>
+          <Icon name="chain" />
+          On chain
+        </Link>
+      </nav>
+      {children}
+    </Screen>
+  );
+}
+
+export function ReceiveLightning() {
+  const { receivable } = useWallet().balances;
+  const [typed, setTyped] = useState(BLANK_AMOUNT);
+  const [description, setDescription] = useState('');
+  const [request, setRequest] = useState<Request>();
+  const create = useAction(async () => {
+    const sats = readTypedAmount(typed);
+    const amount = sats === undefined ? undefined : toMsat(sats);
+    setRequest({ amount, ...(await api.requestPayment({ amount, description: description.trim() })) });
+  });
+  if (request) return <AwaitedPayment request={request} />;
+  const limit = receivable > 0n ? `Up to ${formatRounded(receivable)}. ` : '';
+  return (
+    <ReceiveScreen method="lightning">
+      <Form action={create} submit="Create invoice" submitTestId="receive-create">
+        <AmountField
+          value={typed}
+          onChange={setTyped}
+          hint={`${limit}Leave it blank to let the payer choose.`}
+          testId="receive-amount"
+        />
+        <Field label="What is it for?" placeholder="Optional" value={description} onChange={setDescription} prose />
+        <Shortfall />
+      </Form>
+    </ReceiveScreen>
+  );
+}
+
+/** Says why a payment of `amount` could not arrive just now, if it could not. */
+function Shortfall({ amount }: { amount?: Msat }) {
+  const { balances, channels, sandbox } = useWallet();
+  const open = channels.filter(({ state }) => state === 'open');
+  function sentence(): string | undefined {
+    if (sandbox.topUp.kind === 'running' || balances.receivable >= (amount ?? 1n)) return undefined;
+    if (open.length === 0) return 'Lightning payments need a channel. Top up on the Wallet screen to get one.';
+    if (!open.some(({ isUsable }) => isUsable))
+      return 'Your channels are offline. Payments can arrive once they are back.';
+    return `Your channels have room for only ${formatRounded(balances.receivable)}. Ask for less, or send some first.`;
+  }
+  return <Notice tone="caution">{sentence()}</Notice>;
+}
+
+function useHasPassed(time: number): boolean {
+  const [hasPassed, setHasPassed] = useState(false);
+  useEffect(() => {
+    const timer = setTimeout(() => setHasPassed(true), time - Date.now());
+    return () => clearTimeout(timer);
+  }, [time]);
+  return hasPassed;
+}
+
+function AwaitedPayment({ request: { invoice, amount, paymentId, expiresAt } }: { request: Request }) {
+  const { value: payment } = useActivityItem(paymentId);
+  const hasExpired = useHasPassed(expiresAt);
+  if (payment?.status === 'succeeded') {
+    return (
+      <Screen title="Receive">
+        <Outcome status="succeeded" title="Received" amount={formatExact(payment.amount)} data-testid="receive-status">
+          {descriptionOf(payment)}
+        </Outcome>
+        <Link to="/" className="button primary">
+          Done
+        </Link>
+      </Screen>
+    );
+  }
+  if (hasExpired) {
+    return (
+      <Screen title="Receive">
+        <Notice tone="caution">This invoice has expired unpaid.</Notice>
+        <Link to="/receive" className="button primary">
+          Create another
+        </Link>
+      </Screen>
+    );
+  }
+  return (
+    <Screen title="Receive" parent="/receive">
+      <Shortfall amount={amount} />
+      <div className="card request" data-testid="receive-request" data-request={invoice}>
+        <p className="figure">{amount === undefined ? 'Any amount' : formatRounded(amount)}</p>
+        <QrCode text={`lightning:${invoice}`.toUpperCase()} label="QR code of the invoice" />
+        <p className="code one-line">{invoice}</p>
+      </div>
+      <CopyButton text={invoice} what="invoice" />
+      <p className="hint centred" role="status">
+        Keep Leyden open to be paid. Expires {formatWhen(expiresAt)}.
+      </p>
+    </Screen>
+  );
+}
+
+export function ReceiveOnchain() {
+  const { address } = useWallet();
+  const [firstAddress] = useState(address);
+  return (
+    <ReceiveScreen method="onchain">
+      {address !== firstAddress && <Notice tone="done">The last address was paid, so here is a new one.</Notice>}
+      <div className="card request" data-testid="receive-address" data-address={address}>
+        <QrCode text={`bitcoin:${address}`.toUpperCase()} label="QR code of the address" />
+        <p className="code">{address}</p>
+      </div>
+      <CopyButton text={address} what="address" />
+      <p className="hint centred">A sandbox address. Never send real bitcoin to it.</p>
+    </ReceiveScreen>
+  );
+}

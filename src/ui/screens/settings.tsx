@@ -1,0 +1,44 @@
+import { Detail, Details, IdDetail } from '../components/details.tsx';
+import { Icon, type IconName } from '../components/icon.tsx';
+import { Link } from '../components/link.tsx';
+import { Screen } from '../components/screen.tsx';
+import { useWallet } from '../state/wallet.ts';
+import { formatNumber } from '../text/format.ts';
+
+function Entry({ to, icon, name, note }: { to: string; icon: IconName; name: string; note: string }) {
+  return (
+    <li>
+      <Link to={to} className="row">
+        <span className="row-icon">
+          <Icon name={icon} />
+        </span>
+        <span className="row-title">{name}</span>
+        <span className="row-note">{note}</span>
+        <Icon name="forward" />
+      </Link>
+    </li>
+  );
+}
+
+export default function Settings() {
+  const { nodeId, network, status, cryptoBackend } = useWallet();
+  return (
+    <Screen title="Settings">
+      <ul>
+        <Entry to="/settings/phrase" icon="key" name="Recovery phrase" note="The words that guard your coins" />
+        <Entry to="/sandbox-panel" icon="flask" name="Sandbox" note="Play money, mining and a shop" />
+      </ul>
+      <h2>Your node</h2>
+      <Details>
+        <IdDetail name="Node id" id={nodeId} />
+        <Detail name="Network">{network}</Detail>
+        <Detail name="Block height">{formatNumber(status.height)}</Detail>
+        <Detail name="Cryptography">
+          <span data-testid="crypto-backend" data-backend={cryptoBackend}>
+            {cryptoBackend === 'wasm' ? 'WebAssembly' : 'JavaScript'}
+          </span>
+        </Detail>
+      </Details>
+    </Screen>
+  );
+}

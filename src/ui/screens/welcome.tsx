@@ -1,0 +1,34 @@
+import { Button } from '../components/button.tsx';
+import { Heading } from '../components/heading.tsx';
+import { Jar } from '../components/jar.tsx';
+import { Link } from '../components/link.tsx';
+import { Notice } from '../components/notice.tsx';
+import { adoptWallet } from '../state/adopt-wallet.ts';
+import { useAction } from '../state/use-action.ts';
+import { api } from '../state/worker.ts';
+
+export function Welcome() {
+  const create = useAction(() => adoptWallet(api.createWallet()));
+  return (
+    <main className="cover">
+      <div className="cover-story">
+        <div className="cover-art">
+          <Jar charge={0.75} />
+        </div>
+        <Heading>Leyden</Heading>
+        <p className="lead">Lightning in a jar.</p>
+        <p className="soft">A whole Lightning node, right in this browser. Its keys never leave your device.</p>
+      </div>
+      <div className="stack tight">
+        <Notice tone="problem">{create.problem}</Notice>
+        <Button look="primary" busy={create.busy} onClick={() => create.run()} data-testid="create-wallet">
+          Create a wallet
+        </Button>
+        <Link to="/restore" className="button secondary">
+          Restore from a recovery phrase
+        </Link>
+        <p className="hint footnote">This is a sandbox. Everything in it is play money.</p>
+      </div>
+    </main>
+  );
+}

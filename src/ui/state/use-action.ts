@@ -1,0 +1,30 @@
+import { useRef, useState } from 'react';
+import { messageOf } from '../../values/errors.ts';
+
+export interface Action<Input extends unknown[]> {
+  /** Never rejects, and does nothing while an earlier run is still going, so a double tap acts once. */
+  run(...input: Input): Promise<void>;
+  readonly busy: boolean;
+  /** Why the last run failed. */
+  readonly problem?: string;
+}
+
+/** Runs what a button does, and keeps its progress and its failure for the screen to show. */
+export function useAction<Input extends unknown[]>(action: (...input: Input) => unknown): Action<Input> {
+  const running = useRef(false);
+  const [status, setStatus] = useState<{ busy: boolean; problem?: string }>({ busy: false });
+  async function run(...input: Input): Promise<void> {
+    if (running.current) return;
+    running.current = true;
+    setStatus({ busy: true });
+    try {
+      await action(...input);
+      setStatus({ busy: false });
+    } catch (error) {
+      setStatus({ busy: false, problem: messageOf(error) });
+    } finally {
+      running.current = false;
+    }
+  }
+  return { run, ...status };
+}

@@ -1,0 +1,33 @@
+import { displayText } from '../../values/text.ts';
+import type { Activity } from '../../wallet/app-api.ts';
+
+type ByStatus = Readonly<Record<Activity['status'], string>>;
+
+const TITLES: Readonly<Record<Activity['direction'] | 'channelOpen' | 'channelClose', ByStatus>> = {
+  sent: { pending: 'Sending', succeeded: 'Sent', failed: 'Not sent' },
+  received: { pending: 'Arriving', succeeded: 'Received', failed: 'Not received' },
+  channelOpen: { pending: 'Opening a channel', succeeded: 'Channel opened', failed: 'Channel not opened' },
+  channelClose: { pending: 'Closing a channel', succeeded: 'Channel closed', failed: 'Channel not closed' },
+};
+
+/** Whether it only moved the user's money between the chain and a channel. */
+export const isTransfer = ({ kind }: Activity): boolean => kind === 'channelOpen' || kind === 'channelClose';
+
+export function titleOf({ kind, direction, status }: Activity): string {
+  return TITLES[kind === 'lightning' || kind === 'onchain' ? direction : kind][status];
+}
+
+export const methodOf = ({ kind }: Activity): string => (kind === 'lightning' ? 'Lightning' : 'On chain');
+
+/** Other people's words, made safe to read. */
+export const descriptionOf = ({ description }: { description?: string }): string =>
+  displayText(description ?? '').trim();
+
+/** What the user should know or do, unless it simply succeeded. */
+export function adviceOn({ kind, status, failure }: Activity): string | undefined {
+  if (failure) return displayText(failure);
+  if (status !== 'pending') return undefined;
+  return kind === 'lightning'
+    ? 'On its way. It carries on if you leave this screen.'
+    : 'Waiting to be mined in a block.';
+}

@@ -1,0 +1,35 @@
+import react from '@vitejs/plugin-react';
+import { defineConfig } from 'vite';
+import { VitePWA } from 'vite-plugin-pwa';
+
+export default defineConfig({
+  build: { outDir: 'dist/app', target: 'es2023', modulePreload: { polyfill: false }, reportCompressedSize: false },
+  // As a module, the worker can load on demand what it rarely needs.
+  worker: { format: 'es' },
+  plugins: [
+    react(),
+    VitePWA({
+      strategies: 'injectManifest',
+      srcDir: 'workers',
+      filename: 'service-worker.ts',
+      // The page registers it, once the wallet has started: the plugin's own way is a script in the HTML.
+      injectRegister: false,
+      includeManifestIcons: false,
+      injectManifest: { globPatterns: ['**/*.{html,css,js,wasm,svg}'], rollupFormat: 'iife' },
+      manifest: {
+        id: '/',
+        name: 'Leyden',
+        short_name: 'Leyden',
+        description: 'A self-custodial Lightning wallet that is a whole Lightning node in your browser.',
+        display: 'standalone',
+        background_color: '#171b34',
+        theme_color: '#171b34',
+        icons: [
+          { src: '/icon-192.png', sizes: '192x192', type: 'image/png' },
+          { src: '/icon-512.png', sizes: '512x512', type: 'image/png' },
+          { src: '/icon-maskable-512.png', sizes: '512x512', type: 'image/png', purpose: 'maskable' },
+        ],
+      },
+    }),
+  ],
+});
