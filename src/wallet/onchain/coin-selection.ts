@@ -1,0 +1,97 @@
+import { dustThreshold } from '../../bitcoin/script.ts';
+import type { TxOutput } from '../../bitcoin/transaction.ts';
+import { type FeeratePerKw, type Sat, sat, total } from '../../values/amounts.ts';
+import { LeydenError } from '../../values/errors.ts';
+import type { WalletCoin } from './ledger.ts';
+
+/** 41 bytes, and a witness with a key and the longest low-S signature. */
+const INPUT_WEIGHT = 4 * 41 + 108;
+
+/** Keeps a transaction below the 400,000 weight units that nodes relay. */
+const MAX_INPUTS = 1400;
+
+export interface Selection {
+  readonly coins: readonly WalletCoin[];
+  /** Those that were asked for, followed by the change if there is any. */
+  readonly outputs: readonly TxOutput[];
+  readonly fee: Sat;
+}
+
+const countSize = (count: number): number => (count < 0xfd ? 1 : 3);
+const formatSat = (amount: bigint): string => `${amount.toLocaleString('en-US')} sat`;
+
+/** Rounds up to whole virtual bytes and whole satoshis, so that the rate is never missed. */
+function feeOf(inputs: number, outputs: readonly TxOutput[], feerate: FeeratePerKw): Sat {
+  const outputBytes = outputs.reduce((sum, { script }) => sum + 8 + countSize(script.length) + script.length, 0);
+  const weight = 4 * (8 + countSize(inputs) + countSize(outputs.length) + outputBytes) + 2 + inputs * INPUT_WEIGHT;
+  return sat(Math.ceil((Math.ceil(weight / 4) * feerate) / 250));
+}
+
+/** The coins that can be spent and are worth more than it costs to spend them, largest first. */
+const worthSpending = (coins: readonly WalletCoin[], feerate: FeeratePerKw): WalletCoin[] =>
+  coins
+    .filter(({ state, amount }) => state !== 'waiting' && amount > (INPUT_WEIGHT * feerate) / 1000)
+    .sort((a, b) => Number(b.amount - a.amount));
+
+function tooManyCoins(): LeydenError {
+  return new LeydenError('invalidAmount', `This takes more than ${MAX_INPUTS} coins. Send it in smaller parts.`);
+}
+
+function insufficientFunds(missing: bigint, coins: readonly WalletCoin[]): LeydenError {
+  const waiting = total(coins.filter(({ state }) => state === 'waiting'));
+  const wayOut =
+    waiting > 0n ? `${formatSat(waiting)} more can be spent once confirmed.` : 'Add funds, or lower the amount.';
+  return new LeydenError(
+    'insufficientFunds',
+    `The on-chain balance is ${formatSat(missing)} short, fee included. ${wayOut}`,
+  );
+}
+
+/**
+ * Chooses coins to pay `outputs`: confirmed ones if they are enough, and then the smallest that is enough alone, or
+ * else the fewest. Change that would be dust goes to the fee. Throws `insufficientFunds` or `invalidAmount`.
+ */
+export function selectCoins(
+  coins: readonly WalletCoin[],
+  outputs: readonly TxOutput[],
+  changeScript: Uint8Array,
+  feerate: FeeratePerKw,
+): Selection {
+  for (const { amount, script } of outputs) {
+    if (amount >= dustThreshold(script)) continue;
+    const message = `The least that can be sent to this address is ${formatSat(dustThreshold(script))}.`;
+    throw new LeydenError('invalidAmount', message);
+  }
+  const needed = (inputs: number): bigint => total(outputs) + feeOf(inputs, outputs, feerate);
+  const choose = (candidates: readonly WalletCoin[]): readonly WalletCoin[] | undefined => {
+    const alone = candidates.findLast(({ amount }) => amount >= needed(1));
+    if (alone) return [alone];
+    let sum = 0n;
+    for (const [i, { amount }] of candidates.entries()) {
+      sum += amount;
+      if (sum >= needed(i + 1)) return candidates.slice(0, i + 1);
+    }
+    return undefined;
+  };
+
+  const usable = worthSpending(coins, feerate);
+  const chosen = choose(usable.filter(({ state }) => state === 'confirmed')) ?? choose(usable);
+  if (!chosen) throw insufficientFunds(needed(Math.max(1, usable.length)) - total(usable), coins);
+  if (chosen.length > MAX_INPUTS) throw tooManyCoins();
+
+  const surplus = sat(total(chosen) - total(outputs));
+  const fee = feeOf(chosen.length, [...outputs, { script: changeScript, amount: surplus }], feerate);
+  const change = { script: changeScript, amount: sat(surplus - fee) };
+  if (change.amount < dustThreshold(changeScript)) return { coins: chosen, outputs, fee: surplus };
+  return { coins: chosen, outputs: [...outputs, change], fee };
+}
+
+/** Pays every coin that is worth spending to `script`, less the fee. Throws as `selectCoins` does. */
+export function selectAll(coins: readonly WalletCoin[], script: Uint8Array, feerate: FeeratePerKw): Selection {
+  const usable = worthSpending(coins, feerate);
+  if (usable.length > MAX_INPUTS) throw tooManyCoins();
+  const fee = feeOf(Math.max(1, usable.length), [{ script, amount: total(usable) }], feerate);
+  const amount = sat(total(usable) - fee);
+  if (amount < dustThreshold(script)) throw insufficientFunds(dustThreshold(script) - amount, coins);
+  return { coins: usable, outputs: [{ script, amount }], fee };
+}

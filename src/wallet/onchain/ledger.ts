@@ -1,0 +1,127 @@
+import { formatOutpoint, isCoinbase, type Outpoint, type TxOutput } from '../../bitcoin/transaction.ts';
+import type { Coin } from '../../node/ports/funds.ts';
+import type { Txid } from '../../values/ids.ts';
+import type { Branch, Keychain } from './keychain.ts';
+import type { StoredTransaction } from './records.ts';
+
+/** Consensus: the confirmations that a mined coin needs before the next block can spend it. */
+const COINBASE_MATURITY = 100;
+
+/** Nodes relay a chain of 25 unconfirmed transactions. This leaves room for a child that bumps the fee. */
+const MAX_UNCONFIRMED_ANCESTORS = 20;
+
+export interface WalletCoin extends Coin {
+  /** `ownChange` is unconfirmed, but nobody else can replace it. `waiting` cannot be relied on, or is not mature. */
+  readonly state: 'confirmed' | 'ownChange' | 'waiting';
+}
+
+/** Where two transactions spend one coin, the higher rank stands. */
+const rankOf = ({ block, seen }: StoredTransaction): number => (block ? 2 : Number(seen));
+
+/**
+ * What a set of transactions means for the wallet at one moment. It is worked out afresh after each change, so a
+ * reorganisation or a replacement needs no undoing, and the order in which news arrived does not matter.
+ */
+export class Ledger {
+  /** The unspent outputs of the transactions that stand. */
+  readonly coins: readonly WalletCoin[];
+  /** The indexes that some transaction pays. */
+  readonly used: Readonly<Record<Branch, Set<number>>> = { receive: new Set(), change: new Set() };
+  /** The highest index that a confirmed transaction pays, or -1. */
+  readonly lastConfirmed: Record<Branch, number> = { receive: -1, change: -1 };
+
+  readonly #transactions: ReadonlyMap<Txid, StoredTransaction>;
+  readonly #keys: Keychain;
+  readonly #height: number;
+  readonly #standing = new Set<Txid>();
+  /** By outpoint. */
+  readonly #spenders = new Map<string, Txid>();
+
+  /** Among transactions of equal rank, the later in `transactions` stands. */
+  constructor(transactions: ReadonlyMap<Txid, StoredTransaction>, keys: Keychain, height: number) {
+    this.#transactions = transactions;
+    this.#keys = keys;
+    this.#height = height;
+    this.#settleConflicts();
+    this.coins = [...transactions].flatMap(([txid, entry]) => this.#takeOutputs(txid, entry));
+  }
+
+  /** False if another transaction has taken one of its coins, or a transaction that it builds on is gone. */
+  stands(txid: Txid): boolean {
+    return this.#standing.has(txid);
+  }
+
+  /** Whether a confirmed transaction has taken one of its coins. */
+  isDefeated(txid: Txid): boolean {
+    return (this.#transactions.get(txid)?.tx.inputs ?? []).some(({ outpoint }) => {
+      const spender = this.#spenders.get(formatOutpoint(outpoint));
+      return spender !== undefined && spender !== txid && this.confirmations(spender) > 0;
+    });
+  }
+
+  confirmations(txid: Txid): number {
+    const block = this.#transactions.get(txid)?.block;
+    return block ? Math.max(1, this.#height - block.height + 1) : 0;
+  }
+
+  /** The output at `outpoint`, spent or not, if it pays this wallet. */
+  ownOutput({ txid, index }: Outpoint): TxOutput | undefined {
+    const output = this.#transactions.get(txid)?.tx.outputs[index];
+    return output && this.#keys.owner(output.script) && output;
+  }
+
+  #settleConflicts(): void {
+    const fallen = new Set<Txid>();
+    for (const [txid, entry] of [...this.#transactions].reverse().sort(([, a], [, b]) => rankOf(b) - rankOf(a))) {
+      const spent = isCoinbase(entry.tx) ? [] : entry.tx.inputs.map(({ outpoint }) => formatOutpoint(outpoint));
+      const orphaned = !entry.seen && !this.#spendsOnlyOurs(entry);
+      if (orphaned || spent.some((outpoint) => this.#spenders.has(outpoint))) {
+        fallen.add(txid);
+      } else {
+        this.#standing.add(txid);
+        for (const outpoint of spent) this.#spenders.set(outpoint, txid);
+      }
+    }
+    // The set grows while it is walked, which takes in every descendant.
+    for (const txid of fallen) {
+      this.#standing.delete(txid);
+      for (const index of this.#transactions.get(txid)?.tx.outputs.keys() ?? []) {
+        const child = this.#spenders.get(formatOutpoint({ txid, index }));
+        if (child) fallen.add(child);
+      }
+    }
+    for (const [outpoint, txid] of this.#spenders) if (fallen.has(txid)) this.#spenders.delete(outpoint);
+  }
+
+  /** Notes which addresses the transaction uses, and returns its outputs that are coins of ours. */
+  #takeOutputs(txid: Txid, entry: StoredTransaction): WalletCoin[] {
+    return entry.tx.outputs.flatMap((output, index) => {
+      const owner = this.#keys.owner(output.script);
+      if (!owner) return [];
+      this.used[owner.branch].add(owner.index);
+      if (!this.stands(txid)) return [];
+      if (entry.block) this.lastConfirmed[owner.branch] = Math.max(this.lastConfirmed[owner.branch], owner.index);
+      const outpoint = { txid, index };
+      return this.#spenders.has(formatOutpoint(outpoint))
+        ? []
+        : { ...output, outpoint, state: this.#stateOf(txid, entry) };
+    });
+  }
+
+  #stateOf(txid: Txid, { tx, block }: StoredTransaction): WalletCoin['state'] {
+    if (block) return isCoinbase(tx) && this.confirmations(txid) < COINBASE_MATURITY ? 'waiting' : 'confirmed';
+    const unconfirmed = new Set([txid]);
+    for (const ancestor of unconfirmed) {
+      const entry = this.#transactions.get(ancestor);
+      if (!entry?.seen || !this.#spendsOnlyOurs(entry) || unconfirmed.size > MAX_UNCONFIRMED_ANCESTORS)
+        return 'waiting';
+      for (const { outpoint } of entry.tx.inputs)
+        if (this.confirmations(outpoint.txid) === 0) unconfirmed.add(outpoint.txid);
+    }
+    return 'ownChange';
+  }
+
+  #spendsOnlyOurs({ tx }: StoredTransaction): boolean {
+    return tx.inputs.every(({ outpoint }) => this.ownOutput(outpoint));
+  }
+}

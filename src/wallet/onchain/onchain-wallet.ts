@@ -1,0 +1,257 @@
+import type { Network } from '../../bitcoin/networks.ts';
+import { formatOutpoint, type Transaction, type TxOutput, txidOf } from '../../bitcoin/transaction.ts';
+import type { ChainStatus, ScriptSource } from '../../node/ports/chain.ts';
+import type { Cancel, Environment } from '../../node/ports/environment.ts';
+import type { Coin, OnchainFunds } from '../../node/ports/funds.ts';
+import type { Store } from '../../node/ports/store.ts';
+import { type FeeratePerKw, type Sat, total } from '../../values/amounts.ts';
+import { LeydenError, present } from '../../values/errors.ts';
+import type { Txid } from '../../values/ids.ts';
+import { selectAll, selectCoins } from './coin-selection.ts';
+import { draftTransaction } from './draft.ts';
+import { checkedFeerate } from './feerates.ts';
+import { Journal } from './journal.ts';
+import { type Branch, Keychain } from './keychain.ts';
+import { Ledger, type WalletCoin } from './ledger.ts';
+import { type Movement, movementOf } from './movements.ts';
+import { Rebroadcaster } from './rebroadcaster.ts';
+import type { StoredTransaction } from './records.ts';
+import { GAP_LIMIT, Scanner } from './scanner.ts';
+
+/** How far past the last confirmed payment we hand out addresses. Some wallets look less far for change. */
+const SAFE_GAP: Readonly<Record<Branch, number>> = { receive: GAP_LIMIT, change: 5 };
+
+export interface OnchainOptions {
+  /** The 64-byte BIP 39 seed. */
+  readonly seed: Uint8Array;
+  readonly network: Network;
+  readonly store: Store;
+  readonly chain: ScriptSource;
+  readonly environment: Environment;
+  /** Called whenever anything that the wallet reports may have changed, perhaps many times in one turn. */
+  readonly onChange?: () => void;
+}
+
+/** A payment that is worked out to the last byte, but neither signed nor reserved. */
+export interface PlannedPayment {
+  readonly tx: Transaction;
+  readonly coins: readonly Coin[];
+  /** The output of `tx` that pays the recipient. */
+  readonly output: TxOutput;
+  readonly fee: Sat;
+  readonly feerate: FeeratePerKw;
+}
+
+/** A BIP 84 wallet. It answers from storage at once, and follows the chain until it is stopped. */
+export class OnchainWallet implements OnchainFunds {
+  readonly #options: OnchainOptions;
+  readonly #keys: Keychain;
+  readonly #journal: Journal;
+  readonly #scanner: Scanner;
+  readonly #rebroadcaster: Rebroadcaster;
+  readonly #reserved = new Map<Txid, Transaction>();
+  readonly #stopHearingStatus: Cancel;
+  #currentLedger: Ledger | undefined;
+  #connected = false;
+
+  /** Rejects with `invalidPhrase` or `wrongNetwork` if the store holds another wallet. */
+  static async open(options: OnchainOptions): Promise<OnchainWallet> {
+    const { seed, network, store, environment } = options;
+    const keys = new Keychain(seed, network);
+    return new OnchainWallet(options, keys, await Journal.open(store, network, keys.fingerprint, environment));
+  }
+
+  private constructor(options: OnchainOptions, keys: Keychain, journal: Journal) {
+    const { chain, environment } = options;
+    const changed = (): void => this.#changed();
+    this.#options = options;
+    this.#keys = keys;
+    this.#journal = journal;
+    this.#scanner = new Scanner(chain, keys, journal, environment.clock, changed);
+    this.#rebroadcaster = new Rebroadcaster(chain, environment.clock, () => this.#unseenPayments(), changed);
+    journal.onChange = changed;
+    this.#scanner.start();
+    this.#stopHearingStatus = chain.onStatus((status) => this.#hearStatus(status));
+    this.#hearStatus(chain.status());
+  }
+
+  status(): { readonly synced: boolean; readonly storageProblem?: string } {
+    return { synced: this.#scanner.synced, storageProblem: this.#journal.problem };
+  }
+
+  /** A reserved transaction counts as made: its coins are gone, and its change is unconfirmed. */
+  balance(): { readonly confirmed: Sat; readonly unconfirmed: Sat; readonly spendable: Sat } {
+    const coins = this.coins();
+    return {
+      confirmed: total(coins.filter(({ state }) => state === 'confirmed')),
+      unconfirmed: total(coins.filter(({ state }) => state !== 'confirmed')),
+      spendable: total(coins.filter(({ state }) => state !== 'waiting')),
+    };
+  }
+
+  /** Those that nothing spends or reserves. */
+  coins(): WalletCoin[] {
+    const inputs = [...this.#reserved.values()].flatMap((tx) => tx.inputs);
+    const reserved = new Set(inputs.map(({ outpoint }) => formatOutpoint(outpoint)));
+    return this.#ledger.coins.filter(({ outpoint }) => !reserved.has(formatOutpoint(outpoint)));
+  }
+
+  /** Every transaction that has a `movement`, in no order. */
+  history(): { readonly txid: Txid; readonly createdAt: number }[] {
+    return [...this.#journal.transactions]
+      .filter(([txid, entry]) => this.#isShown(txid, entry))
+      .map(([txid, { createdAt }]) => ({ txid, createdAt }));
+  }
+
+  movement(txid: Txid): Movement | undefined {
+    const entry = this.#journal.transactions.get(txid);
+    if (!entry || !this.#isShown(txid, entry)) return undefined;
+    return movementOf(txid, entry, this.#ledger, this.#rebroadcaster.problemWith(txid));
+  }
+
+  /** The script to show the user. It stays the same until it has been paid. */
+  receiveScript(): Uint8Array {
+    const { shown } = this.#journal.account;
+    const stillGood =
+      shown !== undefined && !this.#ledger.used.receive.has(shown) && shown <= this.#lastSafe('receive');
+    const index = stillGood ? shown : this.#issue();
+    if (index !== shown) this.#journal.updateAccount({ shown: index });
+    return this.#keys.address('receive', index).script;
+  }
+
+  nextScript(): Uint8Array {
+    return this.#keys.address('receive', this.#issue()).script;
+  }
+
+  buildFunding(outputs: readonly TxOutput[], feerate: FeeratePerKw): Transaction {
+    const { chain, environment } = this.#options;
+    const selection = selectCoins(this.coins(), outputs, this.#changeScript(), checkedFeerate(feerate));
+    const tx = this.#keys.sign(draftTransaction(selection, chain.status().tip, environment), selection.coins);
+    this.reserve(tx);
+    return tx;
+  }
+
+  reserve(tx: Transaction): void {
+    this.#reserved.set(txidOf(tx), tx);
+    this.#changed();
+  }
+
+  release(txid: Txid): void {
+    if (this.#reserved.delete(txid)) this.#changed();
+  }
+
+  /** Throws `insufficientFunds`, `invalidAmount` for dust, or `invalidArgument` for an absurd rate. */
+  plan(script: Uint8Array, amount: Sat | 'all', wantedFeerate: FeeratePerKw): PlannedPayment {
+    const feerate = checkedFeerate(wantedFeerate);
+    const selection =
+      amount === 'all'
+        ? selectAll(this.coins(), script, feerate)
+        : selectCoins(this.coins(), [{ script, amount }], this.#changeScript(), feerate);
+    const tx = draftTransaction(selection, this.#options.chain.status().tip, this.#options.environment);
+    const output = present(selection.outputs[0], "the recipient's output");
+    return { tx, coins: selection.coins, output, fee: selection.fee, feerate };
+  }
+
+  /**
+   * Signs, stores and then broadcasts a plan. If the server is silent the payment is pending, and is sent again until
+   * it is seen, across restarts. Rejects, with nothing spent, with `expired` if the plan's coins are no longer free,
+   * with `storageFailed`, or with `broadcastRejected` if the server refuses it outright.
+   */
+  async send(plan: PlannedPayment, description?: string): Promise<Txid> {
+    const spendable = this.coins().filter(({ state }) => state !== 'waiting');
+    const free = new Set(spendable.map(({ outpoint }) => formatOutpoint(outpoint)));
+    if (!plan.coins.every(({ outpoint }) => free.has(formatOutpoint(outpoint)))) {
+      throw new LeydenError('expired', 'The coins for this payment have changed since its review. Review it again.');
+    }
+    const tx = this.#keys.sign(plan.tx, plan.coins);
+    const txid = txidOf(tx);
+    const payment = { outputIndex: tx.outputs.indexOf(plan.output), description };
+    this.reserve(tx);
+    try {
+      await this.#journal.setDurably(txid, {
+        tx,
+        createdAt: this.#options.environment.clock.now(),
+        seen: false,
+        payment,
+      });
+      const refusal = await this.#rebroadcaster.attempt(tx);
+      if (refusal && (await this.#withdraw(txid))) throw refusal;
+      return txid;
+    } finally {
+      this.release(txid);
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.#stopHearingStatus();
+    this.#scanner.stop();
+    this.#rebroadcaster.stop();
+    await this.#journal.close();
+  }
+
+  get #ledger(): Ledger {
+    if (!this.#currentLedger) {
+      const reserved = [...this.#reserved].map(([txid, tx]) => [txid, { tx, createdAt: 0, seen: false }] as const);
+      const transactions = new Map<Txid, StoredTransaction>([...reserved, ...this.#journal.transactions]);
+      this.#currentLedger = new Ledger(transactions, this.#keys, this.#journal.account.height);
+    }
+    return this.#currentLedger;
+  }
+
+  #changed(): void {
+    this.#currentLedger = undefined;
+    this.#options.onChange?.();
+  }
+
+  #hearStatus({ connected, tip }: ChainStatus): void {
+    const moved = tip !== undefined && tip.height !== this.#journal.account.height;
+    if (moved) this.#journal.updateAccount({ height: tip.height });
+    // A block makes room in the mempool, and after a reorganisation it may bring a locktime back within reach.
+    if (connected && (moved || !this.#connected)) this.#rebroadcaster.run();
+    this.#connected = connected;
+    this.#options.onChange?.();
+  }
+
+  /** A replaced transaction of someone else's is not worth showing; a payment of ours always is. */
+  #isShown(txid: Txid, { payment }: StoredTransaction): boolean {
+    return payment !== undefined || this.#ledger.stands(txid);
+  }
+
+  /** Leaves out one that `send` still has reserved, so that a refusal there answers the only attempt ever made. */
+  #unseenPayments(): Transaction[] {
+    return [...this.#journal.transactions]
+      .filter(([txid, { seen }]) => !seen && !this.#reserved.has(txid) && this.#ledger.stands(txid))
+      .sort(([, a], [, b]) => a.createdAt - b.createdAt)
+      .map(([, { tx }]) => tx);
+  }
+
+  /** Whether a refused payment is gone for good. While storage still holds it, a restart would send it. */
+  async #withdraw(txid: Txid): Promise<boolean> {
+    if (this.#journal.transactions.get(txid)?.seen) return false;
+    await this.#journal.setDurably(txid).catch(() => {});
+    return !this.#journal.transactions.has(txid);
+  }
+
+  /** The highest index that another wallet would find from the phrase, whatever happens to unconfirmed payments. */
+  #lastSafe(branch: Branch): number {
+    return this.#ledger.lastConfirmed[branch] + SAFE_GAP[branch];
+  }
+
+  /** The first unused index from `start` on. When the safe ones run out the last is used again: privacy yields to funds. */
+  #firstUnused(branch: Branch, start: number): number {
+    let index = Math.max(start, this.#ledger.lastConfirmed[branch] + 1);
+    while (this.#ledger.used[branch].has(index)) index++;
+    return Math.min(index, this.#lastSafe(branch));
+  }
+
+  #issue(): number {
+    const { issued } = this.#journal.account;
+    const index = this.#firstUnused('receive', issued);
+    if (index >= issued) this.#journal.updateAccount({ issued: index + 1 });
+    return index;
+  }
+
+  #changeScript(): Uint8Array {
+    return this.#keys.address('change', this.#firstUnused('change', 0)).script;
+  }
+}

@@ -1,0 +1,34 @@
+import { transaction } from '../../bitcoin/transaction.ts';
+import { bool, type Infer, struct, text, u32, u48 } from '../../wire/codec.ts';
+import { blockHash, bytes32 } from '../../wire/fields.ts';
+import { record } from '../../wire/record.ts';
+
+/** One record for each transaction, under its id. */
+export const TRANSACTIONS = 'wallet/transactions';
+export const ACCOUNT = { namespace: 'wallet/onchain', key: 'account' } as const;
+
+export const storedTransaction = record({
+  tx: [0, transaction],
+  /** When we first heard of it, or the time of its block if that is earlier. Never changes. */
+  createdAt: [2, u48],
+  /** Whether the server lists it, in the mempool or in a block. */
+  seen: [4, bool],
+  block: [6, struct({ hash: blockHash, height: u32, time: u32 }), 'optional'],
+  /** Present if this wallet sent it as a payment, and so has to broadcast it until it is seen. */
+  payment: [8, record({ outputIndex: [0, u32], description: [1, text, 'optional'] }), 'optional'],
+});
+export type StoredTransaction = Infer<typeof storedTransaction>;
+
+export const storedAccount = record({
+  network: [0, text],
+  fingerprint: [2, bytes32],
+  /** The last tip that we heard of. */
+  height: [4, u32],
+  /** How many addresses of each branch are watched. */
+  watched: [6, struct({ receive: u32, change: u32 })],
+  /** How many addresses of the receive branch have been handed out. */
+  issued: [8, u32],
+  /** The one of those that the user is shown. */
+  shown: [10, u32, 'optional'],
+});
+export type StoredAccount = Infer<typeof storedAccount>;
