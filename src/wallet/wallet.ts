@@ -1,1 +1,131 @@
+import { scriptToAddress } from '../bitcoin/address.ts';
+import { NETWORKS, type Network, type NetworkName } from '../bitcoin/networks.ts';
+import { loadCrypto } from '../crypto/index.ts';
+import type { LightningNode } from '../node/api.ts';
+import { openNode } from '../node/open-node.ts';
+import { LeydenError, present } from '../values/errors.ts';
+import type { Wallet, WalletOptions } from './api.ts';
+import { balancesOf } from './balances.ts';
+import { Changes } from './changes.ts';
+import { Checkout } from './checkout.ts';
+import { History } from './history.ts';
+import { Notes } from './notes.ts';
+import { checkedFeerate, estimateFeerate } from './onchain/feerates.ts';
+import { OnchainWallet } from './onchain/onchain-wallet.ts';
+import { seedOf } from './phrase.ts';
+
 export type * from './api.ts';
+
+interface Parts {
+  readonly node: LightningNode;
+  readonly onchain: OnchainWallet;
+  readonly notes: Notes;
+  readonly changes: Changes;
+}
+
+/** Throws `invalidArgument` for a name that is not a network's. */
+export function networkNamed(name: NetworkName): Network {
+  if (Object.hasOwn(NETWORKS, name)) return NETWORKS[name];
+  throw new LeydenError('invalidArgument', `The network is one of ${Object.keys(NETWORKS).join(', ')}.`);
+}
+
+/**
+ * Opens the wallet of a phrase, or creates it in an empty store. It resolves from storage alone, and catches up with
+ * the chain and its peers afterwards. Nothing else may write to the store, and no other copy of the wallet may run.
+ *
+ * Rejects with `invalidPhrase` or `wrongNetwork` if the store holds another wallet, and with `newerVersion` or
+ * `storageDamaged` if it cannot be read.
+ */
+export async function openWallet(options: WalletOptions): Promise<Wallet> {
+  const { store, chain, dial, environment, config } = options;
+  const network = networkNamed(options.network);
+  const seed = seedOf(options.phrase);
+  const [notes] = await Promise.all([Notes.load(store), loadCrypto()]);
+  const changes = new Changes(environment.log);
+  const onchain = await OnchainWallet.open({ seed, network, store, chain, environment, onChange: changes.announce });
+  try {
+    const node = await openNode({
+      network: network.name,
+      seed,
+      store,
+      chain,
+      funds: onchain,
+      dial,
+      environment,
+      config,
+    });
+    return assemble(options, network, { node, onchain, notes, changes });
+  } catch (error) {
+    await onchain.stop();
+    throw error;
+  }
+}
+
+function assemble({ chain, environment, onEvent }: WalletOptions, network: Network, parts: Parts): Wallet {
+  const { node, onchain, notes, changes } = parts;
+  const estimate = () => estimateFeerate(chain, network.name);
+  const history = new History(node, onchain, notes, network);
+  const checkout = new Checkout({ network: network.name, node, onchain, estimateFeerate: estimate, environment });
+  let stopping: Promise<void> | undefined;
+
+  function requireRunning(): void {
+    if (stopping) throw new LeydenError('stopped', 'This wallet has been stopped. Open it again to use it.');
+  }
+
+  node.onChange(changes.announce);
+  node.handleEvents(async (event) => {
+    await notes.hear(event);
+    await onEvent?.(event);
+  });
+
+  return {
+    network: network.name,
+    node,
+    status() {
+      const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
+      return {
+        connected: ofChain.connected,
+        synced: ofNode.synced && ofCoins.synced,
+        height: ofNode.height,
+        chainProblem: ofChain.problem,
+        storageProblem: ofNode.storageProblem ?? ofCoins.storageProblem,
+      };
+    },
+    balances: () => balancesOf(node.channels(), onchain),
+
+    receiveAddress: () => present(scriptToAddress(onchain.receiveScript(), network), 'the address of our own script'),
+    async requestPayment({ amount, description = '', expirySeconds } = {}) {
+      requireRunning();
+      const created = node.createInvoice({ amount, description, expirySeconds });
+      if (description !== '') await notes.describe(created.paymentId, description, created.expiresAt);
+      return created;
+    },
+
+    async review(text, options) {
+      requireRunning();
+      return checkout.review(text, options);
+    },
+    async send(reviewId) {
+      requireRunning();
+      return present(await history.item(await checkout.send(reviewId)), 'the payment that was just made');
+    },
+
+    async openChannel({ url, ...request }) {
+      requireRunning();
+      const feerate = request.feerate === undefined ? await estimate() : checkedFeerate(request.feerate);
+      if (url !== undefined) await node.connect(request.nodeId, url);
+      return node.openChannel({ ...request, feerate });
+    },
+    closeChannel: (channelId) => node.closeChannel(channelId),
+
+    activity: (page) => history.page(page),
+    activityItem: (id) => history.item(id),
+
+    onChange: (listener) => changes.listen(listener),
+    stop() {
+      changes.stop();
+      stopping ??= node.stop().finally(() => onchain.stop());
+      return stopping;
+    },
+  };
+}

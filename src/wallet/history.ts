@@ -1,0 +1,134 @@
+import { scriptToAddress } from '../bitcoin/address.ts';
+import type { Network } from '../bitcoin/networks.ts';
+import type { LightningNode, Payment } from '../node/api.ts';
+import type { Page, PageRequest } from '../node/ports/store.ts';
+import { toMsat } from '../values/amounts.ts';
+import { LeydenError } from '../values/errors.ts';
+import type { PaymentId, Txid } from '../values/ids.ts';
+import { displayText } from '../values/text.ts';
+import type { Activity, LightningActivity, OnchainActivity } from './api.ts';
+import type { Notes } from './notes.ts';
+import type { OnchainWallet } from './onchain/onchain-wallet.ts';
+
+type PaymentSource = Pick<LightningNode, 'listPayments' | 'payment' | 'channels'>;
+
+interface TransactionPlace {
+  readonly createdAt: number;
+  readonly txid: Txid;
+}
+
+interface PaymentPlace {
+  readonly id: PaymentId;
+  /** The node's token for a page at or before the payment. */
+  readonly token?: string;
+}
+
+/** The first item of each kind that has not been given yet. A kind that is absent has run out. */
+interface Bookmark {
+  readonly transaction?: TransactionPlace;
+  readonly payment?: PaymentPlace;
+}
+
+const TOKEN = /^(?:(\d{1,15})-([0-9a-f]{64}))?\.(?:([0-9a-f]{64})(?:-(.+))?)?$/s;
+
+const badToken = (): LeydenError =>
+  new LeydenError('invalidArgument', 'The page token is not one of ours. Start again from the first page.');
+
+function writeToken({ transaction, payment }: Bookmark): string {
+  const onchain = transaction ? `${transaction.createdAt}-${transaction.txid}` : '';
+  return `${onchain}.${payment?.id ?? ''}${payment?.token === undefined ? '' : `-${payment.token}`}`;
+}
+
+function readToken(text: string): Bookmark {
+  const [, createdAt, txid, id, token] = TOKEN.exec(text) ?? [];
+  if (!txid && !id) throw badToken();
+  return {
+    transaction: txid ? { createdAt: Number(createdAt), txid: txid as Txid } : undefined,
+    payment: id ? { id: id as PaymentId, token } : undefined,
+  };
+}
+
+const newestFirst = (a: TransactionPlace, b: TransactionPlace): number =>
+  b.createdAt - a.createdAt || Number(a.txid > b.txid) - Number(a.txid < b.txid);
+
+/**
+ * Merges the node's payments with the on-chain transactions as they are read. Keeping a list of our own would cost
+ * every payment another commit, and a crash could set the two apart.
+ */
+export class History {
+  readonly #node: PaymentSource;
+  readonly #onchain: OnchainWallet;
+  readonly #notes: Notes;
+  readonly #network: Network;
+
+  constructor(node: PaymentSource, onchain: OnchainWallet, notes: Notes, network: Network) {
+    this.#node = node;
+    this.#onchain = onchain;
+    this.#notes = notes;
+    this.#network = network;
+  }
+
+  async item(id: PaymentId | Txid): Promise<Activity | undefined> {
+    const transaction = this.#transaction(id as Txid);
+    if (transaction) return transaction;
+    const payment = await this.#node.payment(id as PaymentId);
+    return payment && this.#lightning(payment);
+  }
+
+  async page({ limit, token }: PageRequest): Promise<Page<Activity>> {
+    if (!Number.isInteger(limit) || limit < 1) {
+      throw new LeydenError('invalidArgument', `A page holds a whole number of items, from 1 up, and not ${limit}.`);
+    }
+    const from = token === undefined ? undefined : readToken(token);
+    // One more than fits, to learn where the next page begins.
+    const payments = from && !from.payment ? [] : await this.#payments(limit + 1, from?.payment);
+    const transactions = this.#onchain
+      .history()
+      .filter((place) => !from || (from.transaction && newestFirst(place, from.transaction) >= 0))
+      .sort(newestFirst);
+
+    const items: (Activity | Promise<Activity>)[] = [];
+    while (items.length < limit) {
+      const [[payment], [transaction]] = [payments, transactions];
+      if (transaction && (!payment || transaction.createdAt > payment.item.createdAt)) {
+        items.push(this.#transaction(transaction.txid) as Activity);
+        transactions.shift();
+      } else if (payment) {
+        items.push(this.#lightning(payment.item));
+        payments.shift();
+      } else break;
+    }
+    const rest = { transaction: transactions[0], payment: payments[0]?.place };
+    return { items: await Promise.all(items), ...((rest.transaction || rest.payment) && { next: writeToken(rest) }) };
+  }
+
+  /** At least `count` payments from `start` on, unless they run out. */
+  async #payments(count: number, start?: PaymentPlace): Promise<{ item: Payment; place: PaymentPlace }[]> {
+    const found: { item: Payment; place: PaymentPlace }[] = [];
+    let token = start?.token;
+    do {
+      const page = await this.#node.listPayments({ limit: count, token });
+      for (const item of page.items) {
+        if (!start || found.length > 0 || item.id === start.id) found.push({ item, place: { id: item.id, token } });
+      }
+      token = page.next;
+    } while (token !== undefined && found.length < count);
+    if (start && found.length === 0) throw badToken();
+    return found;
+  }
+
+  async #lightning(payment: Payment): Promise<LightningActivity> {
+    const noted = payment.direction === 'received' ? await this.#notes.descriptionOf(payment.id) : undefined;
+    const description = noted ?? payment.description;
+    return { ...payment, kind: 'lightning', description: description && displayText(description) };
+  }
+
+  #transaction(id: Txid): OnchainActivity | undefined {
+    const movement = this.#onchain.movement(id);
+    if (!movement) return undefined;
+    const { tx, amount, fee, script, ...same } = movement;
+    const role = this.#notes.roleOf(tx, this.#node.channels());
+    const address = script && !role ? scriptToAddress(script, this.#network) : undefined;
+    return { kind: 'onchain', id, ...same, amount: toMsat(amount), fee: toMsat(fee), address, ...role };
+  }
+}
