@@ -1,0 +1,33 @@
+/** `leyden-wallet/browser`: the adapters for a page or a worker, and a wallet made of them. */
+import { dialTextWebSocket, dialWebSocket } from '../adapters/sockets/browser.ts';
+import { openExclusiveStore } from '../adapters/storage/exclusive.ts';
+import type { Wallet } from '../wallet/api.ts';
+import {
+  type ElectrumOptions,
+  openWalletOn,
+  type PlatformWalletOptions,
+  type RunningChain,
+  startElectrumOver,
+} from './platform-wallet.ts';
+
+export { systemEnvironment } from '../adapters/system-environment.ts';
+export { newPhrase } from './platform-wallet.ts';
+export { dialWebSocket as dial, openExclusiveStore as openIndexedDbStore };
+
+export interface BrowserWalletOptions extends PlatformWalletOptions {
+  /** Names the IndexedDB database and its Web Lock. Give each wallet of an origin its own. */
+  readonly name: string;
+}
+
+/** A chain source on the Electrum server at a `ws://` or `wss://` URL. */
+export const startElectrum = (options: ElectrumOptions): Promise<RunningChain> =>
+  startElectrumOver(dialTextWebSocket, options);
+
+/**
+ * Opens the wallet called `name`, or creates it, without waiting for any server. `stop` closes everything.
+ * Rejects with `storageLocked` if another tab has it open, and otherwise as `openWallet` does.
+ */
+export async function openBrowserWallet(options: BrowserWalletOptions): Promise<Wallet> {
+  const openStore = () => openExclusiveStore(options.name);
+  return openWalletOn({ dial: dialWebSocket, dialText: dialTextWebSocket, openStore }, options);
+}

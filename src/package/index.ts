@@ -1,0 +1,36 @@
+/** `leyden-wallet`: the node and the wallet, on ports that the caller supplies. Whatever is exported here stays. */
+export type { NetworkName } from '../bitcoin/networks.ts';
+export type {
+  ChannelDetails,
+  CreatedInvoice,
+  InvoiceRequest,
+  LightningNode,
+  NodeOptions,
+  NodeStatus,
+  OpenChannelRequest,
+  Payment,
+  PaymentQuote,
+  PayOptions,
+} from '../node/api.ts';
+export type { NodeConfig } from '../node/config.ts';
+export type { EventHandler, NodeEvent } from '../node/events.ts';
+export { openNode } from '../node/open-node.ts';
+export type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
+export type { Environment, Log } from '../node/ports/environment.ts';
+export type { OnchainFunds } from '../node/ports/funds.ts';
+export type { Dial, Socket } from '../node/ports/sockets.ts';
+export type { Page, PageRequest, Store } from '../node/ports/store.ts';
+export { type FeeratePerKw, type Msat, msat, type Sat, sat, toMsat, toSat } from '../values/amounts.ts';
+export { type ErrorCode, LeydenError } from '../values/errors.ts';
+export type { ChannelId, NodeId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
+export type {
+  Activity,
+  Balances,
+  PaymentWanted,
+  Review,
+  ReviewOptions,
+  Wallet,
+  WalletOptions,
+  WalletStatus,
+} from '../wallet/api.ts';
+export { openWallet } from '../wallet/wallet.ts';
