@@ -1,13 +1,17 @@
 import { LeydenError } from '../values/errors.ts';
 import type { CryptoBackend } from './backend.ts';
+import { wasmBackend } from './wasm/backend.ts';
+import { instantiate } from './wasm/instantiate.ts';
 
 export type { BuiltOnion, CommitmentKeys, CryptoBackend, OnionHop, PeeledOnion } from './backend.ts';
 
 let loading: Promise<CryptoBackend> | undefined;
 let loaded: CryptoBackend | undefined;
 
+/** noble is fetched only where the WASM module cannot run, so everyone else is spared its download. */
 async function chooseBackend(): Promise<CryptoBackend> {
-  return (await import('./noble/backend.ts')).nobleBackend;
+  const wasm = await instantiate().catch(() => undefined);
+  return wasm ? wasmBackend(wasm) : (await import('./noble/backend.ts')).nobleBackend;
 }
 
 /**

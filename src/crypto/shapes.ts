@@ -3,7 +3,7 @@ import type { CryptoBackend, OnionHop } from './backend.ts';
 import { ONION_OVERHEAD, shiftSize } from './onion-layout.ts';
 
 const COMMITMENT_INDEX_BITS = 48;
-const TAG_LENGTH = 16;
+export const TAG_LENGTH = 16;
 
 /** Unlike `instanceof`, this also recognises bytes made in another realm, such as a frame. */
 const isBytes = (value: Uint8Array): boolean => ArrayBuffer.isView(value) && value.BYTES_PER_ELEMENT === 1;
@@ -26,6 +26,11 @@ const seed = sized(32, 'A commitment secret', 'invalidArgument');
 const cipherKey = sized(32, 'A cipher key', 'invalidArgument');
 const nonce = sized(12, 'A nonce', 'invalidArgument');
 
+function data(value: Uint8Array): Uint8Array {
+  if (isBytes(value)) return value;
+  throw new LeydenError('invalidArgument', 'This data is not a Uint8Array. Encode text as bytes first.');
+}
+
 function inRange(value: number, most: number, what: string): number {
   if (Number.isInteger(value) && value >= 0 && value <= most) return value;
   throw new LeydenError('invalidArgument', `${what} must be a whole number from 0 to ${most}, and this is ${value}.`);
@@ -37,6 +42,7 @@ function fitting(hops: readonly OnionHop[], length: number): readonly OnionHop[]
   let needed = 0;
   for (const hop of hops) {
     point(hop.publicKey);
+    data(hop.payload);
     needed += shiftSize(hop);
   }
   if (needed <= length) return hops;
@@ -49,12 +55,17 @@ function fitting(hops: readonly OnionHop[], length: number): readonly OnionHop[]
 /** Checks every length and count in one place, so that the back end behind it has only values to judge. */
 export function withShapeChecks(inner: CryptoBackend): CryptoBackend {
   return {
-    ...inner,
-    chacha20: (key, iv, data) => inner.chacha20(cipherKey(key), nonce(iv), data),
-    encrypt: (key, iv, associated, plaintext) => inner.encrypt(cipherKey(key), nonce(iv), associated, plaintext),
+    name: inner.name,
+
+    sha256: (message) => inner.sha256(data(message)),
+    sha256d: (message) => inner.sha256d(data(message)),
+    hmacSha256: (key, message) => inner.hmacSha256(data(key), data(message)),
+    chacha20: (key, iv, text) => inner.chacha20(cipherKey(key), nonce(iv), data(text)),
+    encrypt: (key, iv, associated, plaintext) =>
+      inner.encrypt(cipherKey(key), nonce(iv), data(associated), data(plaintext)),
     decrypt: (key, iv, associated, sealed) =>
       has(32, key) && has(12, iv) && sealed.length >= TAG_LENGTH
-        ? inner.decrypt(key, iv, associated, sealed)
+        ? inner.decrypt(key, iv, data(associated), data(sealed))
         : undefined,
 
     isSecret: (key) => has(32, key) && inner.isSecret(key),
@@ -75,9 +86,9 @@ export function withShapeChecks(inner: CryptoBackend): CryptoBackend {
     addPublicKeys: (a, b) => inner.addPublicKeys(point(a), point(b)),
 
     signSchnorr: (message, key, auxiliary) =>
-      inner.signSchnorr(message, secret(key), auxiliary === undefined ? auxiliary : entropy(auxiliary)),
+      inner.signSchnorr(data(message), secret(key), auxiliary === undefined ? auxiliary : entropy(auxiliary)),
     verifySchnorr: (signature, message, key) =>
-      has(64, signature) && has(32, key) && inner.verifySchnorr(signature, message, key),
+      has(64, signature) && has(32, key) && inner.verifySchnorr(signature, data(message), key),
 
     deriveCommitmentKeys: (commitmentPoint, basepoints) =>
       inner.deriveCommitmentKeys(point(commitmentPoint), {
@@ -96,9 +107,11 @@ export function withShapeChecks(inner: CryptoBackend): CryptoBackend {
       ),
 
     buildOnion: (sessionKey, hops, associated, length) =>
-      inner.buildOnion(secret(sessionKey), fitting(hops, length), associated, length),
+      inner.buildOnion(secret(sessionKey), fitting(hops, length), data(associated), length),
     // A packet without room for a key and an HMAC has no HMAC that could be right.
     peelOnion: (packet, key, associated) =>
-      packet.length < ONION_OVERHEAD ? { kind: 'badHmac' } : inner.peelOnion(packet, secret(key), associated),
+      packet.length < ONION_OVERHEAD
+        ? { kind: 'badHmac' }
+        : inner.peelOnion(data(packet), secret(key), data(associated)),
   };
 }
