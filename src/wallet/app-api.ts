@@ -37,7 +37,8 @@ export interface SandboxActions {
   /** Has the faucet pay the wallet on chain, without mining. */
   faucet(amount: Sat): Promise<void>;
   shopInvoice(amount: Msat): Promise<string>;
-  shopPaysMe(amount: Msat): Promise<void>;
+  /** Resolves once the shop has paid, and rejects if it could not. */
+  shopPay(invoice: string): Promise<void>;
 }
 
 export type AppState =

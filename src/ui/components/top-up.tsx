@@ -1,8 +1,10 @@
+import type { ReactNode } from 'react';
 import type { TopUpStep } from '../../wallet/app-api.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { Button } from './button.tsx';
+import { Link } from './link.tsx';
 import { Notice } from './notice.tsx';
 
 const STEPS: Readonly<Record<TopUpStep, { words: string; number: number }>> = {
@@ -12,17 +14,22 @@ const STEPS: Readonly<Record<TopUpStep, { words: string; number: number }>> = {
 };
 
 /** One tap from an empty wallet to play money that can be sent and received. */
-export function TopUp() {
+export function TopUp({ pointsToShop = false }: { pointsToShop?: boolean }) {
   const { sandbox, channels } = useWallet();
   const action = useAction(() => api.topUp());
   const { topUp } = sandbox;
   const step = topUp.kind === 'running' ? STEPS[topUp.step] : undefined;
   const hasChannel = channels.some(({ state }) => state === 'open');
 
-  function words(): string {
+  function words(): ReactNode {
     if (step) return step.words;
     if (!hasChannel) return 'Get worthless test coins and a Lightning channel. It takes a few seconds.';
-    return topUp.kind === 'done' ? 'Ready to send and receive.' : 'Add another channel at any time.';
+    if (!pointsToShop) return topUp.kind === 'done' ? 'Ready to use.' : 'Adds another channel.';
+    return (
+      <Link to="/sandbox-panel" className="text-link">
+        Try it at the shop
+      </Link>
+    );
   }
 
   return (

@@ -50,7 +50,10 @@ export default function Channel({ id }: { id: string }) {
   );
 }
 
-const bringIntoView = (question: HTMLElement | null) => question?.focus();
+function bringIntoView(question: HTMLElement | null) {
+  question?.focus({ preventScroll: true });
+  question?.scrollIntoView({ block: 'nearest' });
+}
 
 function Close({ channel }: { channel: ChannelDetails }) {
   const [isAsking, setIsAsking] = useState(false);

@@ -39,7 +39,7 @@ export function Home() {
           </Notice>
         )}
         {followed && <FollowedPayment key={followed} id={followed} />}
-        <TopUp />
+        <TopUp pointsToShop />
       </div>
       <section className="stack tight">
         <h2>Activity</h2>

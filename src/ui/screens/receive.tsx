@@ -2,6 +2,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { type Msat, toMsat } from '../../values/amounts.ts';
 import type { CreatedInvoice } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
+import { Button } from '../components/button.tsx';
 import { CopyButton } from '../components/copy-button.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
@@ -94,6 +95,7 @@ function useHasPassed(time: number): boolean {
 function AwaitedPayment({ request: { invoice, amount, paymentId, expiresAt } }: { request: Request }) {
   const { value: payment } = useActivityItem(paymentId);
   const hasExpired = useHasPassed(expiresAt);
+  const shopPay = useAction(() => api.shopPay(invoice));
   if (payment?.status === 'succeeded') {
     return (
       <Screen title="Receive">
@@ -124,7 +126,15 @@ function AwaitedPayment({ request: { invoice, amount, paymentId, expiresAt } }: 
         <QrCode text={`lightning:${invoice}`.toUpperCase()} label="QR code of the invoice" />
         <p className="code one-line">{invoice}</p>
       </div>
-      <CopyButton text={invoice} what="invoice" />
+      <div className="side-by-side">
+        <CopyButton text={invoice} what="invoice" />
+        {amount !== undefined && (
+          <Button look="quiet" busy={shopPay.busy} onClick={() => shopPay.run()}>
+            Let the shop pay
+          </Button>
+        )}
+      </div>
+      <Notice tone="problem">{shopPay.problem}</Notice>
       <p className="hint centred" role="status">
         Keep Leyden open to be paid. Expires {formatWhen(expiresAt)}.
       </p>

@@ -67,7 +67,8 @@ function Shop() {
   }
   async function bePaid() {
     const amount = requireTypedAmount(typed);
-    await api.shopPaysMe(toMsat(amount));
+    const { invoice } = await api.requestPayment({ amount: toMsat(amount), description: 'From the sandbox shop' });
+    await api.shopPay(invoice);
     return `The shop paid you ${formatSats(amount)}.`;
   }
   return (

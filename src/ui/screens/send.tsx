@@ -49,7 +49,7 @@ export function Send({ initialText = '' }: { initialText?: string }) {
           placeholder="Paste it here"
           value={text}
           onChange={setText}
-          rows={needed ? 2 : 5}
+          rows={5}
           testId="send-input"
         />
         {needed && (

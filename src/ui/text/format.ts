@@ -27,4 +27,4 @@ export function formatWhen(time: number): string {
 }
 
 /** Both ends of a long identifier, which is what people compare. */
-export const abbreviate = (id: string): string => (id.length > 24 ? `${id.slice(0, 10)}…${id.slice(-8)}` : id);
+export const abbreviate = (id: string): string => (id.length > 24 ? `${id.slice(0, 8)}…${id.slice(-6)}` : id);

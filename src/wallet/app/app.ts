@@ -34,7 +34,7 @@ export function startApp(platform: Platform): AppApi {
     mine: async (blocks) => actions().mine(blocks),
     faucet: async (amount) => actions().faucet(amount),
     shopInvoice: async (amount) => actions().shopInvoice(amount),
-    shopPaysMe: async (amount) => actions().shopPaysMe(amount),
+    shopPay: async (invoice) => actions().shopPay(invoice),
   };
 }
 

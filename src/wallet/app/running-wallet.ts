@@ -60,10 +60,9 @@ export async function runWallet(platform: Platform, phrase: string, listener: Wa
       await topUp.idle();
       await waitUntil(wallet, environment.clock, RECONNECT_PATIENCE_MS, () => !isReconnecting(wallet));
     };
-    const actions = walletActions(wallet, settled);
     return {
       view: () => viewOf(wallet, link, topUp),
-      actions: { ...actions, ...sandboxActions(wallet, actions, client, topUp) },
+      actions: { ...walletActions(wallet, settled), ...sandboxActions(wallet, client, topUp) },
       stop,
     };
   } catch (error) {
@@ -126,14 +125,13 @@ function readNodeId(typed: string): NodeId {
   );
 }
 
-function sandboxActions(wallet: Wallet, actions: WalletActions, client: SandboxClient, topUp: TopUp): SandboxActions {
+function sandboxActions(wallet: Wallet, client: SandboxClient, topUp: TopUp): SandboxActions {
   return {
     topUp: () => topUp.run(),
     mine: (blocks) => client.mine(blocks),
     faucet: (amount) => client.faucet(wallet.receiveAddress(), amount),
     shopInvoice: (amount) => client.invoice(amount, 'Order from the sandbox shop'),
-    async shopPaysMe(amount) {
-      const { invoice } = await actions.requestPayment({ amount, description: 'From the sandbox shop' });
+    async shopPay(invoice) {
       if (await client.pay(invoice)) return;
       throw new LeydenError('noRoute', 'The shop could not pay this wallet. Top up first, or ask for less.');
     },
