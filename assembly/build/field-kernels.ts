@@ -3,6 +3,7 @@
 // A kernel evaluates a short sum of products with a single reduction. Every kernel leaves limbs 0 to 7 in [0, 2^29),
 // except that limb 2 may stray by a tiny carry, and limb 8 in [0, 2^24). So whether a kernel can overflow depends on
 // its formula alone, which is checked here, and the code that calls kernels has no magnitudes to track.
+// A kernel's result with every limb negated is as good an argument, except on either side of a difference.
 import { times } from './sequence.ts';
 
 /** A weight and one or two operands. An operand is a parameter, or the difference of two. */

@@ -1,12 +1,11 @@
 // What the field needs beyond the unrolled kernels of build/field-kernels.ts. Constant time unless named `Public`.
-import { copy, copyIf, zeroMask } from '../memory';
+import { copy, zeroMask } from '../memory';
 import { PRIME, PRIME_MODULUS } from '../unrolled/constants.generated';
-import { fieldMul, fieldNegate, fieldSquare, fieldSub } from '../unrolled/field.generated';
+import { fieldMul, fieldSquare, fieldSub } from '../unrolled/field.generated';
 import { limbsAdjust, limbsFromWords, limbsInvert, limbsToWords } from './limbs';
 import { NUMBER, reverseBytes, wordsBelow } from './words';
 
 const CANONICAL = memory.data(NUMBER, 8);
-const NEGATED = memory.data(NUMBER, 8);
 const WORDS = memory.data(NUMBER, 8);
 
 /** The value in [0, p), valid until the next call. A kernel's result can be just below zero or just above p. */
@@ -41,11 +40,6 @@ export function fieldIsZeroPublic(a: usize): bool {
   // Zero is held as 0 or as p, and the lowest limb is exact, so it nearly always settles the matter.
   const lowest = load<i32>(a);
   return (lowest === 0 || lowest === load<i32>(PRIME_MODULUS)) && fieldZeroMask(a) !== 0;
-}
-
-export function fieldNegateIf(mask: i32, a: usize): void {
-  fieldNegate(NEGATED, a);
-  copyIf(mask, a, NEGATED, NUMBER);
 }
 
 export function fieldInvert(r: usize, a: usize): void {

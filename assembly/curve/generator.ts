@@ -8,7 +8,7 @@ import { NUMBER, wordsBits } from './words';
 
 /** A secret digit costs a scan of its whole row, so its rows are shorter. */
 const SECRET_WIDTH = 6;
-const PUBLIC_WIDTH = 9;
+const PUBLIC_WIDTH = 8;
 
 function rowCount(width: i32): i32 {
   return (255 + width) / width;

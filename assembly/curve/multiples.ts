@@ -4,8 +4,8 @@
 // of m bits stands for 2v - (2^m - 1).
 import { copy, permanent } from '../memory';
 import { BETA, FIELD_ONE } from '../unrolled/constants.generated';
-import { fieldAdd, fieldMul, fieldNegate } from '../unrolled/field.generated';
-import { fieldInvert, fieldNegateIf } from './field';
+import { fieldAdd, fieldMul } from '../unrolled/field.generated';
+import { fieldInvert } from './field';
 import { AFFINE, affineRescale, POINT, pointAddPublic, pointAddSharingZ, pointDouble, Y, Z } from './point';
 import { NUMBER } from './words';
 
@@ -59,6 +59,18 @@ export function tabulateEndomorphism(image: usize, table: usize, entries: i32): 
   }
 }
 
+/** Writes a point's five vectors to ENTRY. If `negative`, y, which starts halfway through `c`, changes sign. */
+function signedEntry(a: v128, b: v128, c: v128, d: v128, e: v128, negative: i32): usize {
+  const whole = i32x4.splat(negative);
+  const upper = v128.and(whole, i32x4(0, 0, -1, -1));
+  v128.store(ENTRY, a);
+  v128.store(ENTRY, b, 16);
+  v128.store(ENTRY, i32x4.sub(v128.xor(c, upper), upper), 32);
+  v128.store(ENTRY, i32x4.sub(v128.xor(d, whole), whole), 48);
+  v128.store(ENTRY, i32x4.sub(v128.xor(e, whole), whole), 64);
+  return ENTRY;
+}
+
 /** The multiple for a secret window, valid until the next call. It reads the whole table. */
 export function lookUpSecret(table: usize, width: i32, window: i32): usize {
   const entries = 1 << (width - 1);
@@ -80,23 +92,13 @@ export function lookUpSecret(table: usize, width: i32, window: i32): usize {
     d = v128.or(d, v128.and(wanted, v128.load(entry, 48)));
     e = v128.or(e, v128.and(wanted, v128.load(entry, 64)));
   }
-  v128.store(ENTRY, a);
-  v128.store(ENTRY, b, 16);
-  v128.store(ENTRY, c, 32);
-  v128.store(ENTRY, d, 48);
-  v128.store(ENTRY, e, 64);
-  fieldNegateIf(negative, ENTRY + Y);
-  return ENTRY;
+  return signedEntry(a, b, c, d, e, negative);
 }
 
 /** p += digit·P, for a public odd digit. */
 export function addMultiplePublic(p: usize, table: usize, digit: i32): void {
   const entry = table + (abs(digit) >> 1) * AFFINE;
-  if (digit > 0) {
-    pointAddPublic(p, entry);
-    return;
-  }
-  copy(ENTRY, entry, NUMBER);
-  fieldNegate(ENTRY + Y, entry + Y);
-  pointAddPublic(p, ENTRY);
+  const a = v128.load(entry);
+  const b = v128.load(entry, 16);
+  pointAddPublic(p, signedEntry(a, b, v128.load(entry, 32), v128.load(entry, 48), v128.load(entry, 64), digit >> 31));
 }

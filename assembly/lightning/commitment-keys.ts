@@ -1,5 +1,5 @@
 // BOLT 3, "Key Derivation" and "Per-commitment Secret Requirements".
-import { COMPRESSED, pointFromBytes, pointFromRecurringBytes, pointToBytes } from '../curve/encoding';
+import { COMPRESSED, pointFromBytes, pointFromRecurringBytes, pointsToBytes } from '../curve/encoding';
 import { addGeneratorMultiplePublic } from '../curve/generator';
 import { writePublicKey, writeSecret } from '../curve/keys';
 import { multiplyTwoPublic } from '../curve/multiply-public';
@@ -9,7 +9,7 @@ import { NUMBER } from '../curve/words';
 import { Status } from '../status';
 import { sha256, sha256Pair } from '../symmetric/sha256';
 
-const KEYS = 4;
+const KEY_COUNT = 4;
 
 const DIGEST = memory.data(32, 8);
 const BASE_SECRET = memory.data(NUMBER, 8);
@@ -19,7 +19,7 @@ const COMMITMENT_WEIGHT = memory.data(NUMBER, 8);
 const TWEAK = memory.data(NUMBER, 8);
 const BASE_BYTES = memory.data(COMPRESSED);
 const COMMITMENT_BYTES = memory.data(COMPRESSED);
-const KEY = memory.data(POINT, 8);
+const KEYS = memory.data(KEY_COUNT * POINT, 8);
 const COMMITMENT = memory.data(POINT, 8);
 
 function hashPoints(r: usize, first: usize, second: usize): void {
@@ -35,18 +35,19 @@ function weighRevocation(basepoint: usize, commitmentPoint: usize): void {
 /** Replaces four consecutive basepoints with their keys. The first is the revocation basepoint. */
 export function deriveCommitmentKeys(keys: usize, commitmentPoint: usize): Status {
   if (!pointFromBytes(COMMITMENT, commitmentPoint)) return Status.BadPublicKey;
-  for (let key = keys; key < keys + KEYS * COMPRESSED; key += COMPRESSED) {
-    if (!pointFromRecurringBytes(KEY, key)) return Status.BadPublicKey;
-    if (key === keys) {
-      weighRevocation(key, commitmentPoint);
-      multiplyTwoPublic(KEY, BASE_WEIGHT, KEY, COMMITMENT_WEIGHT, COMMITMENT);
+  for (let i = 0; i < KEY_COUNT; i++) {
+    const basepoint = keys + i * COMPRESSED;
+    const key = KEYS + i * POINT;
+    if (!pointFromRecurringBytes(key, basepoint)) return Status.BadPublicKey;
+    if (i === 0) {
+      weighRevocation(basepoint, commitmentPoint);
+      multiplyTwoPublic(key, BASE_WEIGHT, key, COMMITMENT_WEIGHT, COMMITMENT);
     } else {
-      hashPoints(TWEAK, commitmentPoint, key);
-      addGeneratorMultiplePublic(KEY, TWEAK);
+      hashPoints(TWEAK, commitmentPoint, basepoint);
+      addGeneratorMultiplePublic(key, TWEAK);
     }
-    if (!pointToBytes(key, KEY)) return Status.AtInfinity;
   }
-  return Status.Ok;
+  return pointsToBytes(keys, KEYS, KEY_COUNT) ? Status.Ok : Status.AtInfinity;
 }
 
 export function deriveSecret(out: usize, baseSecret: usize, commitmentPoint: usize): Status {
