@@ -12,7 +12,15 @@ import { receiveAdd, receiveFail, receiveFailMalformed, receiveFee, receiveFulfi
 import { askToClose, disconnected, receiveReestablish } from './reestablish.ts';
 import { declareShutdown, isReadyToSign, receiveShutdown } from './shutdown.ts';
 import { offerClose, receiveClosingComplete, receiveClosingSig } from './simple-close.ts';
-import { type Channel, type ConnectedChannel, isCloseAgreed, isConnected, isReady, type LiveChannel } from './state.ts';
+import {
+  type Channel,
+  type ClosedChannel,
+  type ConnectedChannel,
+  isCloseAgreed,
+  isConnected,
+  isReady,
+  type LiveChannel,
+} from './state.ts';
 import { andThen, type Checked, complaint, isViolation, type Step, send, step, violation } from './step.ts';
 
 /** The messages that name a funded channel. */
@@ -68,13 +76,7 @@ function dispatch(channel: ConnectedChannel, message: FundedMessage, context: Co
  * Where BOLT 2 leaves the choice, a broken rule gets a warning and a disconnection, not a force-close: reconnecting
  * often cures it, and if an HTLC nears its deadline meanwhile, the monitor goes on chain.
  */
-export function receiveMessage(channel: Channel, message: FundedMessage, context: Context): Step<Channel> {
-  if (channel.kind === 'closed') {
-    return step(
-      channel,
-      ...(message.type === 'channelReestablish' ? askToClose(message, channel.reason) : []).map(send),
-    );
-  }
+export function receiveMessage(channel: LiveChannel, message: FundedMessage, context: Context): Step<Channel> {
   if (!isConnected(channel)) return step(channel);
   const result = dispatch(channel, message, context);
   if (!isViolation(result)) return result;
@@ -84,6 +86,12 @@ export function receiveMessage(channel: Channel, message: FundedMessage, context
       reason: `The peer broke the protocol: ${result.violation}.`,
     }),
   );
+}
+
+/** A peer that still believes in a closed channel is asked to close it too. */
+export function receiveWhenClosed(channel: ClosedChannel, message: FundedMessage): Step<Channel> {
+  const replies = message.type === 'channelReestablish' ? askToClose(message, channel.reason) : [];
+  return step(channel, ...replies.map(send));
 }
 
 /** One signature covers all that has piled up since the last, and only one may be unanswered at a time. */
@@ -118,9 +126,8 @@ export function advance(channel: Channel, context: Context): Step<Channel> {
   return andThen(committed, (state) => pursueClose(state, context));
 }
 
-/** The node has processed the chain up to `context.height`. */
-export function tipChanged(channel: Channel, { height }: Context): Step<Channel> {
-  if (channel.kind === 'closed') return step(channel);
+/** The node has processed the chain up to `height`. */
+export function tipChanged(channel: LiveChannel, height: number): Step<Channel> {
   const rebroadcasts = (channel.shutdown?.transactions ?? []).map((tx) => ({ kind: 'broadcast', tx }) as const);
   return andThen(step(channel, ...rebroadcasts), (state) => abandonIfNeverFunded(state, height));
 }

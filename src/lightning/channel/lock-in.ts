@@ -25,8 +25,8 @@ export const confirmationsRequired = ({ options, confirmation }: LiveChannel): n
 export const realShortChannelId = ({ confirmation, funding }: LiveChannel): ShortChannelId | undefined =>
   confirmation && shortChannelId(confirmation.height, confirmation.index, funding.outpoint.index);
 
-function abandon(channel: LiveChannel, reason: string): Step<Channel> {
-  const { state, effects } = endChannel(channel, 'spent', { cause: 'abandoned', reason });
+export function abandon(channel: LiveChannel, reason: string): Step<Channel> {
+  const { state, effects } = endChannel(channel, 'abandoned', { cause: 'abandoned', reason });
   return step(state, ...effects, send(complaint('error', channel.channelId, reason)));
 }
 

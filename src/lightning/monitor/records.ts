@@ -23,7 +23,7 @@ const signedCommitment = record({
 });
 const preimages = repeated(struct({ paymentHash, preimage: bytes32 }));
 
-export const storedEnding: Codec<Ending> = oneOf('broadcast', 'spent', 'behind');
+export const storedEnding: Codec<Ending> = oneOf('broadcast', 'spent', 'abandoned', 'behind');
 
 export const storedMonitor: Codec<ChannelMonitor> = record({
   channelId: [0, channelId],

@@ -11,10 +11,11 @@ export interface SignedCommitment extends CommitmentState {
 /**
  * Why a channel ended, which decides what its monitor may broadcast.
  * - `broadcast`: we force-close.
- * - `spent`: the funding output is already spent, or is about to be by the counterparty.
+ * - `spent`: the funding output is already spent.
+ * - `abandoned`: the channel was never funded, so there is nothing to claim.
  * - `behind`: the counterparty has proved that our commitment is revoked, so it must never be broadcast.
  */
-export type Ending = 'broadcast' | 'spent' | 'behind';
+export type Ending = 'broadcast' | 'spent' | 'abandoned' | 'behind';
 
 export type MonitorChange =
   | { readonly kind: 'holderCommitment'; readonly commitment: SignedCommitment }

@@ -1,0 +1,49 @@
+/** BOLT 4's checks on an incoming HTLC, once its onion is open. Each returns the failure to answer with, if any. */
+import { EMPTY } from '../../values/bytes.ts';
+import { FAIL_BACK_BUFFER, GRACE_BLOCKS, MAX_CLTV_DISTANCE } from '../deadlines.ts';
+import type { Failure } from '../onion/failures.ts';
+import { type FinalPayload, type ForwardPayload, invalidPayload } from '../onion/payloads.ts';
+import type { ForwardingPolicy } from '../routing/hints.ts';
+import { forwardingFee } from '../routing/route.ts';
+import type { IncomingHtlc } from './htlc-source.ts';
+
+/** BOLT 4 prefers none: a payer that passed an update on would give itself away. */
+const channelUpdate = EMPTY;
+
+export const TEMPORARY_CHANNEL_FAILURE: Failure = { kind: 'temporaryChannelFailure', channelUpdate };
+
+export function forwardFailure(
+  incoming: IncomingHtlc,
+  outgoing: ForwardPayload,
+  policy: ForwardingPolicy,
+  height: number,
+): Failure | undefined {
+  const { amount, cltvExpiry } = outgoing;
+  if (incoming.amount < amount + forwardingFee(policy, amount)) {
+    return { kind: 'feeInsufficient', amount: incoming.amount, channelUpdate };
+  }
+  if (incoming.cltvExpiry < cltvExpiry + policy.cltvExpiryDelta) {
+    return { kind: 'incorrectCltvExpiry', cltvExpiry, channelUpdate };
+  }
+  if (cltvExpiry <= height + GRACE_BLOCKS) return { kind: 'expiryTooSoon', channelUpdate };
+  if (incoming.cltvExpiry > height + MAX_CLTV_DISTANCE) return { kind: 'expiryTooFar' };
+  return undefined;
+}
+
+/** The one answer for all that concerns the invoice, so that nobody can probe for ours. */
+export const unknownPayment = ({ amount }: IncomingHtlc, height: number): Failure => ({
+  kind: 'incorrectOrUnknownPaymentDetails',
+  amount,
+  height,
+});
+
+/** What the last hop checks before it looks for the invoice. */
+export function finalHopFailure(incoming: IncomingHtlc, payload: FinalPayload, height: number): Failure | undefined {
+  const unknownEven = payload.customRecords?.find(({ type }) => type % 2n === 0n);
+  if (unknownEven) return invalidPayload(unknownEven.type);
+  if (incoming.amount < payload.amount) return { kind: 'finalIncorrectHtlcAmount', amount: incoming.amount };
+  if (incoming.cltvExpiry < payload.cltvExpiry) {
+    return { kind: 'finalIncorrectCltvExpiry', cltvExpiry: incoming.cltvExpiry };
+  }
+  return incoming.cltvExpiry <= height + FAIL_BACK_BUFFER ? unknownPayment(incoming, height) : undefined;
+}

@@ -1,0 +1,83 @@
+import { FEERATE_CEILING } from '../../lightning/feerates.ts';
+import { FEERATE_FLOOR, type FeeratePerKw } from '../../values/amounts.ts';
+import { LeydenError } from '../../values/errors.ts';
+import type { ChannelId } from '../../values/ids.ts';
+import { complaintText } from '../../wire/messages/control.ts';
+import type { ChannelMessage } from '../../wire/messages/index.ts';
+import type { OpenChannelRequest } from '../api.ts';
+import type { Peer, PeerHandler } from '../peers/peer.ts';
+import { InboundOpenings } from './inbound-openings.ts';
+import { type OpeningHost, OutboundOpening } from './outbound-opening.ts';
+
+const MAX_USER_CHANNEL_ID = 2n ** 128n - 1n;
+
+/** Sorts what peers send between the channels that are being opened and those that are funded. */
+export class ChannelDesk implements PeerHandler {
+  readonly #inbound: InboundOpenings;
+  readonly #outbound = new Set<OutboundOpening>();
+
+  constructor(private readonly host: OpeningHost) {
+    this.#inbound = new InboundOpenings(host.services, host.channels);
+  }
+
+  /** Resolves once the channels are stored. */
+  async open(requests: readonly OpenChannelRequest[], feerate?: FeeratePerKw): Promise<ChannelId[]> {
+    const { channels, services } = this.host;
+    if (feerate !== undefined && !(feerate >= FEERATE_FLOOR && feerate <= FEERATE_CEILING)) {
+      throw new LeydenError('invalidArgument', `Use a feerate from ${FEERATE_FLOOR} to ${FEERATE_CEILING} sat/kw.`);
+    }
+    const withPeers = requests.map((request) => {
+      const { nodeId, userChannelId = 0n } = request;
+      const peer = channels.peer(nodeId);
+      if (!peer) throw new LeydenError('peerUnreachable', `The peer ${nodeId} is not connected. Connect first.`);
+      if (userChannelId < 0n || userChannelId > MAX_USER_CHANNEL_ID) {
+        throw new LeydenError('invalidArgument', 'A user channel id is a number of up to 128 bits.');
+      }
+      return { ...request, peer };
+    });
+    const opening = new OutboundOpening(this.host, withPeers, feerate ?? services.chain.feerates.normal);
+    this.#outbound.add(opening);
+    const channelIds = await opening.result.finally(() => this.#outbound.delete(opening));
+    await services.journal.durable();
+    return channelIds;
+  }
+
+  signerReady(): void {
+    this.#inbound.signerReady();
+    for (const opening of this.#outbound) opening.signerReady();
+  }
+
+  connected(peer: Peer): void {
+    this.host.channels.connected(peer);
+  }
+
+  disconnected(peer: Peer): void {
+    this.#inbound.cancel(peer);
+    for (const opening of this.#outbound) opening.disconnected(peer);
+    this.host.channels.disconnected(peer);
+  }
+
+  message(peer: Peer, message: ChannelMessage): void {
+    const { channels, services } = this.host;
+    switch (message.type) {
+      case 'openChannel':
+        return this.#inbound.open(peer, message);
+      case 'fundingCreated':
+        return this.#inbound.fundingCreated(peer, message);
+      case 'acceptChannel':
+      case 'fundingSigned':
+        for (const opening of this.#outbound) opening.message(peer, message);
+        return;
+      case 'channelUpdate':
+        return channels.channelUpdate(peer, message);
+      case 'warning':
+        return services.environment.log('warn', `${peer.nodeId} warns: ${complaintText(message)}`);
+      case 'error':
+        this.#inbound.cancel(peer, message.channelId);
+        for (const opening of this.#outbound) opening.message(peer, message);
+        return channels.message(peer, message);
+      default:
+        return channels.message(peer, message);
+    }
+  }
+}

@@ -1,0 +1,244 @@
+import { txidOf } from '../../bitcoin/transaction.ts';
+import { type FundedMessage, tipChanged } from '../../lightning/channel/channel.ts';
+import { endChannel } from '../../lightning/channel/ending.ts';
+import { ourChannelUpdate, withChannelUpdate } from '../../lightning/channel/forwarding-terms.ts';
+import { fundingConfirmed, fundingUnconfirmed } from '../../lightning/channel/lock-in.ts';
+import type { Funded } from '../../lightning/channel/opening.ts';
+import { askToClose } from '../../lightning/channel/reestablish.ts';
+import { type Channel, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
+import { complaint, type Effect, type HtlcOutcome, type Step, send, step } from '../../lightning/channel/step.ts';
+import { fundingOutput } from '../../lightning/transactions/funding.ts';
+import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
+import type { ChannelUpdate } from '../../wire/messages/channel.ts';
+import { ALL_CHANNELS } from '../../wire/messages/control.ts';
+import type { ChainObserver } from '../chain-view.ts';
+import type { Peer } from '../peers/peer.ts';
+import type { Block, Confirmation, IndexedTransaction } from '../ports/chain.ts';
+import type { MonitorEvent, Watch } from '../ports/watch.ts';
+import type { Services } from '../services.ts';
+import { ChannelRunner, type RunnerHost } from './channel-runner.ts';
+import { CHANNELS, type ChannelRecord } from './channel-table.ts';
+
+/** Hears what becomes of HTLCs. It may call back into any channel. */
+export type OutcomeHandler = (channelId: ChannelId, outcome: HtlcOutcome) => void;
+
+/** Routes messages, blocks and monitor events to the funded channels. It holds no protocol logic. */
+export class ChannelManager implements ChainObserver {
+  readonly #runners = new Map<ChannelId, ChannelRunner>();
+  readonly #peers = new Map<NodeId, Peer>();
+  /** Runners that may have something to do before the next commit. */
+  readonly #stirred = new Set<ChannelRunner>();
+  /** Runners that wait for a monitor, the signer or the store, and are tried again before every commit. */
+  readonly #waiting = new Set<ChannelRunner>();
+  /** The connection on which each channel's peer was last told our forwarding terms. */
+  readonly #termsSentOn = new WeakMap<ChannelRunner, Peer>();
+  readonly #host: RunnerHost;
+
+  constructor(
+    private readonly services: Services,
+    private readonly watch: Watch,
+    records: Iterable<ChannelRecord>,
+    private readonly onOutcome: OutcomeHandler,
+  ) {
+    this.#host = {
+      services,
+      watch,
+      stirred: (runner) => this.#stir(runner),
+      outcome: (runner, outcome) => this.#outcome(runner, outcome),
+    };
+    for (const record of records) this.#register(new ChannelRunner(this.#host, record));
+    services.journal.beforeCommit(() => this.#proceed());
+    watch.onEvents(() => services.journal.wake());
+  }
+
+  get(channelId: ChannelId): ChannelRunner | undefined {
+    return this.#runners.get(channelId);
+  }
+
+  all(): ChannelRunner[] {
+    return [...this.#runners.values()];
+  }
+
+  liveChannels(): LiveChannel[] {
+    return this.all().flatMap(({ live }) => live ?? []);
+  }
+
+  peer(nodeId: NodeId): Peer | undefined {
+    return this.#peers.get(nodeId);
+  }
+
+  /** Picks up where the last run left off. */
+  resume(): void {
+    for (const runner of this.all()) runner.resumeUpdates();
+    for (const runner of this.all()) runner.disconnected();
+    for (const runner of this.all()) this.#stir(runner);
+  }
+
+  /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if the monitor is refused. */
+  adopt({ channel, monitor }: Funded, peer: Peer, ...effects: Effect[]): void {
+    const isWatched = this.watch.watchChannel(monitor) === 'completed';
+    const record = { channel, isWatched, updateId: 0, updatesInProgress: [], heldOutcomes: [] };
+    const runner = this.#register(new ChannelRunner(this.#host, record, peer));
+    const { channelId, userChannelId, nodeId, funding } = channel;
+    this.services.events.emit(channelId, {
+      kind: 'channelPending',
+      channelId,
+      userChannelId,
+      nodeId,
+      funding: funding.outpoint,
+    });
+    runner.apply(step(channel, ...effects));
+  }
+
+  connected(peer: Peer): void {
+    this.#peers.set(peer.nodeId, peer);
+    for (const runner of this.#runnersOf(peer)) runner.connected(peer);
+  }
+
+  disconnected(peer: Peer): void {
+    this.#peers.delete(peer.nodeId);
+    for (const runner of this.#runnersOf(peer)) runner.disconnected();
+  }
+
+  message(peer: Peer, message: FundedMessage): void {
+    this.#takeMonitorEvents();
+    const runner = this.#runners.get(message.channelId);
+    if (runner?.channel.nodeId === peer.nodeId) {
+      runner.receive(message);
+    } else if (message.type === 'error') {
+      if (message.channelId === ALL_CHANNELS) for (const each of this.#runnersOf(peer)) each.receive(message);
+    } else {
+      const reason = 'We have no such channel with you.';
+      const replies =
+        message.type === 'channelReestablish'
+          ? askToClose(message, reason)
+          : [complaint('warning', message.channelId, reason)];
+      for (const reply of replies) peer.send(reply);
+    }
+  }
+
+  channelUpdate(peer: Peer, update: ChannelUpdate): void {
+    if (update.chainHash !== this.services.network.genesisHash) return;
+    for (const runner of this.#runnersOf(peer)) {
+      const updated = runner.live && withChannelUpdate(runner.live, update, this.services.keys.nodeId);
+      if (updated && updated !== runner.live) runner.apply(step(updated));
+    }
+  }
+
+  confirmationsToRecheck(): Confirmation[] {
+    return this.liveChannels().flatMap(({ confirmation, funding }) =>
+      confirmation
+        ? [{ txid: funding.outpoint.txid, blockHash: confirmation.blockHash, height: confirmation.height }]
+        : [],
+    );
+  }
+
+  transactionUnconfirmed(txid: Txid): void {
+    this.#eachLive((channel) => (channel.funding.outpoint.txid === txid ? fundingUnconfirmed(channel) : undefined));
+  }
+
+  transactionsConfirmed({ hash, height }: Block, transactions: readonly IndexedTransaction[]): void {
+    const byTxid = new Map(transactions.map((each) => [txidOf(each.tx), each]));
+    this.#eachLive((channel) => {
+      const found = byTxid.get(channel.funding.outpoint.txid);
+      return found && fundingConfirmed(channel, found.tx, { blockHash: hash, height, index: found.index });
+    });
+  }
+
+  viewChanged(): void {
+    this.#eachLive((channel) => tipChanged(channel, this.services.chain.height));
+  }
+
+  #eachLive(transition: (channel: LiveChannel) => Step<Channel> | undefined): void {
+    this.#takeMonitorEvents();
+    for (const runner of this.all()) {
+      const result = runner.live && transition(runner.live);
+      if (result) runner.apply(result);
+    }
+  }
+
+  #runnersOf({ nodeId }: Peer): ChannelRunner[] {
+    return this.all().filter(({ channel }) => channel.nodeId === nodeId);
+  }
+
+  #register(runner: ChannelRunner): ChannelRunner {
+    this.#runners.set(runner.channel.channelId, runner);
+    const funding = runner.live?.funding;
+    if (funding)
+      this.services.chain.source.registerTx({ txid: funding.outpoint.txid, script: fundingOutput(funding).script });
+    return runner;
+  }
+
+  #stir(runner: ChannelRunner): void {
+    this.#stirred.add(runner);
+    this.services.journal.wake();
+  }
+
+  #outcome(runner: ChannelRunner, outcome: HtlcOutcome): void {
+    this.onOutcome(runner.channel.channelId, outcome);
+    // The outgoing channel may forget a preimage only once the incoming channel's monitor holds it.
+    const { source } = outcome.htlc;
+    const upstream =
+      outcome.kind === 'htlcFulfilled' && source?.kind === 'forward' && this.get(source.incoming.channelId);
+    if (upstream) runner.waitFor(upstream);
+  }
+
+  /** The last turn before a commit: every channel with news signs once for all of it. */
+  #proceed(): void {
+    const touched = new Set<ChannelRunner>();
+    let due = new Set(this.#waiting);
+    do {
+      this.#takeMonitorEvents();
+      due = new Set([...due, ...this.#stirred]);
+      for (const runner of due) {
+        if (runner.proceed()) this.#waiting.add(runner);
+        else this.#waiting.delete(runner);
+        this.#sendTerms(runner);
+        this.#stirred.delete(runner);
+        touched.add(runner);
+      }
+      due = new Set();
+    } while (this.#stirred.size > 0 || this.#takeMonitorEvents());
+    for (const runner of touched) runner.publish();
+  }
+
+  #sendTerms(runner: ChannelRunner): void {
+    const { config, keys, network, environment } = this.services;
+    const { live } = runner;
+    const peer = live && isUsable(live) && this.#peers.get(live.nodeId);
+    if (!peer || this.#termsSentOn.get(runner) === peer) return;
+    this.#termsSentOn.set(runner, peer);
+    const timestamp = Math.floor(environment.clock.now() / 1000);
+    const update = ourChannelUpdate(live, config.forwarding, { keys, chainHash: network.genesisHash, timestamp });
+    if (update) runner.apply(step(live, send(update)));
+  }
+
+  /** Answers whether there were any. */
+  #takeMonitorEvents(): boolean {
+    const events = this.watch.takeEvents();
+    for (const event of events) {
+      const runner = this.#runners.get(event.channelId);
+      if (runner) this.#monitorEvent(runner, event);
+    }
+    return events.length > 0;
+  }
+
+  #monitorEvent(runner: ChannelRunner, event: MonitorEvent): void {
+    switch (event.kind) {
+      case 'updateCompleted':
+        runner.updateCompleted(event.updateId);
+        for (const waiting of this.#waiting) this.#stir(waiting);
+        break;
+      case 'channelEnded':
+        if (runner.live) runner.apply(endChannel(runner.live, event.ending, event.closure));
+        break;
+      case 'htlcResolved':
+        this.#outcome(runner, event.outcome);
+        break;
+      case 'archived':
+        for (const set of [this.#stirred, this.#waiting]) set.delete(runner);
+        this.#runners.delete(event.channelId);
+        this.services.journal.delete(CHANNELS, event.channelId);
+    }
+  }
+}

@@ -1,0 +1,122 @@
+import { type Agreed, receiveFundingCreated, receiveOpen } from '../../lightning/channel/opening.ts';
+import { complaint, isViolation, send } from '../../lightning/channel/step.ts';
+import { hasCode } from '../../values/errors.ts';
+import type { ChannelId } from '../../values/ids.ts';
+import type { FundingCreated, OpenChannel } from '../../wire/messages/channel.ts';
+import { ALL_CHANNELS } from '../../wire/messages/control.ts';
+import type { Peer } from '../peers/peer.ts';
+import type { Cancel } from '../ports/environment.ts';
+import type { Services } from '../services.ts';
+import type { ChannelManager } from './channel-manager.ts';
+import { Negotiation, OPENING_TIMEOUT_MS } from './negotiation.ts';
+
+/** Until its funding confirms a channel costs its opener nothing, and us storage and a subscription. */
+const MAX_UNFUNDED_PER_PEER = 8;
+const MAX_UNFUNDED = 250;
+
+interface Opening {
+  readonly negotiation: Negotiation;
+  readonly cancelTimeout: Cancel;
+  agreed?: Agreed;
+}
+
+/** The channels that peers are opening to us, until their first commitments are signed. */
+export class InboundOpenings {
+  readonly #openings = new Set<Opening>();
+
+  constructor(
+    private readonly services: Services,
+    private readonly channels: ChannelManager,
+  ) {}
+
+  open(peer: Peer, message: OpenChannel): void {
+    const { channelId } = message;
+    // An error with such an id would fail a funded channel.
+    if (
+      channelId === ALL_CHANNELS ||
+      this.#find(peer, channelId) ||
+      this.channels.get(channelId)?.channel.nodeId === peer.nodeId
+    ) {
+      peer.send(complaint('warning', channelId, 'That temporary channel id is in use.'));
+      return;
+    }
+    if (this.#hasTooManyUnfunded(peer)) {
+      peer.send(complaint('error', channelId, 'Too many channels are waiting for their funding.'));
+      return;
+    }
+    const opening: Opening = {
+      negotiation: new Negotiation(this.services, peer, channelId),
+      cancelTimeout: this.services.environment.clock.after(OPENING_TIMEOUT_MS, () =>
+        this.#refuse(opening, 'it took too long'),
+      ),
+    };
+    this.#openings.add(opening);
+    opening.negotiation.attempt((context) => {
+      const reply = receiveOpen(opening.negotiation.blank, message, context);
+      if (isViolation(reply)) return this.#refuse(opening, reply.violation);
+      opening.agreed = reply.state;
+      peer.send(reply.message);
+    });
+  }
+
+  fundingCreated(peer: Peer, message: FundingCreated): void {
+    const opening = this.#find(peer, message.channelId);
+    const agreed = opening?.agreed;
+    if (!agreed) {
+      peer.send(complaint('warning', message.channelId, 'funding_created for no channel that we have accepted.'));
+      return;
+    }
+    opening.negotiation.attempt((context) => {
+      const reply = receiveFundingCreated(agreed, message, context);
+      if (isViolation(reply)) return this.#refuse(opening, reply.violation);
+      try {
+        this.channels.adopt(reply.state, peer, send(reply.message));
+        this.#forget(opening);
+      } catch (error) {
+        if (!hasCode(error, 'channelRefused')) throw error;
+        this.#refuse(opening, 'another channel already has this funding output');
+      }
+    });
+  }
+
+  /** The peer sent an error about `channelId`, or without one has disconnected. */
+  cancel(peer: Peer, channelId: ChannelId = ALL_CHANNELS): void {
+    for (const opening of this.#openings) {
+      const { peer: from, blank } = opening.negotiation;
+      if (from === peer && (channelId === ALL_CHANNELS || channelId === blank.channelId)) this.#forget(opening);
+    }
+  }
+
+  signerReady(): void {
+    for (const { negotiation } of this.#openings) negotiation.retry();
+  }
+
+  #hasTooManyUnfunded({ nodeId }: Peer): boolean {
+    const stored = this.channels
+      .liveChannels()
+      .filter((each) => each.terms.funder === 'counterparty' && !each.confirmation);
+    const unfunded = [...stored, ...[...this.#openings].map(({ negotiation }) => negotiation.blank)];
+    return (
+      unfunded.length >= MAX_UNFUNDED ||
+      unfunded.filter((each) => each.nodeId === nodeId).length >= MAX_UNFUNDED_PER_PEER
+    );
+  }
+
+  #find(peer: Peer, channelId: ChannelId): Opening | undefined {
+    return [...this.#openings].find(
+      ({ negotiation }) => negotiation.peer === peer && negotiation.blank.channelId === channelId,
+    );
+  }
+
+  #refuse(opening: Opening, reason: string): void {
+    const { peer, blank } = opening.negotiation;
+    this.#forget(opening);
+    this.services.environment.log('info', `Refused a channel from ${peer.nodeId}: ${reason}.`);
+    peer.send(complaint('error', blank.channelId, reason));
+  }
+
+  #forget(opening: Opening): void {
+    opening.cancelTimeout();
+    this.#openings.delete(opening);
+  }
+}

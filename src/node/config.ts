@@ -1,0 +1,79 @@
+import { MAX_HTLCS } from '../lightning/channel/opening-terms.ts';
+import type { ChannelPolicy } from '../lightning/channel/policy.ts';
+import { ANTI_REORG_DELAY, MAX_CLTV_DISTANCE, MIN_CLTV_DELTA } from '../lightning/deadlines.ts';
+import type { ForwardingPolicy } from '../lightning/routing/hints.ts';
+import { msat, sat } from '../values/amounts.ts';
+import { LeydenError } from '../values/errors.ts';
+import { type Features, featureSet } from '../wire/features.ts';
+
+export interface NodeConfig extends ChannelPolicy {
+  /** Whether to forward other people's payments. Only a node that is always online can do that safely. */
+  readonly acceptForwards: boolean;
+  /** What we charge for forwarding, on every channel. */
+  readonly forwarding: ForwardingPolicy;
+}
+
+/** A day: the least in which a node that was down can come back and punish a cheat. */
+const MIN_COUNTERPARTY_DELAY = 144;
+/** Two weeks, which is also the most that other implementations agree to wait. */
+const MAX_DELAY = 2016;
+
+const DEFAULTS: NodeConfig = {
+  anchors: true,
+  minimumDepth: ANTI_REORG_DELAY,
+  counterpartyDelay: MIN_COUNTERPARTY_DELAY,
+  maxHolderDelay: MAX_DELAY,
+  // Below this the fees of opening and closing eat much of the channel.
+  minChannelAmount: sat(20_000),
+  maxAcceptedHtlcs: MAX_HTLCS,
+  // Without anchors, at 200 sat/vB, a single HTLC of 35,000 sat is already dust.
+  maxDustExposure: msat(50_000_000),
+  commitToShutdownScript: true,
+  acceptForwards: true,
+  forwarding: { feeBase: msat(1_000), feeProportionalMillionths: 100, cltvExpiryDelta: 72 },
+};
+
+/** For a wallet that is closed most of the time: a week to notice a cheat, and no payments of others to look after. */
+export const OFTEN_OFFLINE: Partial<NodeConfig> = { counterpartyDelay: 1008, acceptForwards: false };
+
+function checkRange(name: string, value: number | bigint, min: number, max: number): void {
+  if (Number.isInteger(Number(value)) && value >= min && value <= max) return;
+  throw new LeydenError(
+    'invalidArgument',
+    `The setting ${name} is ${value}. Use a whole number from ${min} to ${max}.`,
+  );
+}
+
+/** Fills in the defaults. Throws `invalidArgument` for a setting that is out of range or would put money at risk. */
+export function resolveConfig(given: Partial<NodeConfig> = {}): NodeConfig {
+  const config = {
+    ...DEFAULTS,
+    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+  };
+  const { feeBase, feeProportionalMillionths, cltvExpiryDelta } = config.forwarding;
+  checkRange('minimumDepth', config.minimumDepth, 1, 144);
+  checkRange('counterpartyDelay', config.counterpartyDelay, MIN_COUNTERPARTY_DELAY, MAX_DELAY);
+  checkRange('maxHolderDelay', config.maxHolderDelay, 1, 0xffff);
+  checkRange('minChannelAmount', config.minChannelAmount, 10_000, Number.MAX_SAFE_INTEGER);
+  checkRange('maxAcceptedHtlcs', config.maxAcceptedHtlcs, 1, MAX_HTLCS);
+  checkRange('maxDustExposure', config.maxDustExposure, 0, Number.MAX_SAFE_INTEGER);
+  checkRange('forwarding.feeBase', feeBase, 0, 0xffffffff);
+  checkRange('forwarding.feeProportionalMillionths', feeProportionalMillionths, 0, 0xffffffff);
+  checkRange('forwarding.cltvExpiryDelta', cltvExpiryDelta, MIN_CLTV_DELTA, MAX_CLTV_DISTANCE);
+  return config;
+}
+
+/** What we advertise in `init`. We require only what BOLT 9 now assumes of every node. */
+export const nodeFeatures = ({ anchors }: NodeConfig): Features =>
+  featureSet({
+    dataLossProtect: 'required',
+    varOnion: 'required',
+    staticRemoteKey: 'required',
+    paymentSecret: 'required',
+    channelType: 'optional',
+    upfrontShutdownScript: 'optional',
+    shutdownAnySegwit: 'optional',
+    simpleClose: 'optional',
+    scidAlias: 'optional',
+    anchors: anchors ? 'optional' : undefined,
+  });

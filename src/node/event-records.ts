@@ -1,0 +1,42 @@
+import { outpoint } from '../bitcoin/transaction.ts';
+import { storedUserChannelId } from '../lightning/transactions/records.ts';
+import { text } from '../wire/codec.ts';
+import { amountMsat, bytes32, channelId, nodeId, paymentHash, paymentId, txid } from '../wire/fields.ts';
+import { oneOf, record, variant } from '../wire/record.ts';
+import type { EventBody } from './events.ts';
+import type { Table } from './journal.ts';
+
+const channel = { channelId: [0, channelId], userChannelId: [2, storedUserChannelId], nodeId: [4, nodeId] } as const;
+const payment = { paymentId: [0, paymentId], paymentHash: [2, paymentHash] } as const;
+
+/** The events that no handler has accepted yet, by id. */
+export const EVENTS: Table<EventBody> = {
+  namespace: 'node/events',
+  what: 'event',
+  codec: variant({
+    channelPending: [0, record({ ...channel, funding: [6, outpoint] })],
+    channelReady: [1, record(channel)],
+    channelClosed: [
+      2,
+      record({
+        ...channel,
+        cause: [6, oneOf('cooperative', 'holder', 'counterparty', 'abandoned')],
+        reason: [8, text],
+        lastBalance: [10, amountMsat],
+        closingTxid: [11, txid, 'optional'],
+      }),
+    ],
+    paymentSent: [3, record({ ...payment, preimage: [4, bytes32], amount: [6, amountMsat], fee: [8, amountMsat] })],
+    paymentFailed: [4, record({ ...payment, reason: [4, text] })],
+    paymentReceived: [5, record({ ...payment, amount: [4, amountMsat] })],
+    paymentForwarded: [
+      6,
+      record({
+        incomingChannelId: [0, channelId],
+        outgoingChannelId: [2, channelId],
+        amount: [4, amountMsat],
+        fee: [6, amountMsat],
+      }),
+    ],
+  }),
+};

@@ -1,0 +1,96 @@
+import { NETWORKS } from '../bitcoin/networks.ts';
+import { loadCrypto } from '../crypto/index.ts';
+import { localSigner } from '../lightning/keys/local-signer.ts';
+import { deriveNodeKeys } from '../lightning/keys/node-keys.ts';
+import { LeydenError } from '../values/errors.ts';
+import type { NodeId } from '../values/ids.ts';
+import { nodeId } from '../wire/fields.ts';
+import { record } from '../wire/record.ts';
+import { AddressBook } from './address-book.ts';
+import type { LightningNode, NodeOptions } from './api.ts';
+import { ChainView } from './chain-view.ts';
+import { Changes } from './changes.ts';
+import { ChannelDesk } from './channels/channel-desk.ts';
+import { ChannelManager } from './channels/channel-manager.ts';
+import { CHANNELS } from './channels/channel-table.ts';
+import { Fundings } from './channels/fundings.ts';
+import { nodeFeatures, resolveConfig } from './config.ts';
+import { EventQueue } from './event-queue.ts';
+import { Journal, type Table } from './journal.ts';
+import { ChainMonitor } from './monitors/chain-monitor.ts';
+import { HtlcSwitch } from './payments/htlc-switch.ts';
+import { Receiving } from './payments/receiving.ts';
+import { Routes } from './payments/routes.ts';
+import { PENDING_PAYMENTS, Sending } from './payments/sending.ts';
+import { PeerManager } from './peers/peer-manager.ts';
+import { RunningNode } from './running-node.ts';
+import type { Services } from './services.ts';
+
+const OWNER: Table<{ readonly nodeId: NodeId }> = {
+  namespace: 'node/owner',
+  what: 'owner',
+  codec: record({ nodeId: [0, nodeId] }),
+};
+const OWNER_KEY = 'node';
+
+/**
+ * Starts a node from its store, without waiting for any server: it then catches up with the chain, and only after
+ * that talks to peers. If the store is damaged, from a newer Leyden or another wallet's, it rejects and changes nothing.
+ */
+export async function openNode(options: NodeOptions): Promise<LightningNode> {
+  await loadCrypto();
+  const { store, environment, funds } = options;
+  const config = resolveConfig(options.config);
+  const network = NETWORKS[options.network];
+  const keys = deriveNodeKeys(options.seed, network.name);
+  const changes = new Changes(environment);
+  const journal = new Journal(store, environment, changes.announce);
+
+  const [owner, events, chain, addresses, channelRecords, pendingPayments] = await Promise.all([
+    journal.read(OWNER, OWNER_KEY),
+    EventQueue.load(journal, environment),
+    ChainView.load(options.chain, journal, environment),
+    AddressBook.load(journal),
+    journal.load(CHANNELS),
+    journal.load(PENDING_PAYMENTS),
+  ]);
+  if (owner && owner.nodeId !== keys.nodeId) {
+    throw new LeydenError(
+      'invalidKey',
+      'This data belongs to another recovery phrase or network. Nothing was changed.',
+    );
+  }
+  const signer = localSigner(keys.channelsKey);
+  const services: Services = { network, config, keys, signer, funds, environment, journal, events, chain };
+
+  const monitors = await ChainMonitor.load(services);
+  const channels = new ChannelManager(services, monitors, channelRecords.values(), (id, outcome) =>
+    htlcs.outcome(id, outcome),
+  );
+  const fundings = await Fundings.load(services, channels);
+  const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
+    received: (incoming, paymentHash, payload) => receiving.received(incoming, paymentHash, payload),
+    resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
+  });
+  const receiving = new Receiving(services, channels, htlcs);
+  const sending = new Sending(services, new Routes(services, channels, changes), htlcs, pendingPayments);
+  const desk = new ChannelDesk({ services, channels, fundings });
+  const peers = new PeerManager({
+    nodeSecret: keys.nodeSecret,
+    network,
+    features: nodeFeatures(config),
+    dial: options.dial,
+    environment,
+    handler: desk,
+    customMessages: options.customMessages,
+    hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
+    onChange: changes.announce,
+  });
+
+  // Everything has loaded, so from here on the store may change.
+  if (!owner) journal.put(OWNER, OWNER_KEY, { nodeId: keys.nodeId });
+  channels.resume();
+  fundings.resume();
+  const subscriptions = [chain.follow([monitors, channels, fundings])];
+  return new RunningNode({ services, changes, channels, desk, peers, addresses, sending, receiving, subscriptions });
+}
