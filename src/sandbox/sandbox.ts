@@ -1,0 +1,81 @@
+import { join } from 'node:path';
+import { Hono } from 'hono';
+import { listenTcp, listenWebSocket } from '../adapters/sockets/node.ts';
+import { loadCrypto } from '../crypto/index.ts';
+import type { Log } from '../node/ports/environment.ts';
+import type { Socket } from '../node/ports/sockets.ts';
+import { listenHttp, type Responder } from '../server/http-server.ts';
+import { BUILT_APP, staticApp } from '../server/static-app.ts';
+import { appUrl, isLoopback } from './addresses.ts';
+import { RegtestChain } from './chain/regtest-chain.ts';
+import { openSqliteJournal } from './chain/sqlite-journal.ts';
+import { startElectrumServer } from './electrum/server.ts';
+import { SandboxNetwork } from './network.ts';
+import { openNodes, openStores, type SandboxNodes } from './nodes.ts';
+import { sandboxRoutes } from './routes.ts';
+import { Teardown } from './teardown.ts';
+
+export interface SandboxOptions {
+  /** Of the app. 0 takes any free port, as the Electrum server and the hub always do. */
+  readonly port: number;
+  /** Loopback by default. */
+  readonly host?: string;
+  /** Made if it is missing. Delete it to start afresh. */
+  readonly dataDir: string;
+  /** The built app, by default the one in this package. */
+  readonly appDir?: string;
+  readonly log?: Log;
+}
+
+export interface Sandbox extends SandboxNodes {
+  /** Of the app, and of the routes under `/sandbox`. */
+  readonly url: string;
+  readonly chain: RegtestChain;
+  /** Stops everything, and frees the ports and the folder. */
+  close(): Promise<void>;
+}
+
+const stillStarting: Responder = () =>
+  Response.json(
+    { code: 'notReady', message: 'The sandbox is starting. Try again in a moment.' },
+    { status: 503, headers: { 'retry-after': '1' } },
+  );
+
+/**
+ * Starts a private regtest network with its Electrum server, three Lightning nodes and the app, and resolves once
+ * payments can flow. Rejects with `connectionFailed` for a port in use and `storageLocked` for a folder in use,
+ * leaving nothing running. It may be killed at any moment, and carries on from there at the next start.
+ */
+export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
+  const { port, host = '127.0.0.1', dataDir, appDir = BUILT_APP, log = () => {} } = options;
+  const teardown = new Teardown();
+  try {
+    // The port and the folder first, so that a second sandbox is turned away before it has done anything.
+    let respond = stillStarting;
+    const http = teardown.add(await listenHttp({ host, port }, (request) => respond(request)));
+    const stores = await openStores(dataDir, teardown);
+
+    await loadCrypto();
+    const chain = new RegtestChain({ journal: teardown.add(openSqliteJournal(join(dataDir, 'chain.sqlite'))) });
+    const electrum = teardown.add(await startElectrumServer(chain, { host }));
+    const nodes = await openNodes({ stores, electrumUrl: electrum.tcp, log, teardown });
+    const network = new SandboxNetwork(chain, nodes);
+    await network.setUp();
+
+    const toHub = (socket: Socket): void => nodes.hub.node.accept(socket);
+    const hub = {
+      ws: teardown.add(await listenWebSocket({ host, port: 0 }, toHub)).url,
+      tcp: teardown.add(await listenTcp({ host, port: 0 }, toHub)).url,
+    };
+    respond = new Hono()
+      .route('/sandbox', sandboxRoutes(network, { electrum, hub }, { loopback: isLoopback(host), log }))
+      .route('/', staticApp(appDir)).fetch;
+    // Again, so that it closes first: no request may reach a node that has stopped.
+    teardown.add(http);
+    return { url: appUrl(host, http.port), chain, ...nodes, close: () => teardown.run() };
+  } catch (error) {
+    // The reason that it could not start matters more than any trouble in stopping.
+    await teardown.run().catch(() => {});
+    throw error;
+  }
+}
