@@ -2,11 +2,11 @@ import { scriptToAddress } from '../bitcoin/address.ts';
 import { NETWORKS, type Network, type NetworkName } from '../bitcoin/networks.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import type { LightningNode } from '../node/api.ts';
+import { Changes } from '../node/changes.ts';
 import { openNode } from '../node/open-node.ts';
 import { LeydenError, present } from '../values/errors.ts';
 import type { Wallet, WalletOptions } from './api.ts';
 import { balancesOf } from './balances.ts';
-import { Changes } from './changes.ts';
 import { Checkout } from './checkout.ts';
 import { History } from './history.ts';
 import { Notes } from './notes.ts';
@@ -21,6 +21,20 @@ interface Parts {
   readonly onchain: OnchainWallet;
   readonly notes: Notes;
   readonly changes: Changes;
+  readonly onChange: () => void;
+}
+
+/** Many calls in one turn become one, made after the code that made them has finished. */
+function onceAfterBurst(action: () => void): () => void {
+  let due = false;
+  return () => {
+    if (due) return;
+    due = true;
+    queueMicrotask(() => {
+      due = false;
+      action();
+    });
+  };
 }
 
 /** Throws `invalidArgument` for a name that is not a network's. */
@@ -41,8 +55,9 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
   const network = networkNamed(options.network);
   const seed = seedOf(options.phrase);
   const [notes] = await Promise.all([Notes.load(store), loadCrypto()]);
-  const changes = new Changes(environment.log);
-  const onchain = await OnchainWallet.open({ seed, network, store, chain, environment, onChange: changes.announce });
+  const changes = new Changes(environment);
+  const onChange = onceAfterBurst(changes.announce);
+  const onchain = await OnchainWallet.open({ seed, network, store, chain, environment, onChange });
   try {
     const node = await openNode({
       network: network.name,
@@ -54,7 +69,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       environment,
       config,
     });
-    return assemble(options, network, { node, onchain, notes, changes });
+    return assemble(options, network, { node, onchain, notes, changes, onChange });
   } catch (error) {
     await onchain.stop();
     throw error;
@@ -62,7 +77,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
 }
 
 function assemble({ chain, environment, onEvent }: WalletOptions, network: Network, parts: Parts): Wallet {
-  const { node, onchain, notes, changes } = parts;
+  const { node, onchain, notes, changes, onChange } = parts;
   const estimate = () => estimateFeerate(chain, network.name);
   const history = new History(node, onchain, notes, network);
   const checkout = new Checkout({ network: network.name, node, onchain, estimateFeerate: estimate, environment });
@@ -72,7 +87,7 @@ function assemble({ chain, environment, onEvent }: WalletOptions, network: Netwo
     if (stopping) throw new LeydenError('stopped', 'This wallet has been stopped. Open it again to use it.');
   }
 
-  node.onChange(changes.announce);
+  node.onChange(onChange);
   node.handleEvents(async (event) => {
     await notes.hear(event);
     await onEvent?.(event);
@@ -123,8 +138,8 @@ function assemble({ chain, environment, onEvent }: WalletOptions, network: Netwo
 
     onChange: (listener) => changes.listen(listener),
     stop() {
-      changes.stop();
       stopping ??= node.stop().finally(() => onchain.stop());
+      changes.stop();
       return stopping;
     },
   };

@@ -1,0 +1,171 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { localChain } from '../../test/local-chain.ts';
+import { ManualClock } from '../../test/manual-clock.ts';
+import { MemoryNetwork, settle } from '../../test/memory-sockets.ts';
+import { repeatableEntropy } from '../../test/onchain-rig.ts';
+import { memoryStore } from '../adapters/storage/memory.ts';
+import { addressToScript } from '../bitcoin/address.ts';
+import { NETWORKS } from '../bitcoin/networks.ts';
+import { RegtestChain } from '../sandbox/chain/regtest-chain.ts';
+import { generatePhrase } from './phrase.ts';
+import { openWallet } from './wallet.ts';
+
+/** All of a wallet's money, in millisatoshis. */
+function worth(wallet) {
+  const { lightning, opening, closing, onchainConfirmed, onchainUnconfirmed } = wallet.balances();
+  return lightning + opening + closing + 1000n * (onchainConfirmed + onchainUnconfirmed);
+}
+
+const activity = async (wallet) => (await wallet.activity({ limit: 20 })).items;
+
+/** Wallets on a private chain, each listening at `memory://name`. Opening a name again restarts that wallet. */
+function world() {
+  const clock = new ManualClock();
+  const chain = new RegtestChain({ clock, signatures: 'leyden' });
+  const network = new MemoryNetwork();
+  const stores = new Map();
+  let starts = 0;
+
+  async function open(name, { reachable = true, ...options } = {}) {
+    stores.set(name, stores.get(name) ?? memoryStore());
+    const source = localChain(chain);
+    source.setReachable(reachable);
+    const wallet = await openWallet({
+      phrase: generatePhrase(repeatableEntropy(name)),
+      network: 'regtest',
+      store: stores.get(name),
+      chain: source,
+      dial: network.dial,
+      environment: { clock, entropy: repeatableEntropy(`start ${starts++}`), log: () => {} },
+      ...options,
+    });
+    network.listen(`memory://${name}`, (socket) => wallet.node.accept(socket));
+    onTestFinished(() => wallet.stop());
+    await settle();
+    return wallet;
+  }
+
+  /** Lets a second pass, so that what follows is newer. */
+  async function tick() {
+    await settle();
+    clock.advance(1000);
+    await settle();
+  }
+
+  async function mine(blocks = 1) {
+    await tick();
+    chain.mine(blocks);
+    await tick();
+  }
+
+  /** Alice gets 1,000,000 sat, and offers Bob a channel of 400,000, whose funding costs 306. */
+  async function openChannel(alice, bob) {
+    chain.faucet(addressToScript(alice.receiveAddress(), NETWORKS.regtest), 1_000_000n);
+    await mine();
+    return alice.openChannel({ nodeId: bob.node.nodeId, url: 'memory://bob', amount: 400_000n, feerate: 500 });
+  }
+
+  async function pay(payer, text, options = {}) {
+    const { id } = await payer.send((await payer.review(text, options)).id);
+    await tick();
+    return payer.activityItem(id);
+  }
+
+  return { clock, chain, open, tick, mine, openChannel, pay };
+}
+
+test('coins become a channel, payments go both ways, and a close brings the money back', async () => {
+  const { chain, open, tick, mine, openChannel, pay } = world();
+  const [alice, bob] = [await open('alice'), await open('bob')];
+  const channelId = await openChannel(alice, bob);
+  await tick();
+  expect(alice.balances()).toMatchObject({ lightning: 0n, opening: 400_000_000n, onchainUnconfirmed: 599_694n });
+  await mine(6);
+  expect(alice.balances()).toMatchObject({ lightning: 400_000_000n, opening: 0n, onchainConfirmed: 599_694n });
+
+  const tea = await bob.requestPayment({ amount: 100_000_000n, description: 'Tea' });
+  expect(await pay(alice, tea.invoice)).toMatchObject({ status: 'succeeded', description: 'Tea', fee: 0n });
+  expect(await bob.activityItem(tea.paymentId)).toMatchObject({ direction: 'received', description: 'Tea' });
+  await expect(alice.review(tea.invoice)).rejects.toMatchObject({ code: 'alreadyPaid' });
+  await pay(bob, (await alice.requestPayment()).invoice, { amount: 30_000_000n });
+  expect([alice.balances().lightning, bob.balances().lightning]).toEqual([330_000_000n, 70_000_000n]);
+
+  const seenByBob = new Set();
+  bob.onChange(() => seenByBob.add(worth(bob)));
+  await alice.closeChannel(channelId);
+  await tick();
+  const [{ fee }] = chain.mempool();
+  expect(alice.balances()).toMatchObject({ lightning: 0n, closing: 0n, onchainUnconfirmed: 330_000n - fee });
+  await mine(6);
+  expect([worth(alice), bob.balances().onchainConfirmed]).toEqual([1000n * (929_694n - fee), 70_000n]);
+  expect(seenByBob).toEqual(new Set([70_000_000n]));
+  expect(await activity(alice)).toMatchObject([
+    { kind: 'channelClose', channelId, status: 'succeeded', amount: 1000n * (330_000n - fee) },
+    { kind: 'lightning', direction: 'received', amount: 30_000_000n },
+    { kind: 'lightning', direction: 'sent', amount: 100_000_000n },
+    { kind: 'channelOpen', channelId, amount: 400_000_000n, fee: 306_000n },
+    { kind: 'onchain', direction: 'received', amount: 1_000_000_000n },
+  ]);
+  expect((await activity(bob)).map(({ kind }) => kind)).toEqual(['channelClose', 'lightning', 'lightning']);
+
+  await pay(bob, alice.receiveAddress(), { amount: 'all', feerate: 500 });
+  await mine();
+  expect([worth(alice), worth(bob)]).toEqual([1000n * (999_474n - fee), 0n]);
+});
+
+test('a restart shows everything before any server answers, as plain data', async () => {
+  const { open, mine, openChannel, pay } = world();
+  const [alice, bob] = [await open('alice'), await open('bob')];
+  await openChannel(alice, bob);
+  await mine(6);
+  await pay(alice, (await bob.requestPayment({ amount: 5_000n })).invoice);
+  const view = async (wallet) => [worth(wallet), wallet.receiveAddress(), await activity(wallet)];
+  const before = await view(alice);
+  expect(alice.status()).toMatchObject({ connected: true, synced: true });
+  await alice.stop();
+  await expect(alice.requestPayment()).rejects.toMatchObject({ code: 'stopped' });
+
+  const offline = await open('alice', { reachable: false });
+  expect(offline.status()).toMatchObject({ connected: false, synced: false, chainProblem: expect.any(String) });
+  expect(structuredClone(await view(offline))).toEqual(before);
+  await offline.stop();
+  const online = await open('alice');
+  expect(await pay(online, (await bob.requestPayment({ amount: 7_000n })).invoice)).toMatchObject({
+    status: 'succeeded',
+  });
+});
+
+test('with no channel, a request for both is paid on chain, and the review says why', async () => {
+  const { chain, open, mine } = world();
+  const [alice, bob] = [await open('alice'), await open('bob')];
+  chain.faucet(addressToScript(alice.receiveAddress(), NETWORKS.regtest), 50_000n);
+  await mine();
+  const { invoice } = await bob.requestPayment({ amount: 20_000_000n });
+  const review = await alice.review(`bitcoin:${bob.receiveAddress()}?amount=0.0002&lightning=${invoice}`);
+  expect(review).toMatchObject({ kind: 'onchain', lightningProblem: expect.any(String) });
+  expect(await alice.send(review.id)).toMatchObject({ status: 'pending', amount: 20_000_000n, fee: review.fee });
+  await mine();
+  expect([worth(alice), worth(bob)]).toEqual([30_000_000n - review.fee, 20_000_000n]);
+});
+
+test('an event that the caller did not accept comes again after a restart', async () => {
+  const { open, mine, openChannel } = world();
+  const refusing = vi.fn().mockRejectedValue(new Error('Not now.'));
+  const [alice, bob] = [await open('alice', { onEvent: refusing }), await open('bob')];
+  await openChannel(alice, bob);
+  await mine(6);
+  await alice.stop();
+  const heard = [];
+  await open('alice', { onEvent: (event) => void heard.push(event) });
+  expect(heard).toMatchObject([refusing.mock.calls[0][0], { kind: 'channelReady' }]);
+});
+
+test('a wrong phrase or network is refused, and leaves nothing running', async () => {
+  const { clock, open } = world();
+  await (await open('alice')).stop();
+  const phrase = generatePhrase(repeatableEntropy('mallory'));
+  await expect(open('alice', { phrase })).rejects.toMatchObject({ code: 'invalidPhrase' });
+  await expect(open('alice', { network: 'signet' })).rejects.toMatchObject({ code: 'wrongNetwork' });
+  await expect(open('alice', { network: 'bitcoin' })).rejects.toMatchObject({ code: 'invalidArgument' });
+  expect(clock.pending).toBe(0);
+});
