@@ -11,8 +11,9 @@ import { endChannel, forceClose, peerGaveUp } from './ending.ts';
 import { dropQueuedHtlcs } from './holding-cell.ts';
 import { sendChannelReady } from './lock-in.ts';
 import type { Context } from './policy.ts';
+import { declareShutdown } from './shutdown.ts';
 import { type Channel, type ConnectedChannel, type LiveChannel, newSession, withSession } from './state.ts';
-import { type Checked, complaint, type Effect, type Step, send, step, violation } from './step.ts';
+import { andThen, type Checked, complaint, type Effect, type Step, send, step, violation } from './step.ts';
 
 const NO_SECRET = new Uint8Array(32);
 
@@ -113,5 +114,6 @@ export function receiveReestablish(
   if (channel.holderReady && nextCommitmentNumber === 1 && holderNumber === 0)
     effects.push(sendChannelReady(channel, signer));
   effects.push(...retransmissions(channel, lostRevocation, lostCommitment, signer));
-  return { state: withSession(channel, { inStep: true }), effects };
+  // `shutdown` cannot wait for the end of the turn: a funder that has seen it before sends `closing_signed` at once.
+  return andThen(step(withSession(channel, { inStep: true }), ...effects), declareShutdown);
 }
