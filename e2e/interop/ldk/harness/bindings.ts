@@ -36,6 +36,12 @@ export function unwrap<Value = void>(result: { is_ok(): boolean }, action: strin
 /** The value of a Rust `Option`, if it has one. */
 export const optional = <Value>(option: object): Value | undefined => (option as { some?: Value }).some;
 
+/** An optional short channel id. The bindings read it as signed, which matters for our aliases. */
+export function optionalChannel(option: ldk.Option_u64Z): bigint | undefined {
+  const id = optional<bigint>(option);
+  return id === undefined ? undefined : BigInt.asUintN(64, id);
+}
+
 export const toLdkOutpoint = ({ txid, index }: Outpoint): ldk.OutPoint =>
   ldk.OutPoint.constructor_new(fromHex(txid).reverse(), index);
 

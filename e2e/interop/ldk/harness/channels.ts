@@ -1,7 +1,7 @@
 import type * as ldk from 'lightningdevkit';
 import type { Outpoint } from '../../../../src/bitcoin/transaction.ts';
 import { toHex } from '../../../../src/values/bytes.ts';
-import { fromLdkOutpoint, optional } from './bindings.ts';
+import { fromLdkOutpoint, optional, optionalChannel } from './bindings.ts';
 
 /** LDK's view of a funded channel, as plain data. */
 export interface LdkChannel {
@@ -16,6 +16,8 @@ export interface LdkChannel {
   readonly feerate?: number;
   /** LDK's share in millisatoshis. Exact only while no HTLC is pending and the share is above its reserve. */
   readonly balance: bigint;
+  /** The largest HTLC that it would send now. */
+  readonly sendable: bigint;
   readonly pendingHtlcs: number;
 }
 
@@ -29,13 +31,15 @@ export function listChannels(manager: ldk.ChannelManager): LdkChannel[] {
       channelId: toHex(each.get_channel_id().get_a()),
       nodeId: toHex(each.get_counterparty().get_node_id()),
       type,
-      isFunder: each.get_is_outbound(),
-      isUsable: each.get_is_usable(),
+      // The bindings declare booleans, and return 0 or 1.
+      isFunder: Boolean(each.get_is_outbound()),
+      isUsable: Boolean(each.get_is_usable()),
       funding: fromLdkOutpoint(each.get_funding_txo()),
       capacity: each.get_channel_value_satoshis(),
-      shortChannelId: optional(each.get_short_channel_id()),
+      shortChannelId: optionalChannel(each.get_short_channel_id()),
       feerate: optional(each.get_feerate_sat_per_1000_weight()),
       balance: each.get_outbound_capacity_msat() + reserve * 1000n,
+      sendable: each.get_next_outbound_htlc_limit_msat(),
       pendingHtlcs: each.get_pending_inbound_htlcs().length + each.get_pending_outbound_htlcs().length,
     };
   });

@@ -1,6 +1,6 @@
 import * as ldk from 'lightningdevkit';
 import { toHex } from '../../../../src/values/bytes.ts';
-import { optional } from './bindings.ts';
+import { optional, optionalChannel } from './bindings.ts';
 
 /** LDK's events as plain data, for `expect`. Ids and hashes are hex, and amounts millisatoshis. */
 export type LdkEvent =
@@ -64,8 +64,8 @@ export function describeEvent(event: ldk.Event): LdkEvent | undefined {
     return {
       kind: 'paymentPathFailed',
       paymentHash: toHex(event.payment_hash),
-      permanent: event.payment_failed_permanently,
-      blamedChannel: optional(event.short_channel_id),
+      permanent: Boolean(event.payment_failed_permanently),
+      blamedChannel: optionalChannel(event.short_channel_id),
     };
   }
   if (event instanceof ldk.Event_PaymentForwarded) {

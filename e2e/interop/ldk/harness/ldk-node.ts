@@ -41,7 +41,7 @@ const channelIdOf = (hex: string) => ldk.ChannelId.constructor_from_bytes(fromHe
 
 /**
  * A whole LDK node on a `RegtestChain`, for any test runner. It accepts every channel, claims every payment but those
- * to hold invoices, and sweeps its money to `wallet`. It has seen a block by the time `chain.mine` returns. Amounts
+ * to hold invoices, and sweeps its money to its wallet. It has seen a block by the time `chain.mine` returns. Amounts
  * are millisatoshis, except the size of a channel.
  */
 export class LdkNode {
@@ -76,8 +76,9 @@ export class LdkNode {
     return this.#listeners.urls;
   }
 
-  get wallet() {
-    return this.#runner.wallet;
+  /** Of its on-chain wallet. */
+  get address(): string {
+    return this.#runner.wallet.address;
   }
 
   get traffic() {
@@ -86,6 +87,11 @@ export class LdkNode {
 
   get broadcasts() {
     return this.#runner.broadcasts;
+  }
+
+  /** Confirmed satoshis. What a closed channel left it counts only once it is swept. */
+  onchainBalance(): bigint {
+    return this.#runner.wallet.balance();
   }
 
   /** The events so far of one kind, oldest first, that have the fields of `like`. */

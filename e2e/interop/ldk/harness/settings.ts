@@ -27,6 +27,7 @@ export function userConfig(settings: LdkSettings): ldk.UserConfig {
   const channel = ldk.ChannelConfig.constructor_default();
   channel.set_forwarding_fee_base_msat(settings.feeBaseMsat);
   channel.set_forwarding_fee_proportional_millionths(settings.feeProportionalMillionths);
+  channel.set_max_dust_htlc_exposure(ldk.MaxDustHTLCExposure.constructor_fixed_limit_msat(50_000_000n));
 
   const config = ldk.UserConfig.constructor_default();
   config.set_channel_handshake_config(handshake);
