@@ -3,7 +3,7 @@ import { FEERATE_FLOOR, type FeeratePerKw } from '../../values/amounts.ts';
 import { FEERATE_CEILING, type Feerates } from '../feerates.ts';
 import { type FormatName, hasAnchors } from '../transactions/format.ts';
 import { fullestLedger, pendingUpdates } from './ledgers.ts';
-import { dustExposure, funderSpare } from './limits.ts';
+import { dustExposure, dustFeerate, funderSpare } from './limits.ts';
 import type { Context } from './policy.ts';
 import type { LiveChannel } from './state.ts';
 
@@ -33,6 +33,22 @@ export function feerateProblem(
   return feerate < lowest ? `a feerate of ${feerate} sat/kw is too low to confirm; we need ${lowest}` : undefined;
 }
 
+/** Without anchors a lower feerate can cost more, because HTLCs that were dust get outputs. */
+function canLowerTo(channel: LiveChannel, feerate: FeeratePerKw): boolean {
+  const ledger = fullestLedger(channel);
+  const spareAt = (rate: FeeratePerKw) => funderSpare(channel.terms, { ...ledger, feerate: rate }, 0, rate);
+  return spareAt(feerate) >= 0n || spareAt(feerate) >= spareAt(ledger.feerate);
+}
+
+/**
+ * Without anchors we go no higher at once than the feerate at which HTLCs that cross our update were judged for dust.
+ * A step that falls short of `wanted` leaves enough for the next to be worthwhile.
+ */
+function nextRise({ terms, ledger }: LiveChannel, wanted: FeeratePerKw): FeeratePerKw {
+  const highest = hasAnchors(terms.format) ? wanted : dustFeerate(terms, ledger);
+  return wanted <= highest ? wanted : Math.min(highest, Math.floor(wanted / WORTHWHILE_CHANGE));
+}
+
 /** The feerate that we, as the funder, should change to now, if any. */
 export function dueFeerate(channel: LiveChannel, { feerates, policy }: Context): FeeratePerKw | undefined {
   const { terms } = channel;
@@ -40,10 +56,13 @@ export function dueFeerate(channel: LiveChannel, { feerates, policy }: Context):
   if (terms.funder !== 'holder' || channel.shutdown) return undefined;
   if (pendingUpdates(channel, 'holder').some((update) => update.kind === 'fee')) return undefined;
 
-  let feerate = commitmentFeerate(terms.format, feerates);
-  if (feerate * WORTHWHILE_CHANGE <= current) return feerate;
+  const wanted = commitmentFeerate(terms.format, feerates);
+  if (wanted * WORTHWHILE_CHANGE <= current) return canLowerTo(channel, wanted) ? wanted : undefined;
+  if (wanted < current * WORTHWHILE_CHANGE) return undefined;
+  const next = nextRise(channel, wanted);
+  const lowest = Math.max(current + 1, Math.min(next, current * WORTHWHILE_CHANGE));
   // If we cannot afford the whole rise, a part of it is better than none.
-  for (; feerate >= current * WORTHWHILE_CHANGE; feerate = Math.floor((feerate + current) / 2)) {
+  for (let feerate = next; feerate >= lowest; feerate = Math.floor((feerate + current) / 2)) {
     const ledger = fullestLedger(channel);
     const affordable = funderSpare(terms, ledger, 2, feerate) >= 0n;
     const isSafe = hasAnchors(terms.format) || dustExposure(terms, { ...ledger, feerate }) <= policy.maxDustExposure;

@@ -1,5 +1,5 @@
 /** The views of a channel that follow from its ledger and its lists of updates. */
-import { type Msat, msat } from '../../values/amounts.ts';
+import { type FeeratePerKw, type Msat, msat } from '../../values/amounts.ts';
 import { present } from '../../values/errors.ts';
 import type { Htlc, Ledger } from '../transactions/ledger.ts';
 import { otherSide, SIDES, type Side } from '../transactions/terms.ts';
@@ -51,6 +51,12 @@ export function pendingUpdates(channel: LiveChannel, side: Side): Update[] {
 export const nextHolderLedger = (channel: LiveChannel): Ledger =>
   applyUpdates(channel.ledger, { holder: channel.acked.holder, counterparty: pendingUpdates(channel, 'counterparty') });
 
+/** The present feerate, and those that are on their way. */
+export const possibleFeerates = (channel: LiveChannel): FeeratePerKw[] => [
+  channel.ledger.feerate,
+  ...pendingUpdates(channel, channel.terms.funder).flatMap((update) => (update.kind === 'fee' ? [update.feerate] : [])),
+];
+
 /**
  * The dearest that any commitment can get from what is under way: every HTLC added, none removed, the highest feerate.
  * What we offer must fit here, since we cannot know in which order the counterparty sees things.
@@ -58,10 +64,9 @@ export const nextHolderLedger = (channel: LiveChannel): Ledger =>
 export function fullestLedger(channel: LiveChannel): Ledger {
   const holder = pendingUpdates(channel, 'holder');
   const counterparty = pendingUpdates(channel, 'counterparty');
-  const feerates = [...holder, ...counterparty].flatMap((update) => (update.kind === 'fee' ? [update.feerate] : []));
   return {
     ...applyUpdates(channel.ledger, { holder: holder.filter(isAdd), counterparty: counterparty.filter(isAdd) }),
-    feerate: Math.max(channel.ledger.feerate, ...feerates),
+    feerate: Math.max(...possibleFeerates(channel)),
   };
 }
 

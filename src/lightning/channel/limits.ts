@@ -3,7 +3,7 @@ import { type FeeratePerKw, greatest, least, type Msat, msat, toMsat, total } fr
 import { hasAnchors } from '../transactions/format.ts';
 import { commitmentCost, type Htlc, type Ledger, trimThreshold, untrimmedHtlcs } from '../transactions/ledger.ts';
 import { otherSide, SIDES, type Side, type Terms } from '../transactions/terms.ts';
-import { fullestLedger } from './ledgers.ts';
+import { fullestLedger, possibleFeerates } from './ledgers.ts';
 import type { ChannelPolicy } from './policy.ts';
 import type { LiveChannel } from './state.ts';
 
@@ -34,7 +34,7 @@ export function dustExposure(terms: Terms, ledger: Ledger): Msat {
  * Without anchors a higher feerate turns more HTLCs into dust. So we judge new HTLCs as if it had already risen by a
  * quarter, and by at least 10 sat/vB, which leaves the funder room to raise it.
  */
-const dustFeerate = (terms: Terms, { feerate }: Ledger): FeeratePerKw =>
+export const dustFeerate = (terms: Terms, { feerate }: Ledger): FeeratePerKw =>
   hasAnchors(terms.format) ? feerate : Math.max(feerate + 2_500, Math.ceil(feerate * 1.25));
 
 /** Whether `htlc`, which is in `ledger`, is dust that takes the exposure over our limit. */
@@ -63,9 +63,13 @@ function largestOffer(terms: Terms, ledger: Ledger, offerer: Side): Msat {
   return largest < greatest(receiver.htlcMinimum, msat(1)) ? msat(0) : largest;
 }
 
-/** The largest HTLC that `offerer` can add now. */
-export const offerLimit = (channel: LiveChannel, offerer: Side): Msat =>
-  largestOffer(channel.terms, fullestLedger(channel), offerer);
+/** The largest HTLC that `offerer` can add now. A lower feerate can be the dearer one, by giving dust outputs. */
+export function offerLimit(channel: LiveChannel, offerer: Side): Msat {
+  const ledger = fullestLedger(channel);
+  return possibleFeerates(channel)
+    .map((feerate) => largestOffer(channel.terms, { ...ledger, feerate }, offerer))
+    .reduce((a, b) => least(a, b));
+}
 
 /** Why we must not offer `htlc`, if there is a reason. */
 export function offerRefusal(channel: LiveChannel, policy: ChannelPolicy, htlc: Htlc): string | undefined {
@@ -73,7 +77,7 @@ export function offerRefusal(channel: LiveChannel, policy: ChannelPolicy, htlc: 
   const ledger = fullestLedger(channel);
   const minimum = greatest(terms.counterparty.htlcMinimum, msat(1));
   if (htlc.amount < minimum) return `The peer takes no payment below ${minimum} msat.`;
-  const largest = largestOffer(terms, ledger, 'holder');
+  const largest = offerLimit(channel, 'holder');
   if (htlc.amount > largest) return `The channel has room for only ${largest} msat just now.`;
   if (exceedsDustLimit(terms, policy, { ...ledger, htlcs: [...ledger.htlcs, htlc] }, htlc)) {
     return 'Too many small payments are pending in the channel.';

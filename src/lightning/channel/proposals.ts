@@ -14,7 +14,7 @@ import type { Terms } from '../transactions/terms.ts';
 import { feerateProblem } from './fees.ts';
 import { findHtlc, fullestLedger, isAdd, isRemoval, nextHolderLedger, pendingUpdates } from './ledgers.ts';
 import { aboveReserve, dustExposure } from './limits.ts';
-import type { Context } from './policy.ts';
+import type { ChannelPolicy, Context } from './policy.ts';
 import { type ConnectedChannel, type Update, withSession } from './state.ts';
 import { type Checked, isViolation, type Step, step, tellMonitor, violation } from './step.ts';
 
@@ -82,6 +82,14 @@ export function receiveFailMalformed(channel: ConnectedChannel, message: UpdateF
   return isViolation(htlc) ? htlc : step(withProposed(channel, { kind: 'malformed', id, onionHash, failureCode }));
 }
 
+/**
+ * The funder answers for the HTLCs that it has seen. Ours that cross its `update_fee` get the same allowance again:
+ * it could not know of them, and would repeat a refused update after every reconnection.
+ */
+const makesTooMuchDust = (channel: ConnectedChannel, { maxDustExposure }: ChannelPolicy): boolean =>
+  dustExposure(channel.terms, nextHolderLedger(channel)) > maxDustExposure ||
+  dustExposure(channel.terms, fullestLedger(channel)) > 2n * maxDustExposure;
+
 /** Only the funder pays the commitment fee, so only the funder may change it. */
 export function receiveFee(channel: ConnectedChannel, { feerate }: UpdateFee, { feerates, policy }: Context): Result {
   const { terms } = channel;
@@ -95,7 +103,7 @@ export function receiveFee(channel: ConnectedChannel, { feerate }: UpdateFee, { 
   const state = withProposed(others, { kind: 'fee', feerate });
   if (feerate > current) {
     if (!counterpartyCanAfford(terms, nextHolderLedger(state))) return violation('a feerate that you cannot afford');
-    if (!hasAnchors(terms.format) && dustExposure(terms, fullestLedger(state)) > policy.maxDustExposure) {
+    if (!hasAnchors(terms.format) && makesTooMuchDust(state, policy)) {
       return violation(`a feerate of ${feerate} sat/kw would turn too many pending HTLCs into dust`);
     }
   }
