@@ -44,14 +44,17 @@ function transactionSignedBy(channel: ConnectedChannel, { fee, signature }: Clos
 
 /** The fee that we would choose, and the fees that we accept. */
 function acceptableFees(channel: ConnectedChannel, { feerates }: Context): FeeRange & { readonly ideal: Sat } {
-  const { terms, ledger } = channel;
-  const weight = closingWeight(channel.funding, [channel.options.destination, counterpartyScriptOf(channel)]);
+  const { terms, ledger, funding } = channel;
+  const weight = closingWeight(funding, [channel.options.destination, counterpartyScriptOf(channel)]);
   const ideal = feeFor(weight, feerates.normal);
   // As the funder we go up to what a force-close would cost us anyway. Otherwise the fee is not ours to mind.
   const worthPaying = greatest(ideal, commitmentCost(terms, 0, ledger.feerate));
-  const max = terms.funder === 'holder' ? least(worthPaying, funderBalance(channel)) : funderBalance(channel);
+  // Half the channel at most, so that even in a fee spike the transaction keeps an output.
+  const affordable = least(worthPaying, funderBalance(channel), sat(funding.amount / 2n));
+  const max = terms.funder === 'holder' ? affordable : funderBalance(channel);
   // Any fee that is relayed will do, since we can add to it from our output.
-  const min = least(feeFor(weight, FEERATE_FLOOR), max);
+  const paid = closingTransaction(channel, sat(0), terms.holder.dustLimit, SIDES).outputs.map(({ script }) => script);
+  const min = least(feeFor(closingWeight(funding, paid), FEERATE_FLOOR), max);
   return { min, max, ideal: clamp(ideal, { min, max }) };
 }
 

@@ -1,7 +1,7 @@
 /** `option_simple_close`: whoever wants the close pays for it, so there is nothing to disagree about. */
 import { dustThreshold, OP } from '../../bitcoin/script.ts';
-import { SEQUENCE_REPLACEABLE, type Transaction, type TxOutput } from '../../bitcoin/transaction.ts';
-import { feeFor, type Sat, sat, toSat } from '../../values/amounts.ts';
+import { SEQUENCE_REPLACEABLE, type Transaction, type TxOutput, weightOf } from '../../bitcoin/transaction.ts';
+import { feeFor, type Sat, sat, toSat, total } from '../../values/amounts.ts';
 import { equalBytes } from '../../values/bytes.ts';
 import { present } from '../../values/errors.ts';
 import type { ClosingComplete, ClosingSig } from '../../wire/messages/channel.ts';
@@ -80,6 +80,12 @@ function countersign(
   return { signature, tx: withFundingWitness(funding, tx, { holder: signature, counterparty: theirs }) };
 }
 
+/** Not locked, free of dust, and paying the 1 sat/vB without which it is not relayed. */
+const isMinable = ({ funding }: ConnectedChannel, tx: Transaction, height: number): boolean =>
+  tx.locktime <= height + 1 &&
+  !tx.outputs.some(isDust) &&
+  funding.amount - total(tx.outputs) >= Math.ceil(weightOf(tx) / 4);
+
 export function receiveClosingComplete(
   channel: ConnectedChannel,
   message: ClosingComplete,
@@ -117,8 +123,7 @@ export function receiveClosingComplete(
     [variant]: signed.signature,
   });
   // Signing does no harm, but a transaction that cannot be mined now is no close to rely on.
-  const isMinable = locktime <= context.height + 1 && !signed.tx.outputs.some(isDust);
-  return isMinable ? agreeClose(state, signed.tx, reply) : step(state, reply);
+  return isMinable(channel, signed.tx, context.height) ? agreeClose(state, signed.tx, reply) : step(state, reply);
 }
 
 export function receiveClosingSig(
