@@ -10,7 +10,10 @@ import {
 } from 'workbox-precaching';
 import { NavigationRoute, registerRoute } from 'workbox-routing';
 
-declare const self: { readonly __WB_MANIFEST: PrecacheEntry[] };
+declare const self: { readonly __WB_MANIFEST: PrecacheEntry[]; readonly clients: { claim(): Promise<void> } };
+
+// So that even on the first visit, a screen that loads on demand is there after the network has gone.
+addEventListener('activate', () => void self.clients.claim());
 
 precacheAndRoute(self.__WB_MANIFEST);
 cleanupOutdatedCaches();

@@ -1,4 +1,4 @@
-import { type ChangeEvent, type KeyboardEvent, useId } from 'react';
+import { type ChangeEvent, type FocusEvent, type KeyboardEvent, useId } from 'react';
 
 interface Props {
   label: string;
@@ -21,6 +21,9 @@ function submitOnEnter(event: KeyboardEvent<HTMLTextAreaElement>) {
   event.currentTarget.form?.requestSubmit();
 }
 
+/** Pasting leaves a long text scrolled to its end, and people know an invoice by its start. */
+const showStart = (event: FocusEvent<HTMLTextAreaElement>) => event.currentTarget.scrollTo(0, 0);
+
 export function Field({ label, value, onChange, hint, placeholder, rows, prose = false, multiline, testId }: Props) {
   const id = useId();
   const control = {
@@ -40,7 +43,7 @@ export function Field({ label, value, onChange, hint, placeholder, rows, prose =
     <div className="field">
       <label htmlFor={id}>{label}</label>
       {rows ? (
-        <textarea rows={rows} onKeyDown={multiline ? undefined : submitOnEnter} {...control} />
+        <textarea rows={rows} onBlur={showStart} onKeyDown={multiline ? undefined : submitOnEnter} {...control} />
       ) : (
         <input {...control} />
       )}

@@ -35,7 +35,8 @@ export function Home() {
         </div>
         {status.chainProblem && (
           <Notice tone="caution">
-            <strong>This is what was last saved.</strong> {status.chainProblem}
+            <strong>This is what was last saved.</strong>{' '}
+            {status.connected ? status.chainProblem : 'The sandbox cannot be reached, so check that it is running.'}
           </Notice>
         )}
         {followed && <FollowedPayment key={followed} id={followed} />}
@@ -91,7 +92,7 @@ function FollowedPayment({ id }: { id: string }) {
   const { status, amount } = payment;
   return (
     <div className="followed" role="status" data-testid="payment-status" data-status={status}>
-      {status === 'pending' ? <span className="spinner" /> : <Icon name={status === 'failed' ? 'cross' : 'check'} />}
+      {status === 'pending' ? <span className="spinner" /> : <Icon name={status === 'failed' ? 'alert' : 'check'} />}
       <Link to={`/activity/${id}`}>
         <strong>
           {titleOf(payment)} · {formatRounded(amount)}

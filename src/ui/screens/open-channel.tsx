@@ -31,7 +31,7 @@ export default function OpenChannel() {
         />
         <Field
           label="Node id"
-          hint={nodeId === sandbox.hub?.nodeId ? 'This is the sandbox hub. Any Lightning node will do.' : undefined}
+          hint={nodeId === sandbox.hub?.nodeId ? 'This is the sandbox hub. Any node will do.' : undefined}
           value={nodeId}
           onChange={setNodeId}
           rows={3}

@@ -33,6 +33,7 @@ export default function Settings() {
         <IdDetail name="Node id" id={nodeId} />
         <Detail name="Network">{network}</Detail>
         <Detail name="Block height">{formatNumber(status.height)}</Detail>
+        <Detail name="Chain server">{status.chainProblem ?? (status.connected ? 'Connected' : 'Connecting')}</Detail>
         <Detail name="Cryptography">
           <span data-testid="crypto-backend" data-backend={cryptoBackend}>
             {cryptoBackend === 'wasm' ? 'WebAssembly' : 'JavaScript'}
