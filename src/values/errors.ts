@@ -26,6 +26,7 @@ export type ErrorCode =
   | 'broadcastRejected'
   | 'storageFailed'
   | 'storageDamaged'
+  | 'storageOutOfStep'
   | 'storageLocked'
   | 'newerVersion'
   | 'notReady'

@@ -23,6 +23,9 @@ export type HtlcOutcome =
   | { readonly kind: 'htlcFulfilled'; readonly htlc: Htlc; readonly preimage: Uint8Array }
   | { readonly kind: 'htlcFailed'; readonly htlc: Htlc; readonly failure: HtlcFailure };
 
+/** How an HTLC that we offered has ended. */
+export type HtlcResolution = Exclude<HtlcOutcome, { kind: 'htlcArrived' }>;
+
 /** None of these may reach the outside until the new state, and the step's monitor changes, are stored. */
 export type Effect =
   | HtlcOutcome

@@ -38,6 +38,12 @@ export type HtlcSource =
       readonly path: readonly PathHop[];
     };
 
+/** Tells our offers apart, even one that has no id yet. */
+export const sourceKey = (source: HtlcSource): string =>
+  source.kind === 'forward'
+    ? `${source.incoming.channelId}/${source.incoming.id}`
+    : `${source.paymentId}#${source.part}`;
+
 export const storedIncomingHtlc: Codec<IncomingHtlc> = record({
   channelId: [0, channelId],
   id: [2, u48],

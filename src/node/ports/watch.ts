@@ -1,5 +1,5 @@
 import type { Closure } from '../../lightning/channel/state.ts';
-import type { HtlcOutcome } from '../../lightning/channel/step.ts';
+import type { HtlcResolution } from '../../lightning/channel/step.ts';
 import type { MonitorSetup } from '../../lightning/monitor/state.ts';
 import type { Ending, MonitorUpdate } from '../../lightning/monitor/updates.ts';
 import type { ChannelId } from '../../values/ids.ts';
@@ -17,7 +17,7 @@ export type MonitorEvent = { readonly channelId: ChannelId } & (
   /** The funding output is spent, or the monitor had to go on chain. May be repeated. */
   | { readonly kind: 'channelEnded'; readonly ending: Ending; readonly closure: Closure }
   /** The chain has decided an HTLC that we offered. May be repeated. */
-  | { readonly kind: 'htlcResolved'; readonly outcome: Exclude<HtlcOutcome, { kind: 'htlcArrived' }> }
+  | { readonly kind: 'htlcResolved'; readonly outcome: HtlcResolution }
   /** Nothing is left to claim, and the monitor takes no more updates. */
   | { readonly kind: 'archived' }
 );
