@@ -8,6 +8,10 @@ export class WalletPage {
     return this.page.getByTestId(testId);
   }
 
+  get title(): Locator {
+    return this.page.getByRole('heading', { level: 1 });
+  }
+
   /** The sentence with which the app refused something. */
   get problem(): Locator {
     return this.page.getByRole('alert');

@@ -1,0 +1,67 @@
+import { expect, test } from './support/fixtures.ts';
+
+test('the wallet opens with the sandbox down, and finds it again after a restart', async ({
+  context,
+  page,
+  wallet,
+  sandbox,
+}) => {
+  await wallet.create();
+  await wallet.topUp();
+  await wallet.pay(await sandbox.invoice(10_000));
+  await page.evaluate(() => navigator.serviceWorker.ready);
+
+  await sandbox.stop();
+  await context.setOffline(true);
+  await page.reload();
+  await wallet.expectLightning(589_996);
+  await wallet.expectConnection('offline');
+  await expect(wallet.id('activity-item')).toHaveCount(3);
+  await page.goto('/channels');
+  await expect(wallet.id('channel')).toContainText('Peer offline');
+
+  const cached = await page.evaluate(async () => {
+    const requests = await Promise.all((await caches.keys()).map(async (name) => (await caches.open(name)).keys()));
+    return requests.flat().map(({ url }) => new URL(url).pathname);
+  });
+  expect(cached).toContain('/index.html');
+  expect(cached.filter((path) => path.startsWith('/sandbox'))).toEqual([]);
+
+  // Its Electrum server and its hub come back on new ports.
+  await context.setOffline(false);
+  await sandbox.start();
+  await wallet.expectChannel('usable');
+  await wallet.pay(await sandbox.invoice(10_000));
+  await wallet.expectLightning(579_992);
+});
+
+test('a sandbox that was reset is noticed, and the wallet offers a fresh start', async ({ page, wallet, sandbox }) => {
+  await wallet.create();
+  await wallet.topUp();
+
+  await sandbox.erase();
+  await wallet.expectConnection('offline');
+  await wallet.expectLightning(600_000);
+  await sandbox.start();
+  await expect(wallet.title).toHaveText('The sandbox was reset');
+  await page.reload();
+  await expect(wallet.title).toHaveText('The sandbox was reset');
+
+  await wallet.id('start-afresh').click();
+  await wallet.expectLightning(0);
+  await wallet.expectOnchain(0);
+  await wallet.topUp();
+  await wallet.pay(await sandbox.invoice(10_000));
+  await wallet.expectLightning(589_996);
+});
+
+test('the app can be installed', async ({ context, page, wallet }) => {
+  await wallet.create();
+  const devtools = await context.newCDPSession(page);
+  const { errors, data } = await devtools.send('Page.getAppManifest');
+  expect(errors).toEqual([]);
+  const { name, display, icons } = JSON.parse(data);
+  expect({ name, display }).toEqual({ name: 'Leyden', display: 'standalone' });
+  expect(icons.map(({ sizes }) => sizes)).toEqual(['192x192', '512x512', '512x512']);
+  for (const { src } of icons) expect((await page.request.get(src)).headers()['content-type']).toBe('image/png');
+});

@@ -1,0 +1,59 @@
+import { expect } from '@playwright/test';
+import type { SandboxProcess } from './sandbox-process.ts';
+import type { WalletPage } from './wallet-page.ts';
+
+/** Goes through the app's screens as a new user would, and calls `look` at each once it is showing. */
+export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (screen: string) => Promise<void>) {
+  const { page } = wallet;
+  const tap = (name: string) => page.getByRole('link', { name }).or(page.getByRole('button', { name })).first().click();
+  async function at(screen: string, landmark: string) {
+    await expect(page.getByRole('main').getByText(landmark).first()).toBeVisible();
+    await look(screen);
+  }
+
+  await wallet.restore('legal winner');
+  await at('restore', 'this has 2');
+  await tap('Back');
+  await at('welcome', 'Create a wallet');
+  await tap('Create a wallet');
+  await at('empty home', 'Nothing yet');
+  await wallet.goTo('Channels');
+  await at('no channels', 'No channels yet');
+  await tap('Open a channel');
+  await at('open a channel', 'This is the sandbox hub');
+
+  await wallet.topUp();
+  await wallet.goTo('Receive');
+  await at('receive', 'Create invoice');
+  const invoice = await wallet.requestPayment(21_000);
+  await at('invoice', 'Copy invoice');
+  await sandbox.pay(invoice);
+  await at('received', 'Received');
+  await wallet.address();
+  await at('address', 'Copy address');
+
+  await wallet.review(await sandbox.invoice(undefined, 'A bag of coffee beans'));
+  await at('send', 'You choose the amount');
+  await wallet.id('send-amount').fill('10000');
+  await tap('Review');
+  await at('review', 'Total');
+  await wallet.id('send-confirm').click();
+  await at('sent', 'The fee was');
+  await tap('Details');
+  await at('payment', 'Preimage');
+  await wallet.goTo('Wallet');
+  await at('home', 'A bag of coffee beans');
+
+  await wallet.goTo('Channels');
+  await at('channels', 'Can send');
+  await wallet.id('channel').click();
+  await tap('Close channel');
+  await at('channel', 'Close this channel?');
+  await tap('Play money');
+  await at('sandbox', 'The shop');
+  await wallet.goTo('Settings');
+  await at('settings', 'Your node');
+  await tap('Recovery phrase');
+  await tap('Show the words');
+  await at('recovery phrase', 'Hide the words');
+}
