@@ -70,6 +70,7 @@ export const nodeFeatures = ({ anchors }: NodeConfig): Features =>
     varOnion: 'required',
     staticRemoteKey: 'required',
     paymentSecret: 'required',
+    gossipQueries: 'optional',
     channelType: 'optional',
     upfrontShutdownScript: 'optional',
     shutdownAnySegwit: 'optional',

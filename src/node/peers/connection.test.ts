@@ -2,7 +2,7 @@ import { beforeEach, expect, test } from 'vitest';
 import { settle, socketPair } from '../../../test/memory-sockets.ts';
 import { PeerNetwork, PLAIN_INIT } from '../../../test/peer-network.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
-import { EMPTY, fromUtf8, toUtf8 } from '../../values/bytes.ts';
+import { EMPTY, fromHex, fromUtf8, toUtf8 } from '../../values/bytes.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
 
 const updateFee = { type: 'updateFee', channelId: 'ab'.repeat(32), feerate: 253 };
@@ -61,6 +61,18 @@ test('unknown odd messages and gossip, however it is formed, are ignored', async
   const bob = await network.scriptedCaller('bob', alice);
   expect(await bob.say('03e7ff', '8001', '0100ff', '0102ff', '0106', '0108', '0109', updateFee)).toEqual([]);
   expect(alice.heard).toEqual(['connected bob', 'updateFee bob']);
+});
+
+test('gossip queries get empty replies, unless they are malformed', async () => {
+  const bob = await network.scriptedCaller('bob', alice);
+  const chain = `${'ab'.repeat(31)}cd`;
+  const range = `${chain}00000064000003e8`;
+  const replies = await bob.say(`0107${range}010103`, `0105${chain}0009000000650000010000`, `0107${chain}`, '0105');
+  expect(replies).toEqual([
+    { type: 'unknown', number: 264, payload: fromHex(`${range}01000100`) },
+    { type: 'unknown', number: 262, payload: fromHex(`${chain}00`) },
+  ]);
+  expect(bob.socket.isClosed).toBe(false);
 });
 
 test('errors and warnings are for the handler to judge', async () => {

@@ -16,6 +16,7 @@ import {
 } from '../../wire/messages/index.ts';
 import type { Cancel, Environment } from '../ports/environment.ts';
 import type { Socket } from '../ports/sockets.ts';
+import { answerGossipQuery } from './gossip-queries.ts';
 import { KeepAlive } from './keep-alive.ts';
 import type { Peer } from './peer.ts';
 
@@ -220,11 +221,19 @@ export class Connection {
         this.#keepAlive.heardPong();
         break;
       case 'unknown':
-        if (isGossip(message.number) || this.listener.unknownMessage(peer, message)) break;
-        if (message.number % 2 === 0) this.refuse(malformed(`Message type ${message.number} is even and not known.`));
+        this.#receiveUnknown(peer, message);
         break;
       default:
         this.listener.message(peer, message);
+    }
+  }
+
+  #receiveUnknown(peer: Peer, message: UnknownMessage): void {
+    if (isGossip(message.number)) {
+      const reply = answerGossipQuery(message);
+      if (reply) this.send(reply);
+    } else if (!this.listener.unknownMessage(peer, message) && message.number % 2 === 0) {
+      this.refuse(malformed(`Message type ${message.number} is even and not known.`));
     }
   }
 
