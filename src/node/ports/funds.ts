@@ -1,6 +1,8 @@
 import type { Outpoint, Transaction, TxOutput } from '../../bitcoin/transaction.ts';
+import type { FeeCoin } from '../../lightning/claims/attempt.ts';
 import type { FeeratePerKw } from '../../values/amounts.ts';
 import type { Txid } from '../../values/ids.ts';
+import type { Cancel } from './environment.ts';
 
 /** A P2WPKH output that the on-chain wallet can spend. */
 export interface Coin extends TxOutput {
@@ -20,4 +22,12 @@ export interface OnchainFunds {
   reserve(tx: Transaction): void;
   /** Frees the coins of a reserved transaction that will never be broadcast. */
   release(txid: Txid): void;
+  /** The confirmed coins that no payment or funding has taken, including those that unconfirmed claims spend. */
+  feeCoins(): FeeCoin[];
+  /** Keeps exactly these coins for claims, out of payments and fundings. Not stored, like `reserve`. */
+  holdCoins(outpoints: readonly Outpoint[]): void;
+  /** Signs the inputs that spend `coins`, and leaves the others. Other `entropy` gives other signatures. */
+  signCoins(tx: Transaction, coins: readonly Coin[], entropy: Uint8Array): Transaction;
+  /** Calls `listener` whenever `feeCoins` may have changed. */
+  onCoinsChanged(listener: () => void): Cancel;
 }

@@ -49,7 +49,7 @@ export class Keychain {
   }
 
   /** Signs the inputs that spend `coins`, and leaves any others as they are. */
-  sign(tx: Transaction, coins: readonly Coin[]): Transaction {
+  sign(tx: Transaction, coins: readonly Coin[], entropy?: Uint8Array): Transaction {
     const byOutpoint = new Map(coins.map((coin) => [formatOutpoint(coin.outpoint), coin]));
     const inputs = tx.inputs.map((input, inputIndex) => {
       const coin = byOutpoint.get(formatOutpoint(input.outpoint));
@@ -60,6 +60,7 @@ export class Keychain {
       const signature = sign(
         sighash({ tx, inputIndex, scriptCode, amount: coin.amount, sighashType: SIGHASH_ALL }),
         secret,
+        entropy,
       );
       secret.fill(0);
       return { ...input, witness: [witnessSignature(signature), publicKey] };

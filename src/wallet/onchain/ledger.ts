@@ -1,4 +1,5 @@
 import { formatOutpoint, isCoinbase, type Outpoint, type TxOutput } from '../../bitcoin/transaction.ts';
+import type { FeeCoin } from '../../lightning/claims/attempt.ts';
 import type { Coin } from '../../node/ports/funds.ts';
 import type { Txid } from '../../values/ids.ts';
 import type { Branch, Keychain } from './keychain.ts';
@@ -68,6 +69,19 @@ export class Ledger {
   ownOutput({ txid, index }: Outpoint): TxOutput | undefined {
     const output = this.#transactions.get(txid)?.tx.outputs[index];
     return output && this.#keys.owner(output.script) && output;
+  }
+
+  /** The confirmed coins that are unspent, or spent only by an unconfirmed claim: a transaction with others' inputs. */
+  feeCoins(): FeeCoin[] {
+    const unspent = this.coins.filter(({ state }) => state === 'confirmed');
+    const pledged = [...this.#transactions]
+      .filter(([txid, entry]) => !entry.block && this.stands(txid) && !this.#spendsOnlyOurs(entry))
+      .flatMap(([, { tx }]) => tx.inputs)
+      .flatMap(({ outpoint }) => {
+        const output = this.confirmations(outpoint.txid) > 0 ? this.ownOutput(outpoint) : undefined;
+        return output ? { ...output, outpoint, isSpentInMempool: true } : [];
+      });
+    return [...unspent.map(({ state, ...coin }) => ({ ...coin, isSpentInMempool: false })), ...pledged];
   }
 
   #settleConflicts(): void {

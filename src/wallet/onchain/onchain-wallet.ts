@@ -1,5 +1,6 @@
 import type { Network } from '../../bitcoin/networks.ts';
-import { formatOutpoint, type Transaction, type TxOutput, txidOf } from '../../bitcoin/transaction.ts';
+import { formatOutpoint, type Outpoint, type Transaction, type TxOutput, txidOf } from '../../bitcoin/transaction.ts';
+import type { FeeCoin } from '../../lightning/claims/attempt.ts';
 import type { ChainStatus, ScriptSource } from '../../node/ports/chain.ts';
 import type { Cancel, Environment } from '../../node/ports/environment.ts';
 import type { Coin, OnchainFunds } from '../../node/ports/funds.ts';
@@ -51,6 +52,8 @@ export class OnchainWallet implements OnchainFunds {
   readonly #rebroadcaster: Rebroadcaster;
   readonly #reserved = new Map<Txid, Transaction>();
   readonly #stopHearingStatus: Cancel;
+  readonly #coinListeners = new Set<() => void>();
+  #held = new Set<string>();
   #currentLedger: Ledger | undefined;
   #connected = false;
 
@@ -89,11 +92,11 @@ export class OnchainWallet implements OnchainFunds {
     };
   }
 
-  /** Those that nothing spends or reserves. */
+  /** Those that nothing spends or reserves. One that is held for a claim is `waiting`, as its change will be. */
   coins(): WalletCoin[] {
-    const inputs = [...this.#reserved.values()].flatMap((tx) => tx.inputs);
-    const reserved = new Set(inputs.map(({ outpoint }) => formatOutpoint(outpoint)));
-    return this.#ledger.coins.filter(({ outpoint }) => !reserved.has(formatOutpoint(outpoint)));
+    return this.#unreserved(this.#ledger.coins).map((coin) =>
+      this.#held.has(formatOutpoint(coin.outpoint)) ? { ...coin, state: 'waiting' } : coin,
+    );
   }
 
   /** Every transaction that has a `movement`, in no order. */
@@ -138,6 +141,25 @@ export class OnchainWallet implements OnchainFunds {
 
   release(txid: Txid): void {
     if (this.#reserved.delete(txid)) this.#changed();
+  }
+
+  feeCoins(): FeeCoin[] {
+    return this.#unreserved(this.#ledger.feeCoins());
+  }
+
+  holdCoins(outpoints: readonly Outpoint[]): void {
+    const before = this.#held;
+    this.#held = new Set(outpoints.map(formatOutpoint));
+    if (before.size !== this.#held.size || [...before].some((key) => !this.#held.has(key))) this.#options.onChange?.();
+  }
+
+  signCoins(tx: Transaction, coins: readonly Coin[], entropy: Uint8Array): Transaction {
+    return this.#keys.sign(tx, coins, entropy);
+  }
+
+  onCoinsChanged(listener: () => void): Cancel {
+    this.#coinListeners.add(listener);
+    return () => void this.#coinListeners.delete(listener);
   }
 
   /** Throws `insufficientFunds`, `invalidAmount` for dust, or `invalidArgument` for an absurd rate. */
@@ -200,7 +222,14 @@ export class OnchainWallet implements OnchainFunds {
 
   #changed(): void {
     this.#currentLedger = undefined;
+    for (const listener of [...this.#coinListeners]) listener();
     this.#options.onChange?.();
+  }
+
+  #unreserved<T extends Coin>(coins: readonly T[]): T[] {
+    const inputs = [...this.#reserved.values()].flatMap((tx) => tx.inputs);
+    const reserved = new Set(inputs.map(({ outpoint }) => formatOutpoint(outpoint)));
+    return coins.filter(({ outpoint }) => !reserved.has(formatOutpoint(outpoint)));
   }
 
   #hearStatus({ connected, tip }: ChainStatus): void {
