@@ -1,4 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ElectrumChain } from '../../../../src/adapters/electrum/electrum-chain.ts';
@@ -172,6 +172,19 @@ export class LeydenNode {
     };
     this.#running = { wallet, stop };
     await journal.until(`${name} to catch up`, () => wallet.status().synced);
+  }
+
+  /** Restarts it, and gives a function that restarts it again with the data that it has now. */
+  async backUp(): Promise<() => Promise<void>> {
+    await this.stop();
+    const file = join(this.#folder, 'wallet.sqlite');
+    const backup = await readFile(file);
+    await this.restart();
+    return async () => {
+      await this.stop();
+      await writeFile(file, backup);
+      await this.restart();
+    };
   }
 
   async close(): Promise<void> {
