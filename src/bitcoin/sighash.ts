@@ -1,5 +1,6 @@
 import { sha256d } from '../crypto/index.ts';
 import type { Sat } from '../values/amounts.ts';
+import { equalBytes } from '../values/bytes.ts';
 import { present } from '../values/errors.ts';
 import { bytes, type Codec, encode, repeated, struct } from '../wire/codec.ts';
 import { u32le, u64le } from './integers.ts';
@@ -76,4 +77,12 @@ function derInteger(value: Uint8Array): number[] {
 export function witnessSignature(signature: Uint8Array, sighashType: SighashType = SIGHASH_ALL): Uint8Array {
   const body = [...derInteger(signature.subarray(0, 32)), ...derInteger(signature.subarray(32))];
   return Uint8Array.of(0x30, body.length, ...body, sighashType);
+}
+
+/** The 64-byte signature in a witness item, or `undefined` if the item is not what `witnessSignature` would make. */
+export function signatureInWitness(item: Uint8Array): Uint8Array | undefined {
+  const endOfR = 4 + (item[3] ?? 0);
+  const padded = (digits: Uint8Array) => [...new Uint8Array(32), ...digits].slice(-32);
+  const signature = Uint8Array.of(...padded(item.subarray(4, endOfR)), ...padded(item.subarray(endOfR + 2, -1)));
+  return equalBytes(witnessSignature(signature), item) ? signature : undefined;
 }

@@ -16,7 +16,9 @@ export interface ChainObserver {
   transactionsConfirmed(block: Block, transactions: readonly IndexedTransaction[]): void | Promise<void>;
   transactionSeen?(tx: Transaction): void | Promise<void>;
   /** The view's `height` or `feerates` have changed, or it has caught up for the first time. */
-  viewChanged(): void | Promise<void>;
+  viewChanged?(): void | Promise<void>;
+  /** The view is consistent again, at the same tip or a new one. Comes before `viewChanged`. */
+  roundEnded?(tip: Block): void;
 }
 
 interface View {
@@ -99,10 +101,14 @@ export class ChainView implements ChainListener {
   }
 
   async tipChanged(tip: Block): Promise<void> {
-    if (tip.hash === this.#tip?.hash) return;
-    this.view = { height: tip.height, feerates: await this.#estimate() };
-    this.journal.put(VIEW, VIEW_KEY, this.view);
-    for (const observer of this.#observers) await observer.viewChanged();
+    const isNew = tip.hash !== this.#tip?.hash;
+    if (isNew) {
+      this.view = { height: tip.height, feerates: await this.#estimate() };
+      this.journal.put(VIEW, VIEW_KEY, this.view);
+    }
+    for (const observer of this.#observers) observer.roundEnded?.(tip);
+    if (!isNew) return;
+    for (const observer of this.#observers) await observer.viewChanged?.();
     this.#tip = tip;
     this.journal.release(() => {
       this.#isSynced = true;

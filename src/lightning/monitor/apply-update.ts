@@ -1,9 +1,9 @@
 import { present } from '../../values/errors.ts';
-import { paymentHashOf } from '../forwarding/preimage.ts';
 import { withRevocation } from '../keys/revocations.ts';
 import type { Htlc } from '../transactions/ledger.ts';
+import { closingOf, withPreimage, withRecalled } from './facts.ts';
 import type { ChannelMonitor, KnownPreimage, MonitorSetup, RevokedCommitment } from './state.ts';
-import type { MonitorChange, MonitorUpdate } from './updates.ts';
+import type { Ending, MonitorChange, MonitorUpdate } from './updates.ts';
 
 export interface Updated {
   readonly monitor: ChannelMonitor;
@@ -25,6 +25,7 @@ function preimagesFor(htlcs: readonly Htlc[], preimages: readonly KnownPreimage[
 
 /** Forgets the preimages of HTLCs that no valid commitment holds any more. */
 function pruned(monitor: ChannelMonitor): ChannelMonitor {
+  if (monitor.ending) return monitor;
   const htlcs = [monitor.holderCommitment, ...monitor.counterpartyCommitments].flatMap(({ ledger }) => ledger.htlcs);
   return { ...monitor, preimages: preimagesFor(htlcs, monitor.preimages) };
 }
@@ -39,32 +40,43 @@ function applyRevocation(monitor: ChannelMonitor, secret: Uint8Array): Updated {
     htlc.source && staying.has(htlc.id) ? { ...htlc, source: undefined } : htlc,
   );
   const leaving = htlcs.filter((htlc) => htlc.source);
-  return {
-    monitor: pruned({ ...monitor, revocations, counterpartyCommitments: [next] }),
-    revoked: htlcs.length > 0 ? [{ number, htlcs, preimages: preimagesFor(leaving, monitor.preimages) }] : [],
-  };
+  const revoked = htlcs.length > 0 ? [{ number, htlcs, preimages: preimagesFor(leaving, monitor.preimages) }] : [];
+  const irrevocableBelow = htlcs.reduce(
+    (below, { offerer, id }) => (offerer === 'counterparty' ? Math.max(below, id + 1) : below),
+    monitor.irrevocableBelow ?? 0,
+  );
+  const after = pruned({ ...monitor, revocations, irrevocableBelow, counterpartyCommitments: [next] });
+  // It may be the very commitment that has confirmed.
+  return { monitor: monitor.ending ? revoked.reduce(withRecalled, after) : after, revoked };
+}
+
+function endingAfter(monitor: ChannelMonitor, told: Ending): Ending {
+  // Once we know that our commitment is revoked, nothing makes it safe again.
+  if (monitor.ending === 'behind') return 'behind';
+  // What has been spent was funded.
+  return told === 'abandoned' && closingOf(monitor) ? 'spent' : told;
 }
 
 function applyChange(monitor: ChannelMonitor, change: Exclude<MonitorChange, { kind: 'revocation' }>): ChannelMonitor {
   switch (change.kind) {
     case 'holderCommitment':
-      return pruned({ ...monitor, holderCommitment: change.commitment });
+      // The one that we have may be broadcast already, so it has to stay the one that we can claim from.
+      return monitor.ending ? monitor : pruned({ ...monitor, holderCommitment: change.commitment });
     case 'counterpartyCommitment':
       return { ...monitor, counterpartyCommitments: [...monitor.counterpartyCommitments, change.commitment] };
-    case 'preimage': {
-      const paymentHash = paymentHashOf(change.preimage);
-      if (monitor.preimages.some((known) => known.paymentHash === paymentHash)) return monitor;
-      return { ...monitor, preimages: [...monitor.preimages, { paymentHash, preimage: change.preimage }] };
-    }
+    case 'preimage':
+      return withPreimage(monitor, change.preimage);
     case 'closed':
-      // Once we know that our commitment is revoked, nothing makes it safe again.
-      return monitor.ending === 'behind' ? monitor : { ...monitor, ending: change.ending };
+      return { ...monitor, ending: endingAfter(monitor, change.ending), unheardClosure: undefined };
   }
 }
 
+export const movesCommitments = ({ kind }: MonitorChange): boolean => kind !== 'preimage' && kind !== 'closed';
+
 /**
  * Throws, changing nothing, if the update is out of turn or would move a closed channel on: revoking a commitment that
- * the monitor may have broadcast would give the whole channel away.
+ * the monitor may have broadcast would give the whole channel away. A channel that has not yet heard of its end may
+ * still send such changes. They are taken, and the caller has to keep the channel's messages from leaving.
  */
 export function applyUpdate(before: ChannelMonitor, { id, changes }: MonitorUpdate): Updated {
   if (id !== before.updateId + 1) {
@@ -73,7 +85,7 @@ export function applyUpdate(before: ChannelMonitor, { id, changes }: MonitorUpda
   let monitor: ChannelMonitor = { ...before, updateId: id };
   const revoked: RevokedCommitment[] = [];
   for (const change of changes) {
-    if (monitor.ending && change.kind !== 'preimage' && change.kind !== 'closed') {
+    if (monitor.ending && !monitor.unheardClosure && movesCommitments(change)) {
       throw new Error(`Channel ${monitor.channelId} is closed, so its commitments can no longer change.`);
     }
     if (change.kind === 'revocation') {

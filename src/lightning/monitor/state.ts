@@ -1,4 +1,6 @@
-import type { ChannelId, NodeId, PaymentHash } from '../../values/ids.ts';
+import type { Transaction } from '../../bitcoin/transaction.ts';
+import type { BlockHash, ChannelId, NodeId, PaymentHash } from '../../values/ids.ts';
+import type { Closure } from '../channel/state.ts';
 import type { Revocations } from '../keys/revocations.ts';
 import type { CommitmentState } from '../transactions/commitment.ts';
 import type { Funding } from '../transactions/funding.ts';
@@ -26,6 +28,32 @@ export interface KnownPreimage {
   readonly preimage: Uint8Array;
 }
 
+export interface ConfirmedTransaction {
+  readonly tx: Transaction;
+  readonly blockHash: BlockHash;
+  readonly height: number;
+  readonly index: number;
+}
+
+/**
+ * What the chain has shown. Only facts are kept, and all conclusions are drawn from them afresh, so a reorganisation
+ * has nothing to undo but entries of `confirmed`.
+ */
+export interface ChainFacts {
+  /** The spenders of the outputs that we watch, in chain order. */
+  readonly confirmed: readonly ConfirmedTransaction[];
+  /** The latest spend of the funding output that we saw, in a block or in the mempool. */
+  readonly lastSpend?: Transaction;
+  /** The height since which we have waited for that spend to confirm. */
+  readonly waitingSince?: number;
+  /** Those that have appeared on chain, recalled from the store. */
+  readonly revoked: readonly RevokedCommitment[];
+  /** Our points for commitments that appeared on chain and are not the one that we hold, recalled from the signer. */
+  readonly holderPoints: readonly { readonly number: number; readonly point: Uint8Array }[];
+}
+
+export const NO_FACTS: ChainFacts = { confirmed: [], revoked: [], holderPoints: [] };
+
 /**
  * All that it takes, with the keys and the chain, to claim every coin of one channel.
  * Its size does not grow with the channel's history: that part is in its `RevokedCommitment`s.
@@ -36,7 +64,13 @@ export interface ChannelMonitor extends MonitorSetup {
   readonly revocations: Revocations;
   /** For the HTLCs of the commitments above. */
   readonly preimages: readonly KnownPreimage[];
+  /** The counterparty's HTLCs with lower ids have been irrevocable, even if only our own commitment still holds them. */
+  readonly irrevocableBelow?: number;
   readonly ending?: Ending;
+  /** Why the monitor ended the channel by itself. Kept until the channel's `closed` update shows that it has heard. */
+  readonly unheardClosure?: Closure;
+  /** Absent until something spends the funding output. */
+  readonly chain?: ChainFacts;
 }
 
 /**

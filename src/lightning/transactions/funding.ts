@@ -1,5 +1,5 @@
 import { assemble, p2wsh } from '../../bitcoin/script.ts';
-import { type InputToSign, SIGHASH_ALL, sighash, witnessSignature } from '../../bitcoin/sighash.ts';
+import { type InputToSign, SIGHASH_ALL, sighash, signatureInWitness, witnessSignature } from '../../bitcoin/sighash.ts';
 import { type Outpoint, type Transaction, type TxOutput, withWitness } from '../../bitcoin/transaction.ts';
 import { verify } from '../../crypto/index.ts';
 import type { Sat } from '../../values/amounts.ts';
@@ -48,6 +48,13 @@ export const signFundingSpend = (signer: ChannelSigner, funding: Funding, tx: Tr
 
 export const isSignedByCounterparty = (funding: Funding, tx: Transaction, signature: Uint8Array): boolean =>
   verify(signature, sighash(fundingInput(funding, tx)), funding.keys.counterparty);
+
+/** Whether `tx` carries both sides' signatures, which nobody can forge for a transaction that they did not agree to. */
+export const isFullySigned = (funding: Funding, tx: Transaction): boolean =>
+  inKeyOrder(funding.keys, funding.keys).every((key, i) => {
+    const signature = signatureInWitness(tx.inputs[0]?.witness[i + 1] ?? EMPTY);
+    return signature !== undefined && verify(signature, sighash(fundingInput(funding, tx)), key);
+  });
 
 /** A commitment or closing transaction, ready to broadcast. */
 export function withFundingWitness(funding: Funding, tx: Transaction, signatures: BySide<Uint8Array>): Transaction {

@@ -1,4 +1,8 @@
+import { txidOf } from '../../bitcoin/transaction.ts';
+import { claimableBalances } from '../../lightning/monitor/balances.ts';
 import type { ClaimableBalance } from '../../lightning/monitor/claimable-balance.ts';
+import { closingOf } from '../../lightning/monitor/facts.ts';
+import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
 import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
 
 /**
@@ -14,4 +18,11 @@ export interface ChannelBalances {
   /** The confirmed transaction that spent the funding output. */
   readonly closingTxid?: Txid;
   readonly balances: readonly ClaimableBalance[];
+}
+
+export function channelBalances(monitor: ChannelMonitor, height: number): ChannelBalances {
+  const { channelId, userChannelId, nodeId, ending } = monitor;
+  const closing = closingOf(monitor);
+  const balances = claimableBalances(monitor, height);
+  return { channelId, userChannelId, nodeId, isOpen: !ending, closingTxid: closing && txidOf(closing.tx), balances };
 }

@@ -15,6 +15,9 @@ const UPDATES: Table<MonitorUpdate> = {
   codec: storedMonitorUpdate,
 };
 
+/** The last state of each monitor that has nothing left to do. Never loaded at start. */
+const ARCHIVE: Table<ChannelMonitor> = { ...SNAPSHOTS, namespace: 'node/monitor-archive' };
+
 /** By commitment number. These alone grow with a channel's history, and they are never loaded at start. */
 const revokedOf = (channelId: ChannelId): Table<RevokedCommitment> => ({
   namespace: `node/revoked/${channelId}`,
@@ -56,11 +59,20 @@ export class MonitorStore {
   }
 
   saveSnapshot(monitor: ChannelMonitor): void {
-    const { channelId, updateId } = monitor;
-    const first = (this.#snapshotIds.get(channelId) ?? updateId) + 1;
-    for (let id = first; id <= updateId; id++) this.journal.delete(UPDATES, updateKey(channelId, id));
-    this.journal.put(SNAPSHOTS, channelId, monitor);
-    this.#snapshotIds.set(channelId, updateId);
+    this.#deleteUpdates(monitor);
+    this.journal.put(SNAPSHOTS, monitor.channelId, monitor);
+    this.#snapshotIds.set(monitor.channelId, monitor.updateId);
+  }
+
+  archive(monitor: ChannelMonitor): void {
+    this.#deleteUpdates(monitor);
+    this.journal.delete(SNAPSHOTS, monitor.channelId);
+    this.journal.put(ARCHIVE, monitor.channelId, monitor);
+    this.#snapshotIds.delete(monitor.channelId);
+  }
+
+  async isArchived(channelId: ChannelId): Promise<boolean> {
+    return (await this.journal.read(ARCHIVE, channelId)) !== undefined;
   }
 
   saveUpdate(update: MonitorUpdate, { monitor, revoked }: Updated): void {
@@ -74,5 +86,10 @@ export class MonitorStore {
   /** `undefined` if that commitment had no HTLCs. */
   revokedCommitment(channelId: ChannelId, number: number): Promise<RevokedCommitment | undefined> {
     return this.journal.read(revokedOf(channelId), String(number));
+  }
+
+  #deleteUpdates({ channelId, updateId }: ChannelMonitor): void {
+    const first = (this.#snapshotIds.get(channelId) ?? updateId) + 1;
+    for (let id = first; id <= updateId; id++) this.journal.delete(UPDATES, updateKey(channelId, id));
   }
 }

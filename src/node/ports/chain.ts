@@ -40,7 +40,8 @@ export interface WatchedOutput {
  *
  * A source works in rounds, and waits for each call before the next: first whatever left the best chain, then the
  * confirmations in chain order, then the tip. So by `tipChanged`, everything registered before the round began is
- * known up to that tip. If a call rejects, the source repeats the round later. A listener must accept repeats.
+ * known up to that tip, and a registration made during a round is followed by another round. If a call rejects, the
+ * source repeats the round later. A listener must accept repeats.
  */
 export interface ChainListener {
   /** The confirmations that the listener relies on. The source checks that each is still in the best chain. */
