@@ -16,6 +16,7 @@ const hostAndPort = (url: string): string => new URL(url).host;
 /** Electrum's daemon with a new wallet. It has at most one channel, and all amounts are satoshis. */
 export class ElectrumWallet {
   readonly name = 'electrum';
+  #isLoaded = true;
 
   /** The caller must `close` it. */
   static async start(serverUrl: string, journal: Journal): Promise<ElectrumWallet> {
@@ -60,7 +61,7 @@ export class ElectrumWallet {
   }
 
   private constructor(
-    readonly program: Program,
+    private readonly program: Program,
     readonly nodeId: NodeId,
     readonly url: string,
     readonly address: string,
@@ -68,7 +69,7 @@ export class ElectrumWallet {
 
   async hasReached(height: number): Promise<boolean> {
     const { blockchain_height } = await this.program.call('getinfo');
-    return blockchain_height === height && this.program.call('is_synchronized');
+    return blockchain_height === height && (!this.#isLoaded || this.program.call('is_synchronized'));
   }
 
   /** The confirmed coins on the wallet's own addresses. */
@@ -110,9 +111,26 @@ export class ElectrumWallet {
     return this.program.call('lnpay', [invoice]);
   }
 
-  /** From now on it lets HTLCs into its commitments, and neither settles nor fails them. */
+  /** True once the HTLC is locked in, even if it is being held. */
+  async wasPaid(paymentHash: string): Promise<boolean> {
+    const paid = await this.program.call('list_requests', { paid: true });
+    return paid.some(({ rhash }) => rhash === paymentHash);
+  }
+
+  /** From now on it accepts payments without telling the payer. It still claims them on chain. */
   async holdPayments(): Promise<void> {
     await this.program.call('enable_htlc_settle', [false]);
+  }
+
+  /** Closes the wallet, and with it the Lightning node. The daemon keeps following the chain. */
+  async unload(): Promise<void> {
+    this.#isLoaded = false;
+    await this.program.call('close_wallet');
+  }
+
+  async load(): Promise<void> {
+    await this.program.call('load_wallet');
+    this.#isLoaded = true;
   }
 
   close(): Promise<void> {
