@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { addressToScript } from '../../src/bitcoin/address.ts';
 import { NETWORKS } from '../../src/bitcoin/networks.ts';
 import { type Sandbox, startSandbox } from '../../src/sandbox/sandbox.ts';
-import { Journal } from '../interop/ldk/harness/journal.ts';
+import { Journal } from '../interop/harness/journal.ts';
 import { LdkNode } from '../interop/ldk/harness/ldk-node.ts';
 import { test as base, expect } from './support/fixtures.ts';
 

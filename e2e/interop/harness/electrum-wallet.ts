@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { NodeId, Txid } from '../../../src/values/ids.ts';
-import type { Journal } from '../ldk/harness/journal.ts';
+import type { Journal } from './journal.ts';
 import { freePort, Program } from './program.ts';
 
 /** On regtest Electrum ignores its server's estimate, and always pays 180 sat/vB. */

@@ -1,6 +1,6 @@
 import { listenTcp } from '../../../src/adapters/sockets/node.ts';
 import type { Socket } from '../../../src/node/ports/sockets.ts';
-import type { LeydenNode } from '../ldk/harness/leyden-node.ts';
+import type { LeydenNode } from './leyden-node.ts';
 
 /** Encryption hides all but a message's length: type, channel, HTLC id and preimage, in BOLT 8's 34 bytes of framing. */
 const SEALED_FULFIL_LENGTH = 2 + 32 + 8 + 32 + 34;

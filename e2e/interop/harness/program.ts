@@ -5,7 +5,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import type { Journal } from '../ldk/harness/journal.ts';
+import type { Journal } from './journal.ts';
 
 export interface Launch {
   /** Also the name of the Debian package that has it. */

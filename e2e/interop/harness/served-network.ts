@@ -5,9 +5,9 @@ import type { NodeConfig } from '../../../src/node/config.ts';
 import type { KnownTransaction } from '../../../src/sandbox/chain/ledger.ts';
 import { type ElectrumServer, type ServedChain, startElectrumServer } from '../../../src/sandbox/electrum/server.ts';
 import { type Sat, sat } from '../../../src/values/amounts.ts';
-import { Journal } from '../ldk/harness/journal.ts';
-import { LeydenNode } from '../ldk/harness/leyden-node.ts';
 import { ElectrumWallet } from './electrum-wallet.ts';
+import { Journal } from './journal.ts';
+import { LeydenNode } from './leyden-node.ts';
 import { type LossyDoor, openLossyDoor } from './lossy-door.ts';
 
 /** A chain that a test can drive: the sandbox's own, or litecoind's. */

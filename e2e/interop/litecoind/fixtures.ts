@@ -1,13 +1,13 @@
 import { test as base, expect } from 'vitest';
+import type { LeydenNode } from '../harness/leyden-node.ts';
 import { CAPACITY, COINS, PUSH, SAFE_DEPTH, ServedNetwork } from '../harness/served-network.ts';
-import type { LeydenNode } from '../ldk/harness/leyden-node.ts';
 import { ANCHOR_AMOUNT, type CHANNEL_TYPES, kindsOf } from './kinds.ts';
 import { LitecoindChain } from './litecoind-chain.ts';
 
 export const CALM_FEERATE = 1_000;
 
-/** Lost races, which say nothing against a transaction: another spend of the same output came first, or pays more. */
-const LOST_RACE = /^(bad-txns-inputs-missingorspent|txn-mempool-conflict|insufficient fee)/;
+/** Lost races, which say nothing against a transaction: another spend of the same output came first. */
+const LOST_RACE = /^(bad-txns-inputs-missingorspent|txn-mempool-conflict)/;
 
 /** One test's wallets on the chain that all tests share, and what has been mined since it began. */
 export class Scene {

@@ -12,9 +12,9 @@ import { fromHex, toHex } from '../../../src/values/bytes.ts';
 import { LeydenError } from '../../../src/values/errors.ts';
 import type { Txid } from '../../../src/values/ids.ts';
 import { decode, encode } from '../../../src/wire/codec.ts';
+import { Journal } from '../harness/journal.ts';
 import { Program, RpcRefusal } from '../harness/program.ts';
 import type { TestChain } from '../harness/served-network.ts';
-import { Journal } from '../ldk/harness/journal.ts';
 
 /** On its regtest, CSV is enforced from block 432 and CLTV from this one. */
 const LAST_SOFT_FORK = 1_351;

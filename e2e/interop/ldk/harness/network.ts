@@ -4,9 +4,9 @@ import type { NodeConfig } from '../../../../src/node/config.ts';
 import { RegtestChain } from '../../../../src/sandbox/chain/regtest-chain.ts';
 import { type ElectrumServer, startElectrumServer } from '../../../../src/sandbox/electrum/server.ts';
 import { sat } from '../../../../src/values/amounts.ts';
-import { Journal } from './journal.ts';
+import { Journal } from '../../harness/journal.ts';
+import { LeydenNode } from '../../harness/leyden-node.ts';
 import { LdkNode } from './ldk-node.ts';
-import { LeydenNode } from './leyden-node.ts';
 import { DEFAULT_SETTINGS, type LdkSettings } from './settings.ts';
 
 export type Party = LdkNode | LeydenNode;

@@ -1,19 +1,19 @@
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ElectrumChain } from '../../../../src/adapters/electrum/electrum-chain.ts';
-import { dialNode, dialTextNode, listenTcp, type SocketServer } from '../../../../src/adapters/sockets/node.ts';
-import { openSqliteStore } from '../../../../src/adapters/storage/sqlite.ts';
-import { systemEnvironment } from '../../../../src/adapters/system-environment.ts';
-import { NETWORKS } from '../../../../src/bitcoin/networks.ts';
-import type { ChannelDetails, CreatedInvoice, Payment } from '../../../../src/node/api.ts';
-import type { NodeConfig } from '../../../../src/node/config.ts';
-import type { NodeEvent } from '../../../../src/node/events.ts';
-import { msat, sat } from '../../../../src/values/amounts.ts';
-import { present } from '../../../../src/values/errors.ts';
-import type { ChannelId, NodeId, PaymentId } from '../../../../src/values/ids.ts';
-import { generatePhrase } from '../../../../src/wallet/phrase.ts';
-import { openWallet, type Wallet } from '../../../../src/wallet/wallet.ts';
+import { ElectrumChain } from '../../../src/adapters/electrum/electrum-chain.ts';
+import { dialNode, dialTextNode, listenTcp, type SocketServer } from '../../../src/adapters/sockets/node.ts';
+import { openSqliteStore } from '../../../src/adapters/storage/sqlite.ts';
+import { systemEnvironment } from '../../../src/adapters/system-environment.ts';
+import { NETWORKS } from '../../../src/bitcoin/networks.ts';
+import type { ChannelDetails, CreatedInvoice, Payment } from '../../../src/node/api.ts';
+import type { NodeConfig } from '../../../src/node/config.ts';
+import type { NodeEvent } from '../../../src/node/events.ts';
+import { msat, sat } from '../../../src/values/amounts.ts';
+import { present } from '../../../src/values/errors.ts';
+import type { ChannelId, NodeId, PaymentId } from '../../../src/values/ids.ts';
+import { generatePhrase } from '../../../src/wallet/phrase.ts';
+import { openWallet, type Wallet } from '../../../src/wallet/wallet.ts';
 import type { Journal } from './journal.ts';
 
 export interface LeydenOptions {
