@@ -154,6 +154,11 @@ function accepted(result) {
   return result;
 }
 
+function imaginaryFunding(output) {
+  const inputs = [spending({ txid: toHex(bytesOf('coin')), index: 0 }, 0)];
+  return { version: 2, inputs, outputs: [output], locktime: 0 };
+}
+
 /**
  * Alice funds a channel with Bob, and both have signed. Throws the reason if either refuses.
  * `tamper` has, for a type of message, the fields to change on the way.
@@ -165,6 +170,7 @@ export function signedPair({
   simpleClose = true,
   policy = {},
   tamper = {},
+  fund = imaginaryFunding,
 } = {}) {
   const config = resolveConfig({ anchors: format === 'anchors', ...policy });
   const features = nodeFeatures(config) & ~(simpleClose ? 0n : featureSet({ simpleClose: 'optional' }));
@@ -177,8 +183,7 @@ export function signedPair({
   const proposed = accepted(proposeChannel(alice.blank, amount, push, alice.context));
   const answered = accepted(receiveOpen(bob.blank, carry(proposed), bob.context));
   const agreed = accepted(receiveAccept(proposed.state, carry(answered), alice.context));
-  const inputs = [spending({ txid: toHex(bytesOf('coin')), index: 0 }, 0)];
-  const fundingTx = { version: 2, inputs, outputs: [outputToFund(agreed)], locktime: 0 };
+  const fundingTx = fund(outputToFund(agreed));
   const created = createFunding(agreed, { txid: txidOf(fundingTx), index: 0 }, alice.context);
   const signed = accepted(receiveFundingCreated(answered.state, carry(created), bob.context));
   const funded = accepted(receiveFundingSigned(created.state, carry(signed), alice.context));

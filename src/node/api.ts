@@ -1,16 +1,19 @@
 import type { NetworkName } from '../bitcoin/networks.ts';
 import type { Outpoint } from '../bitcoin/transaction.ts';
+import type { Signer } from '../lightning/keys/signer.ts';
 import type { RouteHint } from '../lightning/routing/hints.ts';
 import type { FeeratePerKw, Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentHash, PaymentId, ShortChannelId, Txid } from '../values/ids.ts';
 import type { NodeConfig } from './config.ts';
 import type { EventHandler } from './events.ts';
+import type { ChannelBalances } from './monitors/channel-balances.ts';
 import type { CustomMessageHandler, PeerDetails } from './peers/peer.ts';
 import type { ChainSource } from './ports/chain.ts';
 import type { Cancel, Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
 import type { Dial, Socket } from './ports/sockets.ts';
 import type { Page, PageRequest, Store } from './ports/store.ts';
+import type { Watch } from './ports/watch.ts';
 
 export interface NodeOptions {
   readonly network: NetworkName;
@@ -24,6 +27,25 @@ export interface NodeOptions {
   readonly environment: Environment;
   readonly config?: Partial<NodeConfig>;
   readonly customMessages?: readonly CustomMessageHandler[];
+  /** Decides on each channel that a peer opens within our limits. Without it all are accepted; a throw refuses. */
+  readonly approveChannel?: (request: InboundChannelRequest) => boolean | Promise<boolean>;
+  /** Replaces or wraps the signer that holds the channels' keys. */
+  readonly signer?: (own: Signer) => Signer;
+  /**
+   * Wraps the keeper of the monitors, for instance to copy each update to another machine before the channel goes on.
+   * Every call must reach `own` in order, its events must be passed on, and nothing is complete until `own` says so.
+   */
+  readonly watch?: (own: Watch) => Watch;
+}
+
+export interface InboundChannelRequest {
+  readonly nodeId: NodeId;
+  /** Random, and repeated in the channel's details and events. */
+  readonly userChannelId: bigint;
+  readonly type: ChannelDetails['type'];
+  readonly capacity: Sat;
+  /** What the peer gives us out of it. */
+  readonly push: Msat;
 }
 
 /**
@@ -46,10 +68,19 @@ export interface LightningNode {
 
   /** Opens a channel to a connected peer from on-chain funds. Resolves once the funding is signed and on its way. */
   openChannel(request: OpenChannelRequest): Promise<ChannelId>;
+  /** Opens several channels from one funding transaction: all of them, or none. The ids are in the same order. */
+  openChannels(
+    requests: readonly Omit<OpenChannelRequest, 'feerate'>[],
+    options?: Pick<OpenChannelRequest, 'feerate'>,
+  ): Promise<ChannelId[]>;
   /** Starts a cooperative close, which needs the peer. `channelClosed` tells when it is agreed. */
   closeChannel(channelId: ChannelId): Promise<void>;
-  /** The channels that are opening, open or closing. */
+  /** Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`. */
+  forceCloseChannel(channelId: ChannelId): Promise<void>;
+  /** The channels that are opening, open, or closing cooperatively. */
   channels(): ChannelDetails[];
+  /** For every channel, open or closed, the money that is not in the on-chain wallet yet, and what it waits for. */
+  claimableBalances(): ChannelBalances[];
 
   createInvoice(request: InvoiceRequest): CreatedInvoice;
   /** What `payInvoice` would do, without doing it. Throws what that would throw. */
@@ -113,6 +144,13 @@ export interface ChannelDetails {
   readonly reserve: Sat;
   readonly feerate: FeeratePerKw;
   readonly pendingHtlcs: number;
+  /** The blocks that our share waits after we force-close. */
+  readonly closeDelay: number;
+  /**
+   * How far a cooperative close has got: `requested` until both sides have said so, `draining` while HTLCs are
+   * pending, `negotiating` until the transaction is signed, and `agreed` until it confirms.
+   */
+  readonly shutdown?: 'requested' | 'draining' | 'negotiating' | 'agreed';
   /** Known once a cooperative close is agreed. */
   readonly closingTxid?: Txid;
 }

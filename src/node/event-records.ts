@@ -1,6 +1,6 @@
 import { outpoint } from '../bitcoin/transaction.ts';
 import { storedUserChannelId } from '../lightning/transactions/records.ts';
-import { text } from '../wire/codec.ts';
+import { repeated, text } from '../wire/codec.ts';
 import { amountMsat, bytes32, channelId, nodeId, paymentHash, paymentId, txid } from '../wire/fields.ts';
 import { oneOf, record, variant } from '../wire/record.ts';
 import type { EventBody } from './events.ts';
@@ -38,5 +38,6 @@ export const EVENTS: Table<EventBody> = {
         fee: [6, amountMsat],
       }),
     ],
+    fundingDiscarded: [7, record({ txid: [0, txid], channelIds: [2, repeated(channelId)], reason: [4, text] })],
   }),
 };

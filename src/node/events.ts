@@ -37,6 +37,14 @@ export interface ChannelClosed extends AboutChannel {
   readonly closingTxid?: Txid;
 }
 
+/** A funding transaction of ours will never confirm. Its channels are closed, and those of its coins that are left are free. */
+export interface FundingDiscarded {
+  readonly kind: 'fundingDiscarded';
+  readonly txid: Txid;
+  readonly channelIds: readonly ChannelId[];
+  readonly reason: string;
+}
+
 /** The recipient took the payment, and `preimage` is the receipt. */
 export interface PaymentSent extends AboutPayment {
   readonly kind: 'paymentSent';
@@ -67,7 +75,14 @@ export interface PaymentForwarded {
 }
 
 export type EventBody =
-  ChannelPending | ChannelReady | ChannelClosed | PaymentSent | PaymentFailed | PaymentReceived | PaymentForwarded;
+  | ChannelPending
+  | ChannelReady
+  | ChannelClosed
+  | FundingDiscarded
+  | PaymentSent
+  | PaymentFailed
+  | PaymentReceived
+  | PaymentForwarded;
 
 /**
  * Delivered until a handler accepts it, across restarts: use `id` to recognise a repeat.

@@ -13,7 +13,9 @@ import { Changes } from './changes.ts';
 import { ChannelDesk } from './channels/channel-desk.ts';
 import { ChannelManager } from './channels/channel-manager.ts';
 import { CHANNELS } from './channels/channel-table.ts';
-import { Fundings } from './channels/fundings.ts';
+import { FUNDINGS, Fundings } from './channels/fundings.ts';
+import { reconcile } from './channels/reconcile.ts';
+import { FeeReserve } from './claims/fee-reserve.ts';
 import { nodeFeatures, resolveConfig } from './config.ts';
 import { EventQueue } from './event-queue.ts';
 import { Journal, type Table } from './journal.ts';
@@ -46,12 +48,13 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   const changes = new Changes(environment);
   const journal = new Journal(store, environment, changes.announce);
 
-  const [owner, events, chain, addresses, channelRecords, pendingPayments] = await Promise.all([
+  const [owner, events, chain, addresses, channelRecords, pendingFundings, pendingPayments] = await Promise.all([
     journal.read(OWNER, OWNER_KEY),
     EventQueue.load(journal, environment),
     ChainView.load(options.chain, journal, environment),
     AddressBook.load(journal),
     journal.load(CHANNELS),
+    journal.load(FUNDINGS),
     journal.load(PENDING_PAYMENTS),
   ]);
   if (owner && owner.nodeId !== keys.nodeId) {
@@ -60,21 +63,22 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
       'This data belongs to another recovery phrase or network. Nothing was changed.',
     );
   }
-  const signer = localSigner(keys.channelsKey);
+  const ownSigner = localSigner(keys.channelsKey);
+  const signer = options.signer?.(ownSigner) ?? ownSigner;
   const services: Services = { network, config, keys, signer, funds, environment, journal, events, chain };
 
   const monitors = await ChainMonitor.load(services);
-  const channels = new ChannelManager(services, monitors, channelRecords.values(), (id, outcome) =>
-    htlcs.outcome(id, outcome),
-  );
-  const fundings = await Fundings.load(services, channels);
+  const reconciled = await reconcile(channelRecords, monitors.monitors, monitors.store);
+  const watch = options.watch?.(monitors) ?? monitors;
+  const channels = new ChannelManager(services, watch, (id, outcome) => htlcs.outcome(id, outcome));
+  const fundings = new Fundings(services, channels, pendingFundings);
   const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
     received: (incoming, paymentHash, payload) => receiving.received(incoming, paymentHash, payload),
     resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
   });
   const receiving = new Receiving(services, channels, htlcs);
   const sending = new Sending(services, new Routes(services, channels, changes), htlcs, pendingPayments);
-  const desk = new ChannelDesk({ services, channels, fundings });
+  const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
   const peers = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
@@ -89,8 +93,27 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
 
   // Everything has loaded, so from here on the store may change.
   if (!owner) journal.put(OWNER, OWNER_KEY, { nodeId: keys.nodeId });
-  channels.resume();
+  for (const htlc of reconciled.overtaken.flatMap(({ inFlight }) => inFlight)) sending.restore(htlc);
+  monitors.resume();
+  channels.resume(reconciled);
   fundings.resume();
-  const subscriptions = [chain.follow([monitors, channels, fundings])];
-  return new RunningNode({ services, changes, channels, desk, peers, addresses, sending, receiving, subscriptions });
+  funds.keepReserve(new FeeReserve(monitors));
+  const subscriptions = [chain.follow([monitors, channels, fundings]), () => monitors.stop()];
+  const signerReady = () => {
+    desk.signerReady();
+    monitors.signerReady();
+  };
+  if (signer.onReady) subscriptions.push(signer.onReady(signerReady));
+  return new RunningNode({
+    services,
+    changes,
+    channels,
+    monitors,
+    desk,
+    peers,
+    addresses,
+    sending,
+    receiving,
+    subscriptions,
+  });
 }

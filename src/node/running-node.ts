@@ -1,4 +1,7 @@
+import { forceClose } from '../lightning/channel/ending.ts';
 import { requestShutdown } from '../lightning/channel/shutdown.ts';
+import type { Channel, LiveChannel } from '../lightning/channel/state.ts';
+import type { Step } from '../lightning/channel/step.ts';
 import { LeydenError, present } from '../values/errors.ts';
 import type { ChannelId, NodeId, PaymentId } from '../values/ids.ts';
 import type { AddressBook } from './address-book.ts';
@@ -19,6 +22,8 @@ import type { ChannelManager } from './channels/channel-manager.ts';
 import { detailsOf } from './channels/details.ts';
 import type { EventHandler } from './events.ts';
 import { readValue } from './journal.ts';
+import type { ChainMonitor } from './monitors/chain-monitor.ts';
+import type { ChannelBalances } from './monitors/channel-balances.ts';
 import { PAYMENTS } from './payments/payment-table.ts';
 import type { Receiving } from './payments/receiving.ts';
 import type { Sending } from './payments/sending.ts';
@@ -33,6 +38,7 @@ export interface NodeParts {
   readonly services: Services;
   readonly changes: Changes;
   readonly channels: ChannelManager;
+  readonly monitors: ChainMonitor;
   readonly desk: ChannelDesk;
   readonly peers: PeerManager;
   readonly addresses: AddressBook;
@@ -90,17 +96,25 @@ export class RunningNode implements LightningNode {
   }
 
   async openChannel(request: OpenChannelRequest): Promise<ChannelId> {
-    this.#checkWritable();
-    const [channelId] = await this.#parts.desk.open([request], request.feerate);
+    const [channelId] = await this.openChannels([request], request);
     return present(channelId, 'the new channel');
   }
 
-  async closeChannel(channelId: ChannelId): Promise<void> {
+  async openChannels(requests: readonly OpenChannelRequest[], options?: Pick<OpenChannelRequest, 'feerate'>) {
     this.#checkWritable();
-    const runner = this.#parts.channels.get(channelId);
-    if (!runner?.live) throw new LeydenError('unknownChannel', `There is no open channel ${channelId}.`);
-    runner.apply(requestShutdown(runner.live));
-    await this.#parts.services.journal.durable();
+    return this.#parts.desk.open(requests, options?.feerate);
+  }
+
+  closeChannel(channelId: ChannelId): Promise<void> {
+    return this.#command(channelId, requestShutdown);
+  }
+
+  forceCloseChannel(channelId: ChannelId): Promise<void> {
+    return this.#command(channelId, (channel) => forceClose(channel, 'The channel was force-closed by its user.'));
+  }
+
+  claimableBalances(): ChannelBalances[] {
+    return this.#parts.monitors.claimableBalances();
   }
 
   channels(): ChannelDetails[] {
@@ -153,6 +167,14 @@ export class RunningNode implements LightningNode {
     peers.stop();
     for (const socket of this.#earlyCallers.splice(0)) socket.close();
     changes.stop();
+  }
+
+  async #command(channelId: ChannelId, transition: (channel: LiveChannel) => Step<Channel>): Promise<void> {
+    this.#checkWritable();
+    const runner = this.#parts.channels.get(channelId);
+    if (!runner?.live) throw new LeydenError('unknownChannel', `There is no open channel ${channelId}.`);
+    runner.apply(transition(runner.live));
+    await this.#parts.services.journal.durable();
   }
 
   #checkWritable(): void {

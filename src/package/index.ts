@@ -1,8 +1,21 @@
 /** `leyden-wallet`: the node and the wallet, on ports that the caller supplies. Whatever is exported here stays. */
+export {
+  BlockFeed,
+  type BlockFeedOptions,
+  type FilteredBlock,
+  type WholeBlock,
+} from '../adapters/blocks/block-feed.ts';
+export type { BlockFilter } from '../adapters/blocks/filter.ts';
+export { decodeBlock, decodeHeader, decodeTransaction, encodeTransaction } from '../adapters/blocks/serialised.ts';
+export type { BlockHeader } from '../bitcoin/header.ts';
 export type { NetworkName } from '../bitcoin/networks.ts';
+export type { Transaction } from '../bitcoin/transaction.ts';
+export type { ChannelSigner, Signer, SigningKey } from '../lightning/keys/signer.ts';
+export type { ClaimableBalance } from '../lightning/monitor/claimable-balance.ts';
 export type {
   ChannelDetails,
   CreatedInvoice,
+  InboundChannelRequest,
   InvoiceRequest,
   LightningNode,
   NodeOptions,
@@ -14,12 +27,15 @@ export type {
 } from '../node/api.ts';
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';
+export type { ChannelBalances } from '../node/monitors/channel-balances.ts';
 export { openNode } from '../node/open-node.ts';
+export type { CustomMessageHandler } from '../node/peers/peer.ts';
 export type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
 export type { Environment, Log } from '../node/ports/environment.ts';
 export type { OnchainFunds } from '../node/ports/funds.ts';
 export type { Dial, Socket } from '../node/ports/sockets.ts';
 export type { Page, PageRequest, Store } from '../node/ports/store.ts';
+export type { MonitorEvent, UpdateStatus, Watch } from '../node/ports/watch.ts';
 export { type FeeratePerKw, type Msat, msat, type Sat, sat, toMsat, toSat } from '../values/amounts.ts';
 export { type ErrorCode, LeydenError } from '../values/errors.ts';
 export type { ChannelId, NodeId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';

@@ -130,7 +130,10 @@ test('a close whose last message is lost is recognised once it confirms', async 
   await ends.leyden.closeChannel(ends.id);
   await broken(network, ends, cut);
   const { txid } = await ends.closing();
-  expect(ends.leyden.events('channelClosed')).toEqual([]);
+
+  // LDK has forgotten the channel and says so, which is no reason to put our commitment against that transaction.
+  await ends.reconnect();
+  await expect.poll(() => ends.ldk.traffic.messages).toContainEqual({ direction: 'sent', name: 'ErrorMessage' });
 
   await network.mine();
   expect(await ends.leyden.event('channelClosed')).toMatchObject({ cause: 'cooperative', closingTxid: txid });

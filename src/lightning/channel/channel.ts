@@ -2,7 +2,7 @@
 import { supports } from '../../wire/features.ts';
 import type { ChannelMessage } from '../../wire/messages/index.ts';
 import { receiveCommitment, receiveRevocation, signCommitment } from './commitments.ts';
-import { receiveError } from './ending.ts';
+import { peerGaveUp, receiveError } from './ending.ts';
 import { dueFeerate } from './fees.ts';
 import { prepareHoldingCell } from './holding-cell.ts';
 import { abandonIfNeverFunded, declareReady, receiveChannelReady } from './lock-in.ts';
@@ -53,7 +53,7 @@ function receiveUpdate(channel: ConnectedChannel, message: UpdateMessage, contex
 }
 
 function dispatch(channel: ConnectedChannel, message: FundedMessage, context: Context): Checked<Step<Channel>> {
-  if (message.type === 'error') return receiveError(channel, message);
+  if (message.type === 'error') return receiveError(channel, message, context.height);
   if (message.type === 'channelReestablish') return receiveReestablish(channel, message, context);
   // Some implementations send this one ahead of `channel_reestablish`, and it depends on nothing.
   if (message.type === 'channelReady') return receiveChannelReady(channel, message);
@@ -128,6 +128,9 @@ export function advance(channel: Channel, context: Context): Step<Channel> {
 
 /** The node has processed the chain up to `height`. */
 export function tipChanged(channel: LiveChannel, height: number): Step<Channel> {
+  if (channel.shutdown?.peerGaveUpAt !== undefined && !isCloseAgreed(channel)) {
+    return peerGaveUp(channel, 'The peer gave up the channel while it was closing.', height);
+  }
   const rebroadcasts = (channel.shutdown?.transactions ?? []).map((tx) => ({ kind: 'broadcast', tx }) as const);
   return andThen(step(channel, ...rebroadcasts), (state) => abandonIfNeverFunded(state, height));
 }

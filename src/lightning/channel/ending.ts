@@ -1,9 +1,11 @@
 /** The ways in which a channel ends. From then on its monitor is in charge of the money and of every sent HTLC. */
+
 import type { ErrorMessage } from '../../wire/messages/control.ts';
 import { complaintText } from '../../wire/messages/control.ts';
+import type { ChannelMonitor } from '../monitor/state.ts';
 import type { Ending } from '../monitor/updates.ts';
 import { dropQueuedHtlcs } from './holding-cell.ts';
-import { holderBalance } from './ledgers.ts';
+import { holderBalance, isCleared } from './ledgers.ts';
 import { type Channel, type ClosedChannel, type Closure, isCloseAgreed, type LiveChannel } from './state.ts';
 import { andThen, complaint, type Effect, type Step, send, step, tellMonitor } from './step.ts';
 
@@ -32,11 +34,39 @@ export function endChannel(channel: LiveChannel, ending: Ending, closure: Closur
 export const forceClose = (channel: LiveChannel, reason: string): Step<ClosedChannel> =>
   endChannel(channel, 'broadcast', { cause: 'holder', reason });
 
-/** The peer no longer has the channel, so only our commitment can bring the money back. */
-export function peerGaveUp(channel: LiveChannel, reason: string): Step<Channel> {
-  // Peers may forget a channel as soon as its close is signed, and that transaction is the better one (BOLT 5).
-  return isCloseAgreed(channel) ? step(channel) : endChannel(channel, 'broadcast', { cause: 'counterparty', reason });
+/** For a channel that was never funded, and never will be. Its monitor has nothing to claim, whatever it was told before. */
+export function abandon(channel: Channel, reason: string): Step<ClosedChannel> {
+  const ending = 'abandoned';
+  if (channel.kind === 'closed') return step({ ...channel, ending }, tellMonitor({ kind: 'closed', ending }));
+  const { state, effects } = endChannel(channel, ending, { cause: 'abandoned', reason });
+  return step(state, ...effects, send(complaint('error', channel.channelId, reason)));
 }
 
-export const receiveError = (channel: LiveChannel, error: ErrorMessage): Step<Channel> =>
-  peerGaveUp(channel, `The peer gave up the channel, saying: ${complaintText(error)}`);
+/** A channel whose record is older than its monitor cannot go on, but the monitor can close it safely. */
+export function closeFromMonitor(monitor: ChannelMonitor, wasClosed: boolean): Step<ClosedChannel> {
+  const { channelId, userChannelId, nodeId, ending = 'broadcast' } = monitor;
+  const reason = 'The stored channel was older than its monitor, so it had to be closed.';
+  const lastBalance = monitor.holderCommitment.ledger.balances.holder;
+  const report: Effect[] = wasClosed ? [] : [{ kind: 'closed', closure: { cause: 'holder', reason }, lastBalance }];
+  const state = { kind: 'closed', channelId, userChannelId, nodeId, ending, reason, lastBalance } as const;
+  return step(state, tellMonitor({ kind: 'closed', ending }), ...report);
+}
+
+/** Six hours for a closing transaction that we have not seen to confirm. Without HTLCs, waiting risks nothing. */
+const CLOSING_PATIENCE = 36;
+
+/** The peer no longer has the channel, so unless it has closed it, only our commitment can bring the money back. */
+export function peerGaveUp(channel: LiveChannel, reason: string, height: number): Step<Channel> {
+  // Peers may forget a channel as soon as its close is signed, and that transaction is the better one (BOLT 5).
+  if (isCloseAgreed(channel)) return step(channel);
+  // It may also have signed our offer and broadcast it, and only its answer was lost.
+  const { shutdown } = channel;
+  if (shutdown?.counterpartyScript && isCleared(channel)) {
+    const peerGaveUpAt = shutdown.peerGaveUpAt ?? height;
+    if (height < peerGaveUpAt + CLOSING_PATIENCE) return step({ ...channel, shutdown: { ...shutdown, peerGaveUpAt } });
+  }
+  return endChannel(channel, 'broadcast', { cause: 'counterparty', reason });
+}
+
+export const receiveError = (channel: LiveChannel, error: ErrorMessage, height: number): Step<Channel> =>
+  peerGaveUp(channel, `The peer gave up the channel, saying: ${complaintText(error)}`, height);

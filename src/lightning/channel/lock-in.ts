@@ -5,10 +5,10 @@ import { type ShortChannelId, shortChannelId } from '../../values/ids.ts';
 import type { ChannelReady } from '../../wire/messages/channel.ts';
 import { answered, type ChannelSigner } from '../keys/signer.ts';
 import { fundingOutput } from '../transactions/funding.ts';
-import { endChannel } from './ending.ts';
+import { abandon } from './ending.ts';
 import type { Context } from './policy.ts';
 import { type Channel, type FundingConfirmation, isReady, type LiveChannel } from './state.ts';
-import { complaint, type Effect, type Step, send, step } from './step.ts';
+import { type Effect, type Step, send, step } from './step.ts';
 
 /** Until then a coinbase cannot be spent, so no commitment could be enforced. */
 const COINBASE_MATURITY = 100;
@@ -24,11 +24,6 @@ export const confirmationsRequired = ({ options, confirmation }: LiveChannel): n
 
 export const realShortChannelId = ({ confirmation, funding }: LiveChannel): ShortChannelId | undefined =>
   confirmation && shortChannelId(confirmation.height, confirmation.index, funding.outpoint.index);
-
-export function abandon(channel: LiveChannel, reason: string): Step<Channel> {
-  const { state, effects } = endChannel(channel, 'abandoned', { cause: 'abandoned', reason });
-  return step(state, ...effects, send(complaint('error', channel.channelId, reason)));
-}
 
 /** The txid commits to the output, but the funder chose the txid: only now can we see that it pays what was agreed. */
 export function fundingConfirmed(

@@ -66,6 +66,7 @@ const shutdown = record({
   wantedBy: [0, storedSide],
   counterpartyScript: [2, rest, 'optional'],
   transactions: [4, repeated(transaction)],
+  peerGaveUpAt: [5, u32, 'optional'],
 });
 
 const live = record({

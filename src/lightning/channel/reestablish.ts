@@ -85,7 +85,7 @@ function retransmissions(
 export function receiveReestablish(
   channel: ConnectedChannel,
   message: ChannelReestablish,
-  { signer }: Context,
+  { signer, height }: Context,
 ): Checked<Step<Channel>> {
   const { nextCommitmentNumber, nextRevocationNumber } = message;
   const { channelId, holderNumber } = channel;
@@ -96,7 +96,7 @@ export function receiveReestablish(
     const ended = endChannel(channel, 'behind', { cause: 'holder', reason });
     return step(ended.state, ...ended.effects, send(closeRequest(channelId)));
   }
-  if (nextCommitmentNumber === 0) return peerGaveUp(channel, 'The peer no longer knows the channel.');
+  if (nextCommitmentNumber === 0) return peerGaveUp(channel, 'The peer no longer knows the channel.', height);
   if (channel.session.inStep) return violation('a second channel_reestablish');
   if (!isProven) return forceClose(channel, 'The peer claims a state of the channel that it cannot prove.');
 

@@ -76,6 +76,8 @@ export interface Shutdown {
   /** `holder` as soon as our user asks, even if the counterparty asked first. */
   readonly wantedBy: Side;
   readonly counterpartyScript?: Uint8Array;
+  /** The height at which the counterparty first said that it no longer has the channel. */
+  readonly peerGaveUpAt?: number;
   /** The closing transactions that both sides have signed. They conflict, and any one will do. */
   readonly transactions: readonly Transaction[];
 }

@@ -4,7 +4,7 @@ import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import { complaintText } from '../../wire/messages/control.ts';
 import type { ChannelMessage } from '../../wire/messages/index.ts';
-import type { OpenChannelRequest } from '../api.ts';
+import type { NodeOptions, OpenChannelRequest } from '../api.ts';
 import type { Peer, PeerHandler } from '../peers/peer.ts';
 import { InboundOpenings } from './inbound-openings.ts';
 import { type OpeningHost, OutboundOpening } from './outbound-opening.ts';
@@ -16,13 +16,17 @@ export class ChannelDesk implements PeerHandler {
   readonly #inbound: InboundOpenings;
   readonly #outbound = new Set<OutboundOpening>();
 
-  constructor(private readonly host: OpeningHost) {
-    this.#inbound = new InboundOpenings(host.services, host.channels);
+  constructor(
+    private readonly host: OpeningHost,
+    approve: NodeOptions['approveChannel'],
+  ) {
+    this.#inbound = new InboundOpenings(host.services, host.channels, approve);
   }
 
   /** Resolves once the channels are stored. */
   async open(requests: readonly OpenChannelRequest[], feerate?: FeeratePerKw): Promise<ChannelId[]> {
     const { channels, services } = this.host;
+    if (requests.length === 0) throw new LeydenError('invalidArgument', 'Name at least one channel to open.');
     if (feerate !== undefined && !(feerate >= FEERATE_FLOOR && feerate <= FEERATE_CEILING)) {
       throw new LeydenError('invalidArgument', `Use a feerate from ${FEERATE_FLOOR} to ${FEERATE_CEILING} sat/kw.`);
     }
@@ -43,6 +47,8 @@ export class ChannelDesk implements PeerHandler {
   }
 
   signerReady(): void {
+    // The funded channels that wait for it are tried again before each commit.
+    this.host.services.journal.wake();
     this.#inbound.signerReady();
     for (const opening of this.#outbound) opening.signerReady();
   }

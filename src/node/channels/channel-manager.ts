@@ -1,6 +1,6 @@
 import { txidOf } from '../../bitcoin/transaction.ts';
 import { type FundedMessage, tipChanged } from '../../lightning/channel/channel.ts';
-import { endChannel } from '../../lightning/channel/ending.ts';
+import { abandon, closeFromMonitor, endChannel } from '../../lightning/channel/ending.ts';
 import { ourChannelUpdate, withChannelUpdate } from '../../lightning/channel/forwarding-terms.ts';
 import { fundingConfirmed, fundingUnconfirmed } from '../../lightning/channel/lock-in.ts';
 import type { Funded } from '../../lightning/channel/opening.ts';
@@ -8,6 +8,7 @@ import { askToClose } from '../../lightning/channel/reestablish.ts';
 import { type Channel, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
 import { complaint, type Effect, type HtlcOutcome, type Step, send, step } from '../../lightning/channel/step.ts';
 import { fundingOutput } from '../../lightning/transactions/funding.ts';
+import { msat } from '../../values/amounts.ts';
 import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
 import type { ChannelUpdate } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
@@ -17,10 +18,13 @@ import type { Block, Confirmation, IndexedTransaction } from '../ports/chain.ts'
 import type { MonitorEvent, Watch } from '../ports/watch.ts';
 import type { Services } from '../services.ts';
 import { ChannelRunner, type RunnerHost } from './channel-runner.ts';
-import { CHANNELS, type ChannelRecord } from './channel-table.ts';
+import { CHANNELS } from './channel-table.ts';
+import type { Reconciled } from './reconcile.ts';
 
 /** Hears what becomes of HTLCs. It may call back into any channel. */
 export type OutcomeHandler = (channelId: ChannelId, outcome: HtlcOutcome) => void;
+
+const NEW_RECORD = { updateId: 0, updatesInProgress: [], heldOutcomes: [] };
 
 /** Routes messages, blocks and monitor events to the funded channels. It holds no protocol logic. */
 export class ChannelManager implements ChainObserver {
@@ -37,7 +41,6 @@ export class ChannelManager implements ChainObserver {
   constructor(
     private readonly services: Services,
     private readonly watch: Watch,
-    records: Iterable<ChannelRecord>,
     private readonly onOutcome: OutcomeHandler,
   ) {
     this.#host = {
@@ -46,7 +49,6 @@ export class ChannelManager implements ChainObserver {
       stirred: (runner) => this.#stir(runner),
       outcome: (runner, outcome) => this.#outcome(runner, outcome),
     };
-    for (const record of records) this.#register(new ChannelRunner(this.#host, record));
     services.journal.beforeCommit(() => this.#proceed());
     watch.onEvents(() => services.journal.wake());
   }
@@ -67,17 +69,52 @@ export class ChannelManager implements ChainObserver {
     return this.#peers.get(nodeId);
   }
 
-  /** Picks up where the last run left off. */
-  resume(): void {
-    for (const runner of this.all()) runner.resumeUpdates();
-    for (const runner of this.all()) runner.disconnected();
-    for (const runner of this.all()) this.#stir(runner);
+  /** Picks up where the last run left off, and closes the channels that cannot go on. */
+  resume({ sound, overtaken, dropped }: Reconciled): void {
+    const { journal, events } = this.services;
+    for (const { channel } of dropped) {
+      const { channelId, userChannelId, nodeId } = channel;
+      journal.delete(CHANNELS, channelId);
+      if (channel.kind === 'closed') continue;
+      const closure = { cause: 'abandoned', reason: 'The node stopped before the channel was funded.' } as const;
+      events.emit(channelId, {
+        kind: 'channelClosed',
+        channelId,
+        userChannelId,
+        nodeId,
+        ...closure,
+        lastBalance: msat(0),
+      });
+    }
+    const running = sound.map((record) => this.#register(new ChannelRunner(this.#host, record)));
+    for (const runner of running) runner.resumeUpdates();
+    for (const { monitor, wasClosed } of overtaken) {
+      const closed = closeFromMonitor(monitor, wasClosed);
+      const record = { ...NEW_RECORD, channel: closed.state, isWatched: true, updateId: monitor.updateId };
+      this.#register(new ChannelRunner(this.#host, record)).apply(closed);
+    }
+    // Successes first: one attempt of a payment may have failed, and the next have succeeded.
+    for (const kind of ['htlcFulfilled', 'htlcFailed']) {
+      for (const { monitor, missed } of overtaken) {
+        for (const outcome of missed.filter((each) => each.kind === kind)) this.onOutcome(monitor.channelId, outcome);
+      }
+    }
+    for (const runner of running) {
+      runner.disconnected();
+      this.#stir(runner);
+    }
+  }
+
+  /** Gives up a channel whose funding transaction can never confirm. */
+  abandon(channelId: ChannelId, reason: string): void {
+    const runner = this.get(channelId);
+    if (runner) runner.apply(abandon(runner.channel, reason));
   }
 
   /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if the monitor is refused. */
   adopt({ channel, monitor }: Funded, peer: Peer, ...effects: Effect[]): void {
     const isWatched = this.watch.watchChannel(monitor) === 'completed';
-    const record = { channel, isWatched, updateId: 0, updatesInProgress: [], heldOutcomes: [] };
+    const record = { ...NEW_RECORD, channel, isWatched };
     const runner = this.#register(new ChannelRunner(this.#host, record, peer));
     const { channelId, userChannelId, nodeId, funding } = channel;
     this.services.events.emit(channelId, {
@@ -186,19 +223,18 @@ export class ChannelManager implements ChainObserver {
   /** The last turn before a commit: every channel with news signs once for all of it. */
   #proceed(): void {
     const touched = new Set<ChannelRunner>();
-    let due = new Set(this.#waiting);
+    for (const runner of this.#waiting) this.#stirred.add(runner);
     do {
       this.#takeMonitorEvents();
-      due = new Set([...due, ...this.#stirred]);
-      for (const runner of due) {
+      // One channel's step can stir another, or itself again; a set that is being walked takes those in.
+      for (const runner of this.#stirred) {
+        this.#stirred.delete(runner);
         if (runner.proceed()) this.#waiting.add(runner);
         else this.#waiting.delete(runner);
         this.#sendTerms(runner);
-        this.#stirred.delete(runner);
         touched.add(runner);
       }
-      due = new Set();
-    } while (this.#stirred.size > 0 || this.#takeMonitorEvents());
+    } while (this.#takeMonitorEvents());
     for (const runner of touched) runner.publish();
   }
 
@@ -236,9 +272,9 @@ export class ChannelManager implements ChainObserver {
         this.#outcome(runner, event.outcome);
         break;
       case 'archived':
-        for (const set of [this.#stirred, this.#waiting]) set.delete(runner);
+        runner.retire();
+        for (const runners of [this.#stirred, this.#waiting]) runners.delete(runner);
         this.#runners.delete(event.channelId);
-        this.services.journal.delete(CHANNELS, event.channelId);
     }
   }
 }

@@ -38,7 +38,7 @@ export class ChannelRunner {
   #peer: Peer | undefined;
   #inbox: FundedMessage[] = [];
   /** Effects in order, each with the connection that it was meant for. */
-  readonly #held: { readonly effect: Effect; readonly peer?: Peer }[];
+  #held: { readonly effect: Effect; readonly peer?: Peer }[];
   #isReleasing = false;
   /** Updates of other channels' monitors that must complete before this channel moves on. */
   #dependencies: { readonly runner: ChannelRunner; readonly updateId: number }[] = [];
@@ -98,6 +98,8 @@ export class ChannelRunner {
         updatesInProgress: isDone ? [] : [...record.updatesInProgress, update],
       };
     }
+    // A revocation that is still held may be for the very commitment that the monitor is about to broadcast.
+    if (this.live && state.kind === 'closed') this.#held = this.#held.filter(({ effect }) => isOutcome(effect));
     if (changes.length > 0 || differsInStorage(this.channel, state)) this.#store(record);
     else this.#record = record;
     this.host.stirred(this);
@@ -124,6 +126,7 @@ export class ChannelRunner {
   receive(message: FundedMessage): void {
     if (this.#inbox.push(message) > MAX_WAITING_MESSAGES) this.#peer?.disconnect('Too many messages are waiting.');
     else this.#readInbox();
+    if (this.#inbox.length > 0) this.host.stirred(this);
   }
 
   /** Does all that it can now, and answers whether it is still waiting for something. */
@@ -162,6 +165,13 @@ export class ChannelRunner {
     this.host.stirred(this);
   }
 
+  /** Its monitor is archived: nothing more can complete, and nothing depends on it. */
+  retire(): void {
+    this.updateCompleted(this.#record.updateId);
+    this.#releaseHeld();
+    this.host.services.journal.delete(CHANNELS, this.channel.channelId);
+  }
+
   get #isBlocked(): boolean {
     const isPending = ({ runner, updateId }: { runner: ChannelRunner; updateId: number }) =>
       runner.#record.updatesInProgress.some(({ id }) => id <= updateId);
@@ -178,10 +188,7 @@ export class ChannelRunner {
       const inbox = this.#inbox;
       const read = () =>
         channel.kind === 'live' ? receiveMessage(channel, next, this.context) : receiveWhenClosed(channel, next);
-      if (this.#isBlocked || !this.#attempt(read)) {
-        this.host.stirred(this);
-        return;
-      }
+      if (this.#isBlocked || !this.#attempt(read)) return;
       inbox.shift();
     }
   }
@@ -209,7 +216,9 @@ export class ChannelRunner {
     }
     this.#isReleasing = false;
     const heldOutcomes = this.#held.map(({ effect }) => effect).filter(isOutcome);
-    if (heldOutcomes.length + this.#record.heldOutcomes.length > 0) this.#store({ ...this.#record, heldOutcomes });
+    const stored = this.#record.heldOutcomes;
+    const isStored = stored.length === heldOutcomes.length && stored.every((outcome, i) => outcome === heldOutcomes[i]);
+    if (!isStored) this.#store({ ...this.#record, heldOutcomes });
   }
 
   #perform(effect: Effect, peer?: Peer): void {

@@ -1,11 +1,18 @@
 import { txidOf } from '../../bitcoin/transaction.ts';
-import { fullestLedger, holderBalance } from '../../lightning/channel/ledgers.ts';
+import { fullestLedger, holderBalance, isCleared } from '../../lightning/channel/ledgers.ts';
 import { offerLimit } from '../../lightning/channel/limits.ts';
 import { confirmationsOf, confirmationsRequired, realShortChannelId } from '../../lightning/channel/lock-in.ts';
-import { isReady, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
+import { isCloseAgreed, isReady, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
 import { msat } from '../../values/amounts.ts';
 import type { ChannelDetails } from '../api.ts';
 import type { Services } from '../services.ts';
+
+function shutdownStage(channel: LiveChannel): ChannelDetails['shutdown'] {
+  if (!channel.shutdown) return undefined;
+  if (isCloseAgreed(channel)) return 'agreed';
+  if (!channel.shutdown.counterpartyScript) return 'requested';
+  return isCleared(channel) ? 'negotiating' : 'draining';
+}
 
 export function detailsOf(channel: LiveChannel, { chain, journal }: Services): ChannelDetails {
   const { channelId, userChannelId, nodeId, terms, funding, shutdown } = channel;
@@ -30,6 +37,8 @@ export function detailsOf(channel: LiveChannel, { chain, journal }: Services): C
     reserve: terms.holder.reserve,
     feerate: channel.ledger.feerate,
     pendingHtlcs: fullestLedger(channel).htlcs.length,
+    closeDelay: terms.holder.delay,
+    shutdown: shutdownStage(channel),
     closingTxid: closing && txidOf(closing),
   };
 }

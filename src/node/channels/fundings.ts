@@ -1,4 +1,5 @@
-import { type Transaction, transaction, txidOf } from '../../bitcoin/transaction.ts';
+import { p2wpkh } from '../../bitcoin/script.ts';
+import { sameOutpoint, type Transaction, transaction, txidOf } from '../../bitcoin/transaction.ts';
 import { ANTI_REORG_DELAY } from '../../lightning/deadlines.ts';
 import { present } from '../../values/errors.ts';
 import type { ChannelId, Txid } from '../../values/ids.ts';
@@ -18,27 +19,29 @@ interface PendingFunding {
   readonly isReleased: boolean;
 }
 
-const FUNDINGS: Table<PendingFunding> = {
+export const FUNDINGS: Table<PendingFunding> = {
   namespace: 'node/fundings',
   what: 'funding transaction',
   codec: record({ tx: [0, transaction], channelIds: [2, repeated(channelId)], isReleased: [4, bool] }),
 };
 
-/** Our own funding transactions, from their last signature until they are buried: broadcast, and again each block. */
-export class Fundings implements ChainObserver {
-  /** Learnt afresh from the chain source at each start. */
-  readonly #confirmations = new Map<Txid, Confirmation>();
+const sharesAnInput = (a: Transaction, b: Transaction): boolean =>
+  a.inputs.some((ours) => b.inputs.some((theirs) => sameOutpoint(ours.outpoint, theirs.outpoint)));
 
-  private constructor(
+/**
+ * Our own funding transactions, from their last signature until they are buried, or another spend of their coins is.
+ * Meanwhile each is broadcast again at every block, and its coins stay reserved.
+ */
+export class Fundings implements ChainObserver {
+  /** What has spent each funding's coins: itself or a rival. Learnt afresh from the chain source at each start. */
+  readonly #spends = new Map<Txid, Confirmation>();
+
+  constructor(
     private readonly services: Services,
     private readonly channels: ChannelManager,
     private readonly pending: Map<string, PendingFunding>,
   ) {
     services.journal.beforeCommit(() => this.#releaseWatched());
-  }
-
-  static async load(services: Services, channels: ChannelManager): Promise<Fundings> {
-    return new Fundings(services, channels, await services.journal.load(FUNDINGS));
   }
 
   resume(): void {
@@ -52,43 +55,68 @@ export class Fundings implements ChainObserver {
   }
 
   confirmationsToRecheck(): Confirmation[] {
-    return [...this.#confirmations.values()];
+    return [...this.#spends.values()];
   }
 
   transactionUnconfirmed(txid: Txid): void {
-    this.#confirmations.delete(txid);
+    for (const [funding, spend] of this.#spends) if (spend.txid === txid) this.#spends.delete(funding);
   }
 
   transactionsConfirmed({ hash, height }: Block, transactions: readonly IndexedTransaction[]): void {
-    for (const txid of transactions.map(({ tx }) => txidOf(tx))) {
-      if (this.pending.has(txid)) this.#confirmations.set(txid, { txid, blockHash: hash, height });
+    for (const funding of this.pending.values()) {
+      const spend = transactions.find(({ tx }) => sharesAnInput(funding.tx, tx));
+      if (spend) this.#spends.set(txidOf(funding.tx), { txid: txidOf(spend.tx), blockHash: hash, height });
     }
   }
 
   viewChanged(): void {
-    const { chain, journal } = this.services;
-    for (const { tx, isReleased } of this.pending.values()) {
-      const txid = txidOf(tx);
-      const confirmation = this.#confirmations.get(txid);
-      if (!confirmation && isReleased) chain.broadcast(tx);
-      if (!confirmation || chain.height - confirmation.height + 1 < ANTI_REORG_DELAY) continue;
-      this.pending.delete(txid);
-      this.#confirmations.delete(txid);
-      journal.delete(FUNDINGS, txid);
+    const { chain } = this.services;
+    for (const funding of this.pending.values()) {
+      const txid = txidOf(funding.tx);
+      const spend = this.#spends.get(txid);
+      if (!spend && funding.isReleased) chain.broadcast(funding.tx);
+      if (!spend || chain.height - spend.height + 1 < ANTI_REORG_DELAY) continue;
+      if (spend.txid === txid) this.#forget(txid);
+      else this.#discard(funding, 'The coins for this channel were spent on something else.');
     }
   }
 
   #watch(tx: Transaction): void {
-    this.services.funds.reserve(tx);
-    this.services.chain.source.registerTx({ txid: txidOf(tx), script: present(tx.outputs[0], 'an output').script });
+    const { funds, chain } = this.services;
+    funds.reserve(tx);
+    chain.source.registerTx({ txid: txidOf(tx), script: present(tx.outputs[0], 'an output').script });
+    // The wallet's coins are P2WPKH, so each witness ends with the key that gives the coin's script.
+    for (const { outpoint, witness } of tx.inputs) {
+      void chain.source.registerOutput({ outpoint, script: p2wpkh(present(witness.at(-1), "a coin's key")) });
+    }
   }
 
   #releaseWatched(): void {
     for (const funding of this.pending.values()) {
-      if (funding.isReleased || !funding.channelIds.every((id) => this.channels.get(id)?.isWatched)) continue;
-      this.#save({ ...funding, isReleased: true });
-      this.services.chain.broadcast(funding.tx);
+      if (funding.isReleased) continue;
+      const runners = funding.channelIds.map((id) => this.channels.get(id));
+      if (runners.some((runner) => !runner?.live)) {
+        this.#discard(funding, 'A channel of the same funding transaction was given up before it was broadcast.');
+      } else if (runners.every((runner) => runner?.isWatched)) {
+        this.#save({ ...funding, isReleased: true });
+        this.services.chain.broadcast(funding.tx);
+      }
     }
+  }
+
+  #discard({ tx, channelIds }: PendingFunding, reason: string): void {
+    const txid = txidOf(tx);
+    for (const id of channelIds) this.channels.abandon(id, reason);
+    this.services.events.emit(txid, { kind: 'fundingDiscarded', txid, channelIds, reason });
+    this.#forget(txid);
+  }
+
+  #forget(txid: Txid): void {
+    const { journal, funds } = this.services;
+    this.pending.delete(txid);
+    this.#spends.delete(txid);
+    journal.delete(FUNDINGS, txid);
+    journal.release(() => funds.release(txid));
   }
 
   #save(funding: PendingFunding): void {

@@ -1,9 +1,10 @@
-import { type Agreed, receiveFundingCreated, receiveOpen } from '../../lightning/channel/opening.ts';
+import { type Agreed, type Reply, receiveFundingCreated, receiveOpen } from '../../lightning/channel/opening.ts';
 import { complaint, isViolation, send } from '../../lightning/channel/step.ts';
-import { hasCode } from '../../values/errors.ts';
+import { hasCode, messageOf } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import type { FundingCreated, OpenChannel } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
+import type { NodeOptions } from '../api.ts';
 import type { Peer } from '../peers/peer.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { Services } from '../services.ts';
@@ -27,6 +28,7 @@ export class InboundOpenings {
   constructor(
     private readonly services: Services,
     private readonly channels: ChannelManager,
+    private readonly approve: NodeOptions['approveChannel'],
   ) {}
 
   open(peer: Peer, message: OpenChannel): void {
@@ -54,8 +56,7 @@ export class InboundOpenings {
     opening.negotiation.attempt((context) => {
       const reply = receiveOpen(opening.negotiation.blank, message, context);
       if (isViolation(reply)) return this.#refuse(opening, reply.violation);
-      opening.agreed = reply.state;
-      peer.send(reply.message);
+      void this.#acceptIfApproved(opening, reply);
     });
   }
 
@@ -89,6 +90,27 @@ export class InboundOpenings {
 
   signerReady(): void {
     for (const { negotiation } of this.#openings) negotiation.retry();
+  }
+
+  async #acceptIfApproved(opening: Opening, { state, message }: Reply<Agreed>): Promise<void> {
+    const { nodeId, userChannelId } = state.blank;
+    const request = {
+      nodeId,
+      userChannelId,
+      type: state.terms.format,
+      capacity: state.funding.amount,
+      push: state.ledger.balances.holder,
+    };
+    let isApproved = false;
+    try {
+      isApproved = (await this.approve?.(request)) ?? !this.approve;
+    } catch (error) {
+      this.services.environment.log('warn', `approveChannel threw, so the channel is refused. ${messageOf(error)}`);
+    }
+    if (!this.#openings.has(opening)) return;
+    if (!isApproved) return this.#refuse(opening, 'this node does not want the channel');
+    opening.agreed = state;
+    opening.negotiation.peer.send(message);
   }
 
   #hasTooManyUnfunded({ nodeId }: Peer): boolean {

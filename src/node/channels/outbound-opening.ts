@@ -12,6 +12,7 @@ import {
 } from '../../lightning/channel/opening.ts';
 import type { Context } from '../../lightning/channel/policy.ts';
 import { type Checked, complaint, isViolation } from '../../lightning/channel/step.ts';
+import { hasAnchors } from '../../lightning/transactions/format.ts';
 import { channelIdOf } from '../../lightning/transactions/funding.ts';
 import { type FeeratePerKw, msat } from '../../values/amounts.ts';
 import { equalBytes, toHex } from '../../values/bytes.ts';
@@ -135,6 +136,7 @@ export class OutboundOpening {
     const tx = this.host.services.funds.buildFunding(
       agreed.map(({ state }) => outputToFund(state)),
       this.feerate,
+      agreed.filter(({ state }) => hasAnchors(state.terms.format)).length,
     );
     this.#tx = tx;
     for (const { member, state } of agreed) {

@@ -7,7 +7,7 @@ import {
   offerHtlc,
 } from '../../lightning/channel/holding-cell.ts';
 import type { Rejection } from '../../lightning/channel/state.ts';
-import type { HtlcOutcome } from '../../lightning/channel/step.ts';
+import type { HtlcOutcome, HtlcResolution } from '../../lightning/channel/step.ts';
 import { forwardFailure, TEMPORARY_CHANNEL_FAILURE } from '../../lightning/forwarding/checks.ts';
 import type { IncomingHtlc } from '../../lightning/forwarding/htlc-source.ts';
 import { rejectionFor, upstreamRejection } from '../../lightning/forwarding/rejections.ts';
@@ -20,14 +20,13 @@ import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { Services } from '../services.ts';
 
 type Arrival = Extract<HtlcOutcome, { kind: 'htlcArrived' }>;
-export type Resolution = Exclude<HtlcOutcome, Arrival>;
 
 /** The two ends of the switch that are this node's own. */
 export interface Endpoints {
   /** An HTLC for us. The handler must come to `claim` or `refuse` it. */
   received(incoming: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload): void;
   /** An HTLC of one of our own payments has ended. */
-  resolved(channelId: ChannelId, resolution: Resolution): void;
+  resolved(channelId: ChannelId, resolution: HtlcResolution): void;
 }
 
 /** Moves HTLCs and their outcomes between channels, and to and from our own payments. */

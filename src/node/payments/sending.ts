@@ -1,7 +1,9 @@
+import type { HtlcResolution } from '../../lightning/channel/step.ts';
 import type { HtlcSource, PathHop } from '../../lightning/forwarding/htlc-source.ts';
 import { buildPaymentOnion } from '../../lightning/onion/payment-onion.ts';
 import { blameFor } from '../../lightning/payments/blame.ts';
 import { type Route, routeFee } from '../../lightning/routing/route.ts';
+import type { Htlc } from '../../lightning/transactions/ledger.ts';
 import { type Msat, msat } from '../../values/amounts.ts';
 import { toHex } from '../../values/bytes.ts';
 import { LeydenError, messageOf, present } from '../../values/errors.ts';
@@ -13,7 +15,7 @@ import { record } from '../../wire/record.ts';
 import type { Payment, PaymentQuote, PayOptions } from '../api.ts';
 import type { Table } from '../journal.ts';
 import type { Services } from '../services.ts';
-import type { HtlcSwitch, Resolution } from './htlc-switch.ts';
+import type { HtlcSwitch } from './htlc-switch.ts';
 import { PAYMENTS } from './payment-table.ts';
 import type { Order, Routes } from './routes.ts';
 
@@ -100,7 +102,20 @@ export class Sending {
     return id;
   }
 
-  resolved(channelId: ChannelId, resolution: Resolution): void {
+  /** A monitor holds this HTLC of ours, though our own records may be too old to know. It must not be paid again. */
+  restore({ source, paymentHash, amount }: Htlc): void {
+    if (source?.kind !== 'payment') return;
+    const { paymentId: id, part, delivered, path } = source;
+    const known = this.pending.get(id)?.payment ?? {
+      id,
+      createdAt: this.services.environment.clock.now(),
+      payee: path.at(-1)?.nodeId,
+    };
+    const amounts = { amount: delivered, fee: msat(amount - delivered) };
+    this.#track({ part, payment: { ...known, ...amounts, paymentHash, direction: 'sent', status: 'pending' } });
+  }
+
+  resolved(channelId: ChannelId, resolution: HtlcResolution): void {
     const { source, amount, paymentHash } = resolution.htlc;
     if (source?.kind !== 'payment') return;
     if (resolution.kind === 'htlcFulfilled') return this.#succeeded(source, paymentHash, amount, resolution.preimage);
@@ -133,7 +148,7 @@ export class Sending {
 
   /** Offers one HTLC, or throws with nothing changed. */
   #attempt(before: Payment, order: Order, part: number): void {
-    const { journal, environment } = this.services;
+    const { environment } = this.services;
     const { paymentHash, paymentSecret, metadata } = order.invoice;
     const route = this.routes.find(order);
     const recipient = { paymentData: { paymentSecret, totalAmount: order.amount }, metadata };
@@ -144,10 +159,14 @@ export class Sending {
     const refusal = this.htlcs.offer(channelId, { amount, paymentHash, cltvExpiry, onion: packet, source });
     if (refusal) throw new LeydenError('channelUnavailable', refusal);
 
-    const payment = { ...before, fee: routeFee(route) };
-    this.pending.set(payment.id, { payment, part, order });
-    journal.put(PENDING_PAYMENTS, payment.id, { payment, part });
-    journal.put(PAYMENTS, payment.id, payment);
+    this.#track({ payment: { ...before, fee: routeFee(route) }, part, order });
+  }
+
+  #track(pending: Pending): void {
+    const { payment } = pending;
+    this.pending.set(payment.id, pending);
+    this.services.journal.put(PENDING_PAYMENTS, payment.id, pending);
+    this.services.journal.put(PAYMENTS, payment.id, payment);
   }
 
   /** A preimage is proof of payment even if we had no record of one, or had given it up. */
