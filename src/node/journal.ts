@@ -57,6 +57,25 @@ export class Journal {
     return this.#problem;
   }
 
+  get isStopped(): boolean {
+    return this.#stopped;
+  }
+
+  /** Throws `stopped` or `storageFailed` if a caller's request could not be stored now. */
+  checkWritable(): void {
+    if (this.#stopped) throw stopped();
+    if (this.#problem)
+      throw new LeydenError('storageFailed', `Channels are paused until storage works again. ${this.#problem}`);
+  }
+
+  /** Runs a caller's request as one turn, and resolves once that is stored. */
+  async command<T>(turn: () => T): Promise<T> {
+    this.checkWritable();
+    const result = turn();
+    await this.durable();
+    return result;
+  }
+
   /** `value` must never change afterwards. */
   put<T>(table: Table<T>, key: string, value: NoInfer<T> | undefined): void {
     this.#changes.set(`${table.namespace}\n${key}`, { table, key, value });

@@ -10,6 +10,7 @@ import { AddressBook } from './address-book.ts';
 import type { LightningNode, NodeOptions } from './api.ts';
 import { ChainView } from './chain-view.ts';
 import { Changes } from './changes.ts';
+import { channelsApi } from './channels/api.ts';
 import { ChannelDesk } from './channels/channel-desk.ts';
 import { ChannelManager } from './channels/channel-manager.ts';
 import { CHANNELS } from './channels/channel-table.ts';
@@ -20,12 +21,15 @@ import { nodeFeatures, resolveConfig } from './config.ts';
 import { EventQueue } from './event-queue.ts';
 import { Journal, type Table } from './journal.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
+import { historyApi } from './payments/history-api.ts';
 import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { Receiving } from './payments/receiving.ts';
+import { receivingApi } from './payments/receiving-api.ts';
 import { Routes } from './payments/routes.ts';
 import { PENDING_PAYMENTS, Sending } from './payments/sending.ts';
+import { sendingApi } from './payments/sending-api.ts';
+import { peersApi } from './peers/api.ts';
 import { PeerManager } from './peers/peer-manager.ts';
-import { RunningNode } from './running-node.ts';
 import type { Services } from './services.ts';
 
 const OWNER: Table<{ readonly nodeId: NodeId }> = {
@@ -104,16 +108,28 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     monitors.signerReady();
   };
   if (signer.onReady) subscriptions.push(signer.onReady(signerReady));
-  return new RunningNode({
-    services,
-    changes,
-    channels,
-    monitors,
-    desk,
-    peers,
-    addresses,
-    sending,
-    receiving,
-    subscriptions,
-  });
+
+  let stopping: Promise<void> | undefined;
+  async function stop(): Promise<void> {
+    for (const cancel of subscriptions) cancel();
+    events.stop();
+    await journal.stop();
+    peers.stop();
+    changes.stop();
+  }
+  return {
+    nodeId: keys.nodeId,
+    status: () => ({ height: chain.height, synced: chain.isSynced, storageProblem: journal.problem }),
+    ...peersApi({ services, changes, channels, peers, addresses }),
+    ...channelsApi(services, channels, desk, monitors),
+    ...sendingApi(sending),
+    ...receivingApi(receiving),
+    ...historyApi(store),
+    handleEvents: (handler) => events.handleWith(handler),
+    onChange: (listener) => changes.listen(listener),
+    stop() {
+      stopping ??= stop();
+      return stopping;
+    },
+  };
 }

@@ -49,6 +49,7 @@ export class Routes {
 
   /** Throws if the invoice cannot be paid as asked. Waits a little if only a reconnection is missing. */
   async order(text: string, { amount: given, maxFee, knownRoutes }: PayOptions = {}): Promise<Order> {
+    this.services.journal.checkWritable();
     const invoice = decodeInvoice(text);
     checkInvoice(invoice, this.services.network.name, this.services.environment.clock.now());
     const amount = amountToPay(invoice, given);

@@ -1,0 +1,113 @@
+import type { Outpoint } from '../../bitcoin/transaction.ts';
+import { forceClose } from '../../lightning/channel/ending.ts';
+import { requestShutdown } from '../../lightning/channel/shutdown.ts';
+import type { Channel, LiveChannel } from '../../lightning/channel/state.ts';
+import type { Step } from '../../lightning/channel/step.ts';
+import type { FeeratePerKw, Msat, Sat } from '../../values/amounts.ts';
+import { LeydenError, present } from '../../values/errors.ts';
+import type { ChannelId, NodeId, ShortChannelId, Txid } from '../../values/ids.ts';
+import type { ChainMonitor } from '../monitors/chain-monitor.ts';
+import type { ChannelBalances } from '../monitors/channel-balances.ts';
+import type { Services } from '../services.ts';
+import type { ChannelDesk } from './channel-desk.ts';
+import type { ChannelManager } from './channel-manager.ts';
+import { detailsOf } from './details.ts';
+
+export interface ChannelsApi {
+  /** Opens a channel to a connected peer from on-chain funds. Resolves once the funding is signed and on its way. */
+  openChannel(request: OpenChannelRequest): Promise<ChannelId>;
+  /** Opens several channels from one funding transaction: all of them, or none. The ids are in the same order. */
+  openChannels(
+    requests: readonly Omit<OpenChannelRequest, 'feerate'>[],
+    options?: Pick<OpenChannelRequest, 'feerate'>,
+  ): Promise<ChannelId[]>;
+  /** Starts a cooperative close, which needs the peer. `channelClosed` tells when it is agreed. */
+  closeChannel(channelId: ChannelId): Promise<void>;
+  /** Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`. */
+  forceCloseChannel(channelId: ChannelId): Promise<void>;
+  /** The channels that are opening, open, or closing cooperatively. */
+  channels(): ChannelDetails[];
+  /** For every channel, open or closed, the money that is not in the on-chain wallet yet, and what it waits for. */
+  claimableBalances(): ChannelBalances[];
+}
+
+export interface OpenChannelRequest {
+  readonly nodeId: NodeId;
+  readonly amount: Sat;
+  /** A gift to the peer out of `amount`. */
+  readonly push?: Msat;
+  /** For the funding transaction; the default is the chain source's estimate. */
+  readonly feerate?: FeeratePerKw;
+  /** Any 128-bit number of the caller's, repeated in details and events. Random by default. */
+  readonly userChannelId?: bigint;
+}
+
+export interface InboundChannelRequest {
+  readonly nodeId: NodeId;
+  /** Random, and repeated in the channel's details and events. */
+  readonly userChannelId: bigint;
+  readonly type: ChannelDetails['type'];
+  readonly capacity: Sat;
+  /** What the peer gives us out of it. */
+  readonly push: Msat;
+}
+
+export interface ChannelDetails {
+  readonly channelId: ChannelId;
+  readonly userChannelId: bigint;
+  readonly nodeId: NodeId;
+  /** `opening` until both sides have seen the funding confirm. */
+  readonly state: 'opening' | 'open' | 'closing';
+  readonly type: 'anchors' | 'staticRemoteKey';
+  readonly isFunder: boolean;
+  /** Open, with the peer connected and in step. */
+  readonly isUsable: boolean;
+  readonly funding: Outpoint;
+  readonly capacity: Sat;
+  readonly confirmations: number;
+  readonly confirmationsRequired: number;
+  readonly shortChannelId?: ShortChannelId;
+  /** Our share, before the fees of closing. Payments that we are sending are already taken off. */
+  readonly balance: Msat;
+  /** The largest single HTLC that we can send now, fees included. */
+  readonly sendable: Msat;
+  /** The largest single HTLC that the peer can send us now. */
+  readonly receivable: Msat;
+  /** The part of our share that we may not spend while the channel is open. */
+  readonly reserve: Sat;
+  readonly feerate: FeeratePerKw;
+  readonly pendingHtlcs: number;
+  /** The blocks that our share waits after we force-close. */
+  readonly closeDelay: number;
+  /**
+   * How far a cooperative close has got: `requested` until both sides have said so, `draining` while HTLCs are
+   * pending, `negotiating` until the transaction is signed, and `agreed` until it confirms.
+   */
+  readonly shutdown?: 'requested' | 'draining' | 'negotiating' | 'agreed';
+  /** Known once a cooperative close is agreed. */
+  readonly closingTxid?: Txid;
+}
+
+export function channelsApi(
+  services: Services,
+  channels: ChannelManager,
+  desk: ChannelDesk,
+  monitors: ChainMonitor,
+): ChannelsApi {
+  const command = (channelId: ChannelId, transition: (channel: LiveChannel) => Step<Channel>) =>
+    services.journal.command(() => {
+      const runner = channels.get(channelId);
+      if (!runner?.live) throw new LeydenError('unknownChannel', `There is no open channel ${channelId}.`);
+      runner.apply(transition(runner.live));
+    });
+  return {
+    openChannel: async (request) => present((await desk.open([request], request.feerate))[0], 'the new channel'),
+    openChannels: (requests, options) => desk.open(requests, options?.feerate),
+    closeChannel: (channelId) => command(channelId, requestShutdown),
+    forceCloseChannel: (channelId) =>
+      command(channelId, (channel) => forceClose(channel, 'The channel was force-closed by its user.')),
+    channels: () =>
+      channels.all().flatMap(({ visible }) => (visible?.kind === 'live' ? [detailsOf(visible, services)] : [])),
+    claimableBalances: () => monitors.claimableBalances(),
+  };
+}
