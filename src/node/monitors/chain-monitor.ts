@@ -164,7 +164,6 @@ export class ChainMonitor implements Watch, ChainObserver {
   /** A transaction can create an output that a later one in the same block spends, and that one again. */
   async transactionsConfirmed(block: Block, transactions: readonly IndexedTransaction[]): Promise<void> {
     this.#isConsistent = false;
-    const asked = new Set<string>();
     for (let wave = transactions; wave.length > 0; ) {
       const touched = new Set<ChannelId>();
       for (const { tx, index } of wave) {
@@ -174,7 +173,7 @@ export class ChainMonitor implements Watch, ChainObserver {
         }
       }
       const monitors = [...touched].flatMap((channelId) => this.#monitors.get(channelId) ?? []);
-      wave = await this.#outputs.dependantsIn(block, monitors, asked);
+      wave = await this.#outputs.dependantsIn(block, monitors);
     }
   }
 

@@ -31,20 +31,15 @@ export class WatchedOutputs {
 
   /**
    * Registers the outputs that `block` has created for these monitors, and resolves to their spenders in that same
-   * block, in order and each once. `asked` holds the outputs that need no asking again, and gains the others.
+   * block, in order and each once. The spenders of outputs that were registered before come with the block.
    */
-  async dependantsIn(
-    block: Block,
-    monitors: readonly ChannelMonitor[],
-    asked: Set<string>,
-  ): Promise<IndexedTransaction[]> {
+  async dependantsIn(block: Block, monitors: readonly ChannelMonitor[]): Promise<IndexedTransaction[]> {
     const answers: Promise<IndexedTransaction | undefined>[] = [];
     for (const monitor of monitors) {
       const { channelId } = monitor;
       for (const { outpoint, script, confirmedAt } of settlementOf(monitor)?.outputs ?? []) {
-        if (confirmedAt !== block.height || asked.has(formatOutpoint(outpoint))) continue;
-        asked.add(formatOutpoint(outpoint));
-        if (!this.has(outpoint) && !this.#newSince.has(channelId)) this.#newSince.set(channelId, block.height);
+        if (confirmedAt !== block.height || this.has(outpoint)) continue;
+        if (!this.#newSince.has(channelId)) this.#newSince.set(channelId, block.height);
         answers.push(this.#register(channelId, { outpoint, script, blockHash: block.hash }));
       }
     }
