@@ -13,7 +13,7 @@ import { isHolderCommitment, overdueHtlc } from './chain-events.ts';
 import { closingOf, depthOf, factsOf } from './facts.ts';
 import { recognise } from './funding-spend.ts';
 import { isWinnable, pendingOffers, preimageOf, upstreamExpiryOf } from './htlcs.ts';
-import { settlementOf } from './outputs.ts';
+import { missingHolderPoint, settlementOf } from './outputs.ts';
 import type { ChannelMonitor } from './state.ts';
 
 /** How long another spend of the funding output gets to confirm. Nobody tells us if it drops out of the mempool. */
@@ -39,13 +39,15 @@ const deadlineOf = (htlc: Htlc): number =>
 
 function commitmentClaim(monitor: ChannelMonitor): CommitmentClaim {
   const { commitment, balance, htlcs } = holderStake(monitor);
+  const inHtlcs = sat(htlcs.reduce((sum, { amount }) => sum + toSat(amount), 0n));
   return {
     kind: 'commitment',
     outpoint: monitor.funding.outpoint,
     amount: monitor.funding.amount,
     tx: commitment.tx,
     counterpartySignature: monitor.holderCommitment.signature,
-    atStake: sat(htlcs.reduce<bigint>((sum, { amount }) => sum + toSat(amount), balance)),
+    atStake: sat(balance + inHtlcs),
+    inHtlcs,
     htlcDeadline: htlcs.length > 0 ? Math.min(...htlcs.map(deadlineOf)) : undefined,
   };
 }
@@ -115,6 +117,7 @@ export function isResolved(monitor: ChannelMonitor, height: number): boolean {
   if (monitor.ending === 'abandoned') return true;
   const settlement = settlementOf(monitor);
   if (!settlement || factsOf(monitor).confirmed.some((each) => depthOf(each, height) < ARCHIVE_DEPTH)) return false;
+  if (missingHolderPoint(monitor) !== undefined) return false;
   // The preimage of an HTLC to us can still arrive from downstream, and it claims for as long as the output is there.
   const isOver = settlement.outputs.every(
     ({ spender, claim, htlc }) => spender || (!claim && (!htlc || height >= htlc.cltvExpiry + MAX_CLTV_DISTANCE)),
