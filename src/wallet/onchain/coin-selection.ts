@@ -37,25 +37,34 @@ function tooManyCoins(): LeydenError {
   return new LeydenError('invalidAmount', `This takes more than ${MAX_INPUTS} coins. Send it in smaller parts.`);
 }
 
-function insufficientFunds(missing: bigint, coins: readonly WalletCoin[]): LeydenError {
+function insufficientFunds(missing: bigint, coins: readonly WalletCoin[], reserve: Sat): LeydenError {
+  const kept = reserve > 0n ? ` A reserve of ${formatSat(reserve)} stays in it, for the fees of closing channels.` : '';
   const waiting = total(coins.filter(({ state }) => state === 'waiting'));
   const wayOut =
     waiting > 0n ? `${formatSat(waiting)} more can be spent once confirmed.` : 'Add funds, or lower the amount.';
   return new LeydenError(
     'insufficientFunds',
-    `The on-chain balance is ${formatSat(missing)} short, fee included. ${wayOut}`,
+    `The on-chain balance is ${formatSat(missing)} short, fee included.${kept} ${wayOut}`,
   );
+}
+
+/** Throws `insufficientFunds` unless the coins that can be spent cover both `cost` and the reserve. */
+export function checkReserve(coins: readonly WalletCoin[], cost: Sat, reserve: Sat): void {
+  const missing = cost + reserve - total(coins.filter(({ state }) => state !== 'waiting'));
+  if (missing > 0n) throw insufficientFunds(missing, coins, reserve);
 }
 
 /**
  * Chooses coins to pay `outputs`: confirmed ones if they are enough, and then the smallest that is enough alone, or
- * else the fewest. Change that would be dust goes to the fee. Throws `insufficientFunds` or `invalidAmount`.
+ * else the fewest. Change that would be dust goes to the fee. The change and the other coins must come to `reserve`.
+ * Throws `insufficientFunds` or `invalidAmount`.
  */
 export function selectCoins(
   coins: readonly WalletCoin[],
   outputs: readonly TxOutput[],
   changeScript: Uint8Array,
   feerate: FeeratePerKw,
+  reserve: Sat = sat(0),
 ): Selection {
   for (const { amount, script } of outputs) {
     if (amount >= dustThreshold(script)) continue;
@@ -76,22 +85,36 @@ export function selectCoins(
 
   const usable = worthSpending(coins, feerate);
   const chosen = choose(usable.filter(({ state }) => state === 'confirmed')) ?? choose(usable);
-  if (!chosen) throw insufficientFunds(needed(Math.max(1, usable.length)) - total(usable), coins);
+  const shortWithChange = (inputs: number, available: Sat): bigint => {
+    const kept = reserve > 0n ? [{ script: changeScript, amount: reserve }] : [];
+    return total([...outputs, ...kept]) + feeOf(inputs, [...outputs, ...kept], feerate) - available;
+  };
+  if (!chosen) throw insufficientFunds(shortWithChange(Math.max(1, usable.length), total(usable)), coins, reserve);
   if (chosen.length > MAX_INPUTS) throw tooManyCoins();
 
   const surplus = sat(total(chosen) - total(outputs));
   const fee = feeOf(chosen.length, [...outputs, { script: changeScript, amount: surplus }], feerate);
   const change = { script: changeScript, amount: sat(surplus - fee) };
-  if (change.amount < dustThreshold(changeScript)) return { coins: chosen, outputs, fee: surplus };
-  return { coins: chosen, outputs: [...outputs, change], fee };
+  const selection =
+    change.amount < dustThreshold(changeScript)
+      ? { coins: chosen, outputs, fee: surplus }
+      : { coins: chosen, outputs: [...outputs, change], fee };
+  checkReserve(coins, sat(total(outputs) + selection.fee), reserve);
+  return selection;
 }
 
-/** Pays every coin that is worth spending to `script`, less the fee. Throws as `selectCoins` does. */
-export function selectAll(coins: readonly WalletCoin[], script: Uint8Array, feerate: FeeratePerKw): Selection {
+/** Pays every coin that is worth spending to `script`, less the fee and a `reserve` output. Throws as `selectCoins` does. */
+export function selectAll(
+  coins: readonly WalletCoin[],
+  script: Uint8Array,
+  feerate: FeeratePerKw,
+  reserve?: TxOutput,
+): Selection {
+  const kept = reserve && reserve.amount > 0n ? [reserve] : [];
   const usable = worthSpending(coins, feerate);
   if (usable.length > MAX_INPUTS) throw tooManyCoins();
-  const fee = feeOf(Math.max(1, usable.length), [{ script, amount: total(usable) }], feerate);
-  const amount = sat(total(usable) - fee);
-  if (amount < dustThreshold(script)) throw insufficientFunds(dustThreshold(script) - amount, coins);
-  return { coins: usable, outputs: [{ script, amount }], fee };
+  const fee = feeOf(Math.max(1, usable.length), [{ script, amount: total(usable) }, ...kept], feerate);
+  const amount = sat(total(usable) - total(kept) - fee);
+  if (amount < dustThreshold(script)) throw insufficientFunds(dustThreshold(script) - amount, coins, total(kept));
+  return { coins: usable, outputs: [{ script, amount }, ...kept], fee };
 }

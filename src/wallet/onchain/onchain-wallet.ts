@@ -3,12 +3,12 @@ import { formatOutpoint, type Outpoint, type Transaction, type TxOutput, txidOf 
 import type { FeeCoin } from '../../lightning/claims/attempt.ts';
 import type { ChainStatus, ScriptSource } from '../../node/ports/chain.ts';
 import type { Cancel, Environment } from '../../node/ports/environment.ts';
-import type { Coin, OnchainFunds } from '../../node/ports/funds.ts';
+import type { Coin, OnchainFunds, Reserve } from '../../node/ports/funds.ts';
 import type { Store } from '../../node/ports/store.ts';
-import { type FeeratePerKw, type Sat, total } from '../../values/amounts.ts';
+import { type FeeratePerKw, greatest, type Sat, sat, total } from '../../values/amounts.ts';
 import { LeydenError, present } from '../../values/errors.ts';
 import type { Txid } from '../../values/ids.ts';
-import { selectAll, selectCoins } from './coin-selection.ts';
+import { checkReserve, selectAll, selectCoins } from './coin-selection.ts';
 import { draftTransaction } from './draft.ts';
 import { checkedFeerate } from './feerates.ts';
 import { Journal } from './journal.ts';
@@ -43,6 +43,15 @@ export interface PlannedPayment {
   readonly feerate: FeeratePerKw;
 }
 
+export interface OnchainBalance {
+  readonly confirmed: Sat;
+  readonly unconfirmed: Sat;
+  /** What payments and fundings can use now, their fee included. It leaves out the reserve. */
+  readonly spendable: Sat;
+  /** Kept for the fees of closing anchor channels. It is more than the wallet holds if they are not covered. */
+  readonly reserve: Sat;
+}
+
 /** A BIP 84 wallet. It answers from storage at once, and follows the chain until it is stopped. */
 export class OnchainWallet implements OnchainFunds {
   readonly #options: OnchainOptions;
@@ -53,6 +62,7 @@ export class OnchainWallet implements OnchainFunds {
   readonly #reserved = new Map<Txid, Transaction>();
   readonly #stopHearingStatus: Cancel;
   readonly #coinListeners = new Set<() => void>();
+  #feeReserve: Reserve = { amount: () => sat(0) };
   #held = new Set<string>();
   #currentLedger: Ledger | undefined;
   #connected = false;
@@ -83,12 +93,14 @@ export class OnchainWallet implements OnchainFunds {
   }
 
   /** A reserved transaction counts as made: its coins are gone, and its change is unconfirmed. */
-  balance(): { readonly confirmed: Sat; readonly unconfirmed: Sat; readonly spendable: Sat } {
+  balance(): OnchainBalance {
     const coins = this.coins();
+    const reserve = this.#feeReserve.amount(0);
     return {
       confirmed: total(coins.filter(({ state }) => state === 'confirmed')),
       unconfirmed: total(coins.filter(({ state }) => state !== 'confirmed')),
-      spendable: total(coins.filter(({ state }) => state !== 'waiting')),
+      spendable: greatest(sat(0), sat(total(coins.filter(({ state }) => state !== 'waiting')) - reserve)),
+      reserve,
     };
   }
 
@@ -126,9 +138,10 @@ export class OnchainWallet implements OnchainFunds {
     return this.#keys.address('receive', this.#issue()).script;
   }
 
-  buildFunding(outputs: readonly TxOutput[], feerate: FeeratePerKw): Transaction {
+  buildFunding(outputs: readonly TxOutput[], feerate: FeeratePerKw, newAnchorChannels = 0): Transaction {
     const { chain, environment } = this.#options;
-    const selection = selectCoins(this.coins(), outputs, this.#changeScript(), checkedFeerate(feerate));
+    const reserve = this.#feeReserve.amount(newAnchorChannels);
+    const selection = selectCoins(this.coins(), outputs, this.#changeScript(), checkedFeerate(feerate), reserve);
     const tx = this.#keys.sign(draftTransaction(selection, chain.status().tip, environment), selection.coins);
     this.reserve(tx);
     return tx;
@@ -141,6 +154,11 @@ export class OnchainWallet implements OnchainFunds {
 
   release(txid: Txid): void {
     if (this.#reserved.delete(txid)) this.#changed();
+  }
+
+  keepReserve(reserve: Reserve): void {
+    this.#feeReserve = reserve;
+    this.#options.onChange?.();
   }
 
   feeCoins(): FeeCoin[] {
@@ -165,10 +183,11 @@ export class OnchainWallet implements OnchainFunds {
   /** Throws `insufficientFunds`, `invalidAmount` for dust, or `invalidArgument` for an absurd rate. */
   plan(script: Uint8Array, amount: Sat | 'all', wantedFeerate: FeeratePerKw): PlannedPayment {
     const feerate = checkedFeerate(wantedFeerate);
+    const change = { script: this.#changeScript(), amount: this.#feeReserve.amount(0) };
     const selection =
       amount === 'all'
-        ? selectAll(this.coins(), script, feerate)
-        : selectCoins(this.coins(), [{ script, amount }], this.#changeScript(), feerate);
+        ? selectAll(this.coins(), script, feerate, change)
+        : selectCoins(this.coins(), [{ script, amount }], change.script, feerate, change.amount);
     const tx = draftTransaction(selection, this.#options.chain.status().tip, this.#options.environment);
     const output = present(selection.outputs[0], "the recipient's output");
     return { tx, coins: selection.coins, output, fee: selection.fee, feerate };
@@ -177,7 +196,8 @@ export class OnchainWallet implements OnchainFunds {
   /**
    * Signs, stores and then broadcasts a plan. If the server is silent the payment is pending, and is sent again until
    * it is seen, across restarts. Rejects, with nothing spent, with `expired` if the plan's coins are no longer free,
-   * with `storageFailed`, or with `broadcastRejected` if the server refuses it outright.
+   * with `insufficientFunds` if it no longer leaves the reserve, with `storageFailed`, or with
+   * `broadcastRejected` if the server refuses it outright.
    */
   async send(plan: PlannedPayment, description?: string): Promise<Txid> {
     const spendable = this.coins().filter(({ state }) => state !== 'waiting');
@@ -185,6 +205,7 @@ export class OnchainWallet implements OnchainFunds {
     if (!plan.coins.every(({ outpoint }) => free.has(formatOutpoint(outpoint)))) {
       throw new LeydenError('expired', 'The coins for this payment have changed since its review. Review it again.');
     }
+    checkReserve(this.coins(), sat(plan.output.amount + plan.fee), this.#feeReserve.amount(0));
     const tx = this.#keys.sign(plan.tx, plan.coins);
     const txid = txidOf(tx);
     const payment = { outputIndex: tx.outputs.indexOf(plan.output), description };

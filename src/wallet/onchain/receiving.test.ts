@@ -5,7 +5,12 @@ import { confirmedCoin, openScript, spend } from '../../../test/play-coins.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
 import { txidOf } from '../../bitcoin/transaction.ts';
 
-const balance = (confirmed, unconfirmed = 0n, spendable = confirmed) => ({ confirmed, unconfirmed, spendable });
+const balance = (confirmed, unconfirmed = 0n, spendable = confirmed) => ({
+  confirmed,
+  unconfirmed,
+  spendable,
+  reserve: 0n,
+});
 
 test("a stranger's payment shows at once, and can be spent only when it is confirmed", async () => {
   const { chain, open, mine, script } = onchainRig();

@@ -57,7 +57,7 @@ test('a timeout leaves the payment pending, and it is sent after a crash', async
   source.setReachable(false);
   const txid = await pay(10_000n);
   expect(wallet.movement(txid)).toMatchObject({ status: 'pending', failure: 'The chain cannot be reached.' });
-  expect(wallet.balance()).toEqual({ confirmed: 0n, unconfirmed: 89_694n, spendable: 0n });
+  expect(wallet.balance()).toEqual({ confirmed: 0n, unconfirmed: 89_694n, spendable: 0n, reserve: 0n });
   source.stop();
 
   const reopened = (await open({ store })).wallet;
@@ -79,7 +79,7 @@ test('a payment is sent every minute until it is seen, and again if the server f
 
   chain.evict(txid);
   await settle();
-  expect(wallet.balance()).toEqual({ confirmed: 0n, unconfirmed: 89_694n, spendable: 0n });
+  expect(wallet.balance()).toEqual({ confirmed: 0n, unconfirmed: 89_694n, spendable: 0n, reserve: 0n });
   await minute();
   expect(chain.mempool()).toMatchObject([{ txid }]);
 });
@@ -110,7 +110,7 @@ test('a payment fails only once another spend of its coins is confirmed', async 
   expect(wallet.balance().unconfirmed).toBe(49_694n);
   await mine();
   expect(wallet.movement(txid)).toMatchObject({ status: 'failed', fee: 0n });
-  expect(wallet.balance()).toEqual({ confirmed: 49_694n, unconfirmed: 0n, spendable: 49_694n });
+  expect(wallet.balance()).toEqual({ confirmed: 49_694n, unconfirmed: 0n, spendable: 49_694n, reserve: 0n });
 });
 
 test('of two plans for one coin, only the first is sent', async () => {
@@ -126,7 +126,7 @@ test('a funding transaction keeps its coins until it is released, and is not bro
   const channel = [{ script: shop, amount: 50_000n }];
   const [first, second] = [wallet.buildFunding(channel, 500), wallet.buildFunding(channel, 500)];
   expect(() => wallet.buildFunding(channel, 500)).toThrow('50,244 sat short');
-  expect(wallet.balance()).toEqual({ confirmed: 0n, unconfirmed: 59_388n, spendable: 0n });
+  expect(wallet.balance()).toEqual({ confirmed: 0n, unconfirmed: 59_388n, spendable: 0n, reserve: 0n });
   clock.advance(60_000);
   wallet.release(txidOf(second));
   expect([chain.mempool(), wallet.history().length, wallet.balance().spendable]).toEqual([[], 2, 100_000n]);
@@ -135,10 +135,10 @@ test('a funding transaction keeps its coins until it is released, and is not bro
   const reopened = (await open({ store })).wallet;
   expect(reopened.balance().spendable).toBe(160_000n);
   reopened.reserve(first);
-  expect(reopened.balance()).toEqual({ confirmed: 100_000n, unconfirmed: 9_694n, spendable: 100_000n });
+  expect(reopened.balance()).toEqual({ confirmed: 100_000n, unconfirmed: 9_694n, spendable: 100_000n, reserve: 0n });
   chain.submit(first);
   await settle();
-  expect(reopened.balance()).toEqual({ confirmed: 100_000n, unconfirmed: 9_694n, spendable: 109_694n });
+  expect(reopened.balance()).toEqual({ confirmed: 100_000n, unconfirmed: 9_694n, spendable: 109_694n, reserve: 0n });
 });
 
 test('a chain of unconfirmed change stops short of the relay limit, and stays where other wallets look', async () => {
