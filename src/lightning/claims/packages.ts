@@ -14,6 +14,8 @@ export interface Package extends Urgency {
   readonly targets: readonly Target[];
   readonly malleability: Malleability;
   readonly stake: Sat;
+  /** The part of the stake that missing the deadline would lose. */
+  readonly atRisk: Sat;
   readonly commitment?: CommitmentClaim;
 }
 
@@ -37,12 +39,14 @@ export const dueAt = ({ deadline, lead }: Urgency): number => deadline - lead;
 export function packageOf(channel: ClaimingChannel, targets: readonly Target[]): Package {
   const { claim, malleability } = present(targets[0], "a package's first claim");
   const commitment = claim.kind === 'commitment' ? claim : undefined;
+  const stake = sat(targets.reduce((sum, target) => sum + target.stake, 0n));
   return {
     channel,
     targets,
     malleability,
     commitment,
-    stake: sat(targets.reduce((sum, { stake }) => sum + stake, 0n)),
+    stake,
+    atRisk: commitment?.inHtlcs ?? stake,
     deadline: Math.min(...targets.map(({ deadline }) => deadline)),
     lead: commitment ? COMMITMENT_LEAD : 0,
   };

@@ -1,6 +1,6 @@
 /** Decides what should be in the mempool now, for all channels at once since they share the wallet's coins. */
 import { formatOutpoint } from '../../bitcoin/transaction.ts';
-import { greatest, sat } from '../../values/amounts.ts';
+import { greatest, type Sat, sat, total } from '../../values/amounts.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import { ANTI_REORG_DELAY } from '../deadlines.ts';
 import type { Feerates } from '../feerates.ts';
@@ -10,7 +10,7 @@ import type { Claim, ClaimingChannel } from './claim.ts';
 import { presigned } from './drafts.ts';
 import { dueAt, groupTargets, keyOf, type Package } from './packages.ts';
 import { feeAt, feerateOf, type Pricing, price, type Quote } from './pricing.ts';
-import { furthest, nextPace, type Pace } from './schedule.ts';
+import { estimateFor, furthest, nextPace, type Pace } from './schedule.ts';
 import { type Target, targetOf } from './target.ts';
 
 export interface Pursuit {
@@ -47,6 +47,10 @@ const MAX_COINS = 50;
 
 const mostUrgentFirst = (a: Package, b: Package): number => dueAt(a) - dueAt(b) || Number(b.stake - a.stake);
 
+/** A commitment that took every coin would confirm in vain: its second stage, half its weight, needs the last third. */
+const budgetOf = ({ commitment }: Package, coins: readonly FeeCoin[]): Sat | undefined =>
+  commitment && commitment.inHtlcs > 0n ? sat((2n * total(coins)) / 3n) : undefined;
+
 function ripeClaims({ pursuits, height }: Situation): Map<ChannelId, RipeClaims> {
   return new Map(
     pursuits.map(({ channel, claims }) => {
@@ -76,7 +80,10 @@ class Planner {
   }
 
   plan(): Plan {
-    this.#considerAll(this.#group(() => true));
+    const ideal = this.#group(() => true);
+    this.#considerAll(ideal);
+    // A part that cannot pay for replacing its old package no longer has to, once another part has.
+    this.#considerAll(ideal.filter((pack) => !this.#currentAttempt(pack)));
     // Where merging or splitting could not pay for the replacement, the old package goes on, and the rest beside it.
     const unchanged = this.#book.standing.filter(({ attempt }) => !this.#considered.has(attempt));
     const leftOver = this.#group((target) => !this.#book.standingFor(target));
@@ -118,7 +125,8 @@ class Planner {
     if (current) this.#considered.add(current);
     const pressed = this.#pressed(pack);
     const previous = current?.pace ?? furthest(pack.targets.flatMap((target) => this.#paces.get(keyOf(target)) ?? []));
-    const pace = nextPace(previous, pressed, height, feerates);
+    const [own, lent] = [nextPace(previous, pack, height, feerates), nextPace(previous, pressed, height, feerates)];
+    const pace = lent.feerate > own.feerate ? lent : own;
     if (current && (pace === previous || pack.malleability === 'presigned')) return;
 
     const isEnoughAsItIs =
@@ -147,23 +155,26 @@ class Planner {
     const [first] = this.waiting;
     const holdsCoins = this.#book.holdersOf(pack).some(({ coins }) => coins.length > 0);
     if (!first || !holdsCoins || dueAt(first) - HANDOVER_BLOCKS >= dueAt(pack)) return pack;
-    const stake = greatest(pack.stake, first.stake);
-    return { ...pack, deadline: first.deadline, lead: first.lead + HANDOVER_BLOCKS, stake };
+    const stakes = { stake: greatest(pack.stake, first.stake), atRisk: greatest(pack.atRisk, first.atRisk) };
+    return { ...pack, ...stakes, deadline: first.deadline, lead: first.lead + HANDOVER_BLOCKS };
   }
 
   /** Adds coins one at a time until they are enough, and otherwise settles for the best feerate on the way. */
   #price(pack: Package, pressed: Package, { feerate }: Pace): Pricing {
-    const priceWith = (coins: readonly FeeCoin[]): Pricing => {
+    const { height, feerates } = this.situation;
+    const estimate = estimateFor(pressed, feerates);
+    const priceWith = (coins: readonly FeeCoin[], budget?: Sat): Pricing => {
       const rivals = this.#book.holdersOf(pack, coins).filter((attempt) => this.#book.mayBeInMempool(attempt));
       const waiting = coins.length > 0 ? this.waiting.length : 0;
-      return price({ pack: pressed, height: this.situation.height, feerate, coins, rivals, waiting });
+      return price({ pack: pressed, height, feerate, estimate, coins, budget, rivals, waiting });
     };
     if (pack.malleability === 'malleable') return priceWith([]);
 
     const coins = this.#book.coinsFor(pack).slice(0, MAX_COINS);
+    const budget = budgetOf(pack, coins);
     let best: Quote | undefined;
     for (let count = 1; count <= coins.length; count++) {
-      const { quote, isShort } = priceWith(coins.slice(0, count));
+      const { quote, isShort } = priceWith(coins.slice(0, count), budget);
       if (quote && (!best || quote.feerate > best.feerate)) best = quote;
       if (quote && !isShort) return { quote: best, isShort };
     }

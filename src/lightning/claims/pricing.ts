@@ -11,7 +11,11 @@ export interface Order {
   readonly pack: Package;
   readonly height: number;
   readonly feerate: FeeratePerKw;
+  /** What the market asks, which `feerate` may be far above. */
+  readonly estimate: FeeratePerKw;
   readonly coins: readonly FeeCoin[];
+  /** The most that may be spent, where that is less than the coins hold. */
+  readonly budget?: Sat;
   /** The transactions that this one would replace. */
   readonly rivals: readonly Cost[];
   /** How many other packages wait for a coin. The change is divided, so that they need not go one a block. */
@@ -86,8 +90,13 @@ function priceWithShares(order: Order, count: number): Pricing {
 
   const floor = leastFee(weight, rivals);
   const wanted = greatest(floor, sat(feeAt(jointWeight, feerate) - parent.fee));
-  const limit = feeLimit(order, weight);
-  const means = sat(value - (count > 1 ? BigInt(count) * LEAST_SHARE : dustThreshold(destination)));
+  const atMarket = sat(feeAt(jointWeight, order.estimate) - parent.fee);
+  const limit = least(
+    feeLimit(order, weight),
+    pack.deadline === Infinity ? pack.stake : greatest(pack.atRisk, atMarket),
+  );
+  const leastChange = count > 1 ? BigInt(count) * LEAST_SHARE : dustThreshold(destination);
+  const means = least(sat(value - leastChange), order.budget ?? value);
   const isMalleable = pack.malleability === 'malleable';
   if (pack.deadline === Infinity && wanted > (isMalleable ? least(limit, means) : limit)) return { isShort: false };
   if (isMalleable && means < leastFee(weight, [])) return { quote: forfeit(order), isShort: false };

@@ -1,4 +1,4 @@
-import { txidOf } from '../../bitcoin/transaction.ts';
+import { formatOutpoint, type Outpoint, txidOf } from '../../bitcoin/transaction.ts';
 import { type Attempt, storedAttempt } from '../../lightning/claims/attempt.ts';
 import type { Standing } from '../../lightning/claims/attempt-book.ts';
 import type { Claim, ClaimingChannel } from '../../lightning/claims/claim.ts';
@@ -7,7 +7,7 @@ import { type Pursuit, planClaims } from '../../lightning/claims/plan.ts';
 import { signPackage } from '../../lightning/claims/signing.ts';
 import { SignerNotReady } from '../../lightning/keys/signer.ts';
 import { messageOf } from '../../values/errors.ts';
-import type { ChannelId, Txid } from '../../values/ids.ts';
+import type { ChannelId } from '../../values/ids.ts';
 import type { Table } from '../journal.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { Services } from '../services.ts';
@@ -36,6 +36,7 @@ export class Claimer {
   /** The tip as of the last `pursue`, which is the one that the claims are true for. */
   #height = 0;
   #isPlanDue = false;
+  #haveCoinsChanged = false;
   #isStopped = false;
   #cancelTimer: Cancel | undefined;
   #stopHearingFunds: Cancel | undefined;
@@ -45,7 +46,7 @@ export class Claimer {
     private readonly attempts: Map<string, Attempt>,
   ) {
     services.journal.beforeCommit(() => this.#lastTurn());
-    this.#holdCoins();
+    services.funds.holdCoins(this.#heldCoins());
   }
 
   /** Writes and sends nothing. Rejects if a stored attempt is damaged. */
@@ -58,10 +59,11 @@ export class Claimer {
    * tip. An empty list ends all work for the channel and frees its wallet coins.
    */
   pursue(channel: ClaimingChannel, claims: readonly Claim[]): void {
+    const { height } = this.services.chain;
     if (claims.length > 0) this.#pursuits.set(channel.channelId, { channel, claims });
-    else if (!this.#pursuits.delete(channel.channelId) && this.attempts.size === 0) return;
-    if (this.#height !== this.services.chain.height) this.#sent.clear();
-    this.#height = this.services.chain.height;
+    else if (!this.#pursuits.delete(channel.channelId)) return;
+    if (this.#height !== height) this.#sent.clear();
+    this.#height = height;
     this.#planSoon();
   }
 
@@ -89,8 +91,10 @@ export class Claimer {
       this.#height = chain.height;
       this.#isPlanDue = true;
     }
-    if (!this.#isPlanDue) return;
+    const isDue = this.#isPlanDue || (this.#haveCoinsChanged && !this.#isWalletAhead());
     this.#isPlanDue = false;
+    this.#haveCoinsChanged = false;
+    if (!isDue) return;
     this.#keepTimer();
 
     const { standing, lapsed, short, failures } = planClaims({
@@ -103,7 +107,7 @@ export class Claimer {
     });
     for (const error of failures) environment.log('error', `A claim could not be built. ${messageOf(error)}`);
     this.#store([...standing.map(({ attempt }) => attempt), ...lapsed]);
-    this.#holdCoins();
+    funds.holdCoins(this.#heldCoins());
     this.#noteShortage(short);
 
     const current = new Set<string>(standing.map(({ attempt }) => txidOf(attempt.tx)));
@@ -136,9 +140,19 @@ export class Claimer {
     for (const [txid, attempt] of next) this.attempts.set(txid, attempt);
   }
 
-  #holdCoins(): void {
-    const attempts = [...this.attempts.values()].filter(({ lapsedAt }) => lapsedAt === undefined);
-    this.services.funds.holdCoins(attempts.flatMap(({ coins }) => coins));
+  #heldCoins(): Outpoint[] {
+    return [...this.attempts.values()].flatMap(({ coins, lapsedAt }) => (lapsedAt === undefined ? coins : []));
+  }
+
+  #coinsChanged(): void {
+    this.#haveCoinsChanged = true;
+    this.services.journal.wake();
+  }
+
+  /** If a held coin is gone, the wallet has heard of a block before the monitors, whose claims are then out of date. */
+  #isWalletAhead(): boolean {
+    const coins = new Set(this.services.funds.feeCoins().map(({ outpoint }) => formatOutpoint(outpoint)));
+    return this.#heldCoins().some((outpoint) => !coins.has(formatOutpoint(outpoint)));
   }
 
   /** Warns once for each channel, and listens for coins for as long as any are wanted. */
@@ -154,12 +168,12 @@ export class Claimer {
     }
     this.#shortChannels = channelIds;
     this.#stopHearingFunds?.();
-    this.#stopHearingFunds = channelIds.size > 0 ? funds.onCoinsChanged(() => this.#planSoon()) : undefined;
+    this.#stopHearingFunds = channelIds.size > 0 ? funds.onCoinsChanged(() => this.#coinsChanged()) : undefined;
   }
 
   #send({ attempt, pack, coins }: Standing): void {
     const { signer, funds, chain, environment } = this.services;
-    const txid: Txid = txidOf(attempt.tx);
+    const txid = txidOf(attempt.tx);
     const entropy = this.#unanswered.get(txid) ?? environment.entropy(32);
     this.#unanswered.delete(txid);
     try {
