@@ -1,0 +1,23 @@
+import { expect, test } from 'vitest';
+import { ACTIONS } from './actions/index.ts';
+import { runSeed } from './run.ts';
+
+const QUICK_SEEDS = 20;
+
+test('the quick set of seeds takes every action, and ends with no violation', async () => {
+  const taken = new Set();
+  for (let seed = 1; seed <= QUICK_SEEDS; seed++) {
+    const { violations, tally, actions } = await runSeed(seed);
+    expect(violations, `npm run simulate -- --seed ${seed} --runs 1`).toEqual([]);
+    expect(tally.steps).toBeGreaterThanOrEqual(200);
+    for (const name of actions) taken.add(name);
+  }
+  expect(ACTIONS.map(({ name }) => name).filter((name) => !taken.has(name))).toEqual([]);
+});
+
+test('a seed replays exactly, whatever ran before it', async () => {
+  const [first, other, again] = [await runSeed(1), await runSeed(2), await runSeed(1)];
+  expect(again.trace).toEqual(first.trace);
+  expect(again.digest).toBe(first.digest);
+  expect(other.digest).not.toBe(first.digest);
+});

@@ -1,0 +1,59 @@
+import { closeChannel, liveChannels } from './actions/channels.ts';
+import { MAX_LAG, UNECONOMIC } from './world/assumptions.ts';
+import type { World } from './world/world.ts';
+
+/** The longest HTLC, two delays of 144 and room to spare. What is not resolved by then is for the checks to name. */
+const PATIENCE = 700;
+const QUIET_STRETCH = 48;
+/** Enough for the last transaction to be final. */
+const BURIAL = 6;
+
+const openChannels = (world: World) => liveChannels(world).filter(({ channelId }) => world.isFunded(channelId));
+
+const unclaimed = (world: World) =>
+  world.nodes
+    .flatMap(({ running }) => running.claimableBalances())
+    .flatMap(({ channelId, balances }) => (world.isFunded(channelId) ? balances : []));
+
+const hasPendingPayment = async ({ nodes }: World) =>
+  (await Promise.all(nodes.map(({ running }) => running.listPayments({ limit: 1000 }))))
+    .flatMap(({ items }) => items)
+    .some(({ status }) => status === 'pending');
+
+/** Only the pace is taken from the nodes: many blocks at once while they say that nothing can be lost by it. */
+function stride(world: World): number {
+  if (world.chain.mempool().length > 0) return 1;
+  const isUrgent = ({ waitsFor, amount }) => waitsFor === 'contested' && amount >= UNECONOMIC;
+  const mustCreep = world.miner.isSpiking || openChannels(world).length > 0 || unclaimed(world).some(isUrgent);
+  return mustCreep ? MAX_LAG : QUIET_STRETCH;
+}
+
+async function isOver(world: World): Promise<boolean> {
+  const unfinished = [...openChannels(world), ...world.chain.mempool(), ...unclaimed(world)];
+  return unfinished.length === 0 && !world.miner.isSpiking && !(await hasPendingPayment(world));
+}
+
+/** Ends the faults, closes every channel, and mines until all the money should be home. */
+export async function windDown(world: World): Promise<void> {
+  const { nodes, random, trace } = world;
+  trace.act('the run winds down');
+  for (const node of nodes) node.absence &&= { ...node.absence, until: world.height };
+  await world.recover();
+  await world.mine(MAX_LAG);
+
+  const giveUpAt = world.height + PATIENCE;
+  const asked = new Set();
+  while (world.height < giveUpAt && !(await isOver(world))) {
+    for (const { node, channelId, shutdown } of random.chance(0.5)
+      ? openChannels(world)
+      : openChannels(world).reverse()) {
+      if (shutdown || asked.has(channelId)) continue;
+      asked.add(channelId);
+      closeChannel(world, node, channelId, random.chance(0.15));
+      await world.settle();
+    }
+    await world.mine(stride(world));
+  }
+  await world.mine(BURIAL);
+  await world.recover();
+}

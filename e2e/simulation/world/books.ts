@@ -1,0 +1,141 @@
+import { formatOutpoint, type Transaction, txidOf } from '../../../src/bitcoin/transaction.ts';
+import type { MonitorSetup } from '../../../src/lightning/monitor/state.ts';
+import type { MonitorChange } from '../../../src/lightning/monitor/updates.ts';
+import type { CommitmentState } from '../../../src/lightning/transactions/commitment.ts';
+import type { NodeEvent } from '../../../src/node/events.ts';
+import type { Watch } from '../../../src/node/ports/watch.ts';
+import type { SimulatedNode } from './simulated-node.ts';
+import type { Trace } from './trace.ts';
+
+/** An invoice that the simulator has told a node to pay, perhaps several times. Amounts are in msat. */
+export interface BookedPayment {
+  readonly invoice: string;
+  readonly paymentHash: string;
+  readonly amount: bigint;
+  /** From the payer to the payee. */
+  readonly path: readonly SimulatedNode[];
+  /** What each node of the path gains if it succeeds, by the simulator's own arithmetic. */
+  readonly gains: readonly bigint[];
+}
+
+/** What one end has told its monitor, in memory: a crash may have undone some of it. */
+export interface ChannelEnd {
+  readonly node: SimulatedNode;
+  readonly setup: MonitorSetup;
+  readonly holderCommitments: CommitmentState[];
+  readonly counterpartyCommitments: CommitmentState[];
+}
+
+/** A channel that the simulator has told a node to open. */
+export interface BookedChannel {
+  readonly name: string;
+  readonly funder: SimulatedNode;
+  readonly fundee: SimulatedNode;
+  /** In sat. No two channels have the same, so it tells them apart before they have an id. */
+  readonly capacity: bigint;
+  /** In msat. */
+  readonly push: bigint;
+  /** Those that have signed. */
+  readonly ends: ChannelEnd[];
+  /** Whether the simulator has asked for a force-close. */
+  isForced: boolean;
+  /** Whether there has been a sign of one, whoever began it. */
+  isFailed: boolean;
+  /** The revoked commitment that the simulator has broadcast for one of its ends. */
+  revoked?: Transaction;
+}
+
+export const isCommitment = ({ locktime }: Transaction): boolean => locktime >>> 24 === 0x20;
+
+/** What the simulator has asked for, and what it has seen the nodes do. The checks judge by this and by the chain. */
+export class Books {
+  readonly payments: BookedPayment[] = [];
+  readonly channels: BookedChannel[] = [];
+  /** In sat, from the faucet. */
+  readonly endowments = new Map<SimulatedNode, bigint>();
+  /** Who first tried to send each transaction. */
+  readonly authors = new Map<string, SimulatedNode>();
+  /** Without repeats. */
+  readonly events = new Map<string, NodeEvent & { readonly node: SimulatedNode }>();
+  readonly errors: { readonly node: SimulatedNode; readonly message: string }[] = [];
+  /** The first sign of each force-close, until a check takes it. */
+  readonly newFailures: { readonly channel: BookedChannel; readonly node: SimulatedNode }[] = [];
+
+  constructor(private readonly trace: Trace) {}
+
+  channel(channelId: string): BookedChannel | undefined {
+    return this.channels.find(({ ends }) => ends.some(({ setup }) => setup.channelId === channelId));
+  }
+
+  eventsOf(node: SimulatedNode, kind: NodeEvent['kind'], paymentHash: string) {
+    return [...this.events.values()].filter(
+      (event) => event.node === node && event.kind === kind && event.paymentHash === paymentHash,
+    );
+  }
+
+  sawEvent(node: SimulatedNode, event: NodeEvent): void {
+    this.events.set(`${node.name}/${event.id}`, { ...event, node });
+    const channel = this.channel(event.channelId);
+    const details = [channel?.name, event.paymentHash, event.cause, event.reason].filter(Boolean);
+    this.trace.note(`${node.name} reports ${event.kind} ${details.join(' ')}`);
+    if (event.cause === 'holder' || event.cause === 'counterparty') this.#sawFailure(channel, node);
+  }
+
+  sawBroadcast(node: SimulatedNode, transactions: readonly Transaction[]): void {
+    for (const tx of transactions) {
+      if (this.authors.has(txidOf(tx))) continue;
+      this.authors.set(txidOf(tx), node);
+      const inputs = tx.inputs.map(({ outpoint }) => formatOutpoint(outpoint));
+      const amounts = tx.outputs.map(({ amount }) => amount);
+      this.trace.note(`${node.name} broadcasts ${txidOf(tx)}: ${inputs.join(' ')} → ${amounts.join(' ')}`);
+      if (!isCommitment(tx)) continue;
+      const isSpent = ({ setup }: ChannelEnd) => formatOutpoint(setup.funding.outpoint) === inputs[0];
+      this.#sawFailure(
+        this.channels.find(({ ends }) => ends.some(isSpent)),
+        node,
+      );
+    }
+  }
+
+  sawError(node: SimulatedNode, message: string): void {
+    this.trace.note(`${node.name} logs an error: ${message}`);
+    this.errors.push({ node, message });
+  }
+
+  /** Copies the commitments on their way to `watch`, so that the one which confirms can be read. */
+  eavesdrop(node: SimulatedNode, watch: Watch): Watch {
+    return {
+      ...watch,
+      watchChannel: (setup) => {
+        this.#sawSetup(node, setup);
+        return watch.watchChannel(setup);
+      },
+      updateChannel: (channelId, update) => {
+        const end = this.channel(channelId)?.ends.find((each) => each.node === node);
+        for (const change of update.changes) this.#sawChange(end, change);
+        return watch.updateChannel(channelId, update);
+      },
+    };
+  }
+
+  #sawSetup(node: SimulatedNode, setup: MonitorSetup): void {
+    const channel = this.channels.find(({ capacity }) => capacity === setup.funding.amount);
+    const { holderCommitment, counterpartyCommitments } = setup;
+    channel.ends.push({
+      node,
+      setup,
+      holderCommitments: [holderCommitment],
+      counterpartyCommitments: [...counterpartyCommitments],
+    });
+  }
+
+  #sawChange(end: ChannelEnd, change: MonitorChange): void {
+    if (change.kind === 'holderCommitment') end.holderCommitments.push(change.commitment);
+    if (change.kind === 'counterpartyCommitment') end.counterpartyCommitments.push(change.commitment);
+  }
+
+  #sawFailure(channel: BookedChannel, node: SimulatedNode): void {
+    if (!channel.isFailed) this.newFailures.push({ channel, node });
+    channel.isFailed = true;
+  }
+}
