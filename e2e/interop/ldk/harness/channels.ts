@@ -19,6 +19,8 @@ export interface LdkChannel {
   /** The largest HTLC that it would send now. */
   readonly sendable: bigint;
   readonly pendingHtlcs: number;
+  /** The pending HTLCs of both directions. */
+  readonly htlcs: readonly { readonly amount: bigint; readonly cltvExpiry: number }[];
 }
 
 export function listChannels(manager: ldk.ChannelManager): LdkChannel[] {
@@ -27,6 +29,10 @@ export function listChannels(manager: ldk.ChannelManager): LdkChannel[] {
   return funded.map((each) => {
     const type = each.get_channel_type().supports_anchors_zero_fee_htlc_tx() ? 'anchors' : 'staticRemoteKey';
     const reserve = optional<bigint>(each.get_unspendable_punishment_reserve()) ?? 0n;
+    const htlcs = [...each.get_pending_inbound_htlcs(), ...each.get_pending_outbound_htlcs()].map((htlc) => ({
+      amount: htlc.get_amount_msat(),
+      cltvExpiry: htlc.get_cltv_expiry(),
+    }));
     return {
       channelId: toHex(each.get_channel_id().get_a()),
       nodeId: toHex(each.get_counterparty().get_node_id()),
@@ -40,7 +46,8 @@ export function listChannels(manager: ldk.ChannelManager): LdkChannel[] {
       feerate: optional(each.get_feerate_sat_per_1000_weight()),
       balance: each.get_outbound_capacity_msat() + reserve * 1000n,
       sendable: each.get_next_outbound_htlc_limit_msat(),
-      pendingHtlcs: each.get_pending_inbound_htlcs().length + each.get_pending_outbound_htlcs().length,
+      pendingHtlcs: htlcs.length,
+      htlcs,
     };
   });
 }

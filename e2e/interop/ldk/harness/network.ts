@@ -68,7 +68,7 @@ export class Network {
   /** Gives `funder` coins, and resolves to the id of a usable channel of `CAPACITY`. `push` is in millisatoshis. */
   async open(funder: Party, peer: Party, push = 0n): Promise<string> {
     await this.fund(funder, FUNDER_COINS);
-    await this.connect(funder, peer);
+    if (!funder.isConnected(peer.nodeId)) await this.connect(funder, peer);
     const id = await funder.openChannel(peer.nodeId, CAPACITY, push);
     const { txid } = funder.channel(id).funding;
     await this.journal.until('the funding to be broadcast', () => this.chain.transaction(txid));
