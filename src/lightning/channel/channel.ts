@@ -4,7 +4,7 @@ import type { ChannelMessage } from '../../wire/messages/index.ts';
 import { receiveCommitment, receiveRevocation, signCommitment } from './commitments.ts';
 import { peerGaveUp, receiveError } from './ending.ts';
 import { dueFeerate } from './fees.ts';
-import { prepareHoldingCell } from './holding-cell.ts';
+import { dropExpiringHtlcs, prepareHoldingCell } from './holding-cell.ts';
 import { abandonIfNeverFunded, declareReady, receiveChannelReady } from './lock-in.ts';
 import { openNegotiation, receiveClosingSigned } from './negotiated-close.ts';
 import type { Context } from './policy.ts';
@@ -132,5 +132,6 @@ export function tipChanged(channel: LiveChannel, height: number): Step<Channel> 
     return peerGaveUp(channel, 'The peer gave up the channel while it was closing.', height);
   }
   const rebroadcasts = (channel.shutdown?.transactions ?? []).map((tx) => ({ kind: 'broadcast', tx }) as const);
-  return andThen(step(channel, ...rebroadcasts), (state) => abandonIfNeverFunded(state, height));
+  const trimmed = andThen(step(channel, ...rebroadcasts), (state) => dropExpiringHtlcs(state, height));
+  return andThen(trimmed, (state) => abandonIfNeverFunded(state, height));
 }

@@ -52,6 +52,21 @@ export function closeFromMonitor(monitor: ChannelMonitor, wasClosed: boolean): S
   return step(state, tellMonitor({ kind: 'closed', ending }), ...report);
 }
 
+/** Whether the channel is the peer's, and we have only its word that a funding transaction exists. */
+export const awaitsPeersFunding = ({ terms, holderReady, confirmation }: LiveChannel): boolean =>
+  terms.funder === 'counterparty' && !holderReady && !confirmation;
+
+/**
+ * A monitor would try for ever to spend a funding output that may not exist, and a stranger could leave us any number
+ * of them. So we forget such a channel (BOLT 5), or, if it holds a gift, keep it pending until it confirms or times out.
+ */
+const giveUpUnfunded = (channel: LiveChannel, reason: string): Step<Channel> =>
+  holderBalance(channel) > 0n ? step(channel) : abandon(channel, reason);
+
+/** For a fault of the peer's after which the channel cannot go on. */
+export const failChannel = (channel: LiveChannel, reason: string): Step<Channel> =>
+  awaitsPeersFunding(channel) ? giveUpUnfunded(channel, reason) : forceClose(channel, reason);
+
 /** Six hours for a closing transaction that we have not seen to confirm. Without HTLCs, waiting risks nothing. */
 const CLOSING_PATIENCE = 36;
 
@@ -59,6 +74,7 @@ const CLOSING_PATIENCE = 36;
 export function peerGaveUp(channel: LiveChannel, reason: string, height: number): Step<Channel> {
   // Peers may forget a channel as soon as its close is signed, and that transaction is the better one (BOLT 5).
   if (isCloseAgreed(channel)) return step(channel);
+  if (awaitsPeersFunding(channel)) return giveUpUnfunded(channel, reason);
   // It may also have signed our offer and broadcast it, and only its answer was lost.
   const { shutdown } = channel;
   if (shutdown?.counterpartyScript && isCleared(channel)) {

@@ -20,10 +20,18 @@ const unsent = ({ htlc }: AddUpdate, reason: string): Effect => ({
   failure: { kind: 'unsent', reason },
 });
 
+function drop(channel: LiveChannel, dropped: readonly AddUpdate[], reason: string): Step<LiveChannel> {
+  if (dropped.length === 0) return step(channel);
+  const holdingCell = channel.holdingCell.filter((update) => !(isAdd(update) && dropped.includes(update)));
+  return step({ ...channel, holdingCell }, ...dropped.map((add) => unsent(add, reason)));
+}
+
+/** We would have to go on chain before the peer had a fair chance to fail it. */
+const expiresTooSoon = ({ cltvExpiry }: Htlc, height: number): boolean => cltvExpiry <= height + GRACE_BLOCKS;
+
 function refusalOf(channel: LiveChannel, htlc: Htlc, { policy, height }: Context): string | undefined {
   if (!isUsable(channel)) return channel.shutdown ? 'The channel is closing.' : 'The channel is not connected.';
-  // We would have to go on chain before the peer had a fair chance to fail it.
-  if (htlc.cltvExpiry <= height + GRACE_BLOCKS) return 'The payment would expire too soon.';
+  if (expiresTooSoon(htlc, height)) return 'The payment would expire too soon.';
   return offerRefusal(channel, policy, htlc);
 }
 
@@ -62,11 +70,13 @@ export const failHtlc = (channel: LiveChannel, id: number, rejection: Rejection)
   step(isUnanswered(channel, id) ? withQueued(channel, { ...rejection, id }) : channel);
 
 /** Gives up the HTLCs that were never sent. Our answers to the counterparty's HTLCs stay. */
-export function dropQueuedHtlcs(channel: LiveChannel, reason: string): Step<LiveChannel> {
-  const dropped = channel.holdingCell.filter(isAdd);
-  if (dropped.length === 0) return step(channel);
-  const holdingCell = channel.holdingCell.filter((update) => !isAdd(update));
-  return step({ ...channel, holdingCell }, ...dropped.map((add) => unsent(add, reason)));
+export const dropQueuedHtlcs = (channel: LiveChannel, reason: string): Step<LiveChannel> =>
+  drop(channel, channel.holdingCell.filter(isAdd), reason);
+
+/** No monitor knows of a queued HTLC, and a peer can leave it here for ever by not answering our last signature. */
+export function dropExpiringHtlcs(channel: LiveChannel, height: number): Step<LiveChannel> {
+  const expiring = channel.holdingCell.filter(isAdd).filter(({ htlc }) => expiresTooSoon(htlc, height));
+  return drop(channel, expiring, 'The peer did not answer in time.');
 }
 
 /** Numbers the queued HTLCs, and gives up any that the channel has lost the room for while they waited. */

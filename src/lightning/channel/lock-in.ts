@@ -5,7 +5,7 @@ import { type ShortChannelId, shortChannelId } from '../../values/ids.ts';
 import type { ChannelReady } from '../../wire/messages/channel.ts';
 import { answered, type ChannelSigner } from '../keys/signer.ts';
 import { fundingOutput } from '../transactions/funding.ts';
-import { abandon } from './ending.ts';
+import { abandon, awaitsPeersFunding } from './ending.ts';
 import type { Context } from './policy.ts';
 import { type Channel, type FundingConfirmation, isReady, type LiveChannel } from './state.ts';
 import { type Effect, type Step, send, step } from './step.ts';
@@ -45,8 +45,7 @@ export const fundingUnconfirmed = (channel: LiveChannel): Step<LiveChannel> =>
   step({ ...channel, confirmation: undefined });
 
 export function abandonIfNeverFunded(channel: LiveChannel, height: number): Step<Channel> {
-  const isAwaited = channel.terms.funder === 'counterparty' && !channel.holderReady && !channel.confirmation;
-  return isAwaited && height > channel.createdAt + FUNDING_TIMEOUT
+  return awaitsPeersFunding(channel) && height > channel.createdAt + FUNDING_TIMEOUT
     ? abandon(channel, `The funding transaction did not confirm within ${FUNDING_TIMEOUT} blocks.`)
     : step(channel);
 }

@@ -7,7 +7,7 @@ import type { ChannelMessage } from '../../wire/messages/index.ts';
 import { revokedCount } from '../keys/revocations.ts';
 import { answered, type ChannelSigner } from '../keys/signer.ts';
 import { isSecretOf, sendCommitment, sendRevocation } from './commitments.ts';
-import { endChannel, forceClose, peerGaveUp } from './ending.ts';
+import { endChannel, failChannel, peerGaveUp } from './ending.ts';
 import { dropQueuedHtlcs } from './holding-cell.ts';
 import { sendChannelReady } from './lock-in.ts';
 import type { Context } from './policy.ts';
@@ -98,11 +98,11 @@ export function receiveReestablish(
   }
   if (nextCommitmentNumber === 0) return peerGaveUp(channel, 'The peer no longer knows the channel.', height);
   if (channel.session.inStep) return violation('a second channel_reestablish');
-  if (!isProven) return forceClose(channel, 'The peer claims a state of the channel that it cannot prove.');
+  if (!isProven) return failChannel(channel, 'The peer claims a state of the channel that it cannot prove.');
 
   const lastSigned = revokedCount(channel.revocations) + (channel.sent ? 1 : 0);
   if (nextCommitmentNumber > lastSigned + 1)
-    return forceClose(channel, 'The peer claims a commitment that we never signed.');
+    return failChannel(channel, 'The peer claims a commitment that we never signed.');
   const lostCommitment = nextCommitmentNumber === lastSigned && channel.sent !== undefined;
   const lostRevocation = nextRevocationNumber === holderNumber - 1;
   if ((nextCommitmentNumber <= lastSigned && !lostCommitment) || nextRevocationNumber < holderNumber - 1) {

@@ -210,8 +210,9 @@ export class ChannelRunner {
     if (this.#isReleasing) return;
     this.#isReleasing = true;
     while (!this.hasUpdatesInProgress) {
-      const next = this.#held.shift();
-      if (!next) break;
+      const [next] = this.#held;
+      if (!next || this.#awaitsChain(next.effect)) break;
+      this.#held.shift();
       this.#perform(next.effect, next.peer);
     }
     this.#isReleasing = false;
@@ -219,6 +220,11 @@ export class ChannelRunner {
     const stored = this.#record.heldOutcomes;
     const isStored = stored.length === heldOutcomes.length && stored.every((outcome, i) => outcome === heldOutcomes[i]);
     if (!isStored) this.#store({ ...this.#record, heldOutcomes });
+  }
+
+  /** An HTLC from before a restart may have expired since, and the stored height would not show it. */
+  #awaitsChain({ kind }: Effect): boolean {
+    return kind === 'htlcArrived' && this.live !== undefined && !this.host.services.chain.isSynced;
   }
 
   #perform(effect: Effect, peer?: Peer): void {
@@ -237,6 +243,8 @@ export class ChannelRunner {
       }
     } catch (error) {
       this.#report(error);
+      // The preimage has not gone upstream. Hanging up forgets the fulfilment unsigned, so the peer has to repeat it.
+      if (effect.kind === 'htlcFulfilled') this.#peer?.disconnect('An internal error occurred.');
     }
   }
 
