@@ -3,6 +3,8 @@ import { Command, InvalidArgumentError } from 'commander';
 import { loadCrypto } from '../../src/crypto/index.ts';
 import { runSeed } from './run.ts';
 
+const PROGRESS_EVERY = 50;
+
 const atLeast = (least: number) => (text: string) => {
   if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
   throw new InvalidArgumentError(`Use a whole number from ${least} up.`);
@@ -28,6 +30,8 @@ for (; totals.runs < options.runs; seed++) {
   if (violations.length > 0) console.log(`Replay it with: npm run simulate -- --seed ${seed} --runs 1`);
   for (const [name, count] of Object.entries({ ...tally, runs: 1, violations: violations.length }))
     totals[name] += count;
+  if (totals.runs % PROGRESS_EVERY === 0 && totals.runs < options.runs)
+    console.error(`So far: ${JSON.stringify(totals)}`);
 }
 console.log(JSON.stringify(totals));
 process.exitCode = totals.violations > 0 ? 1 : 0;

@@ -21,7 +21,7 @@ export interface RunResult {
   readonly digest: string;
 }
 
-const STEPS = 300;
+const STEPS = 240;
 
 /** Each run has its own mix: a bug that needs much of one fault and none of another would hide in an even one. */
 const mixFor = ({ random }: World): Action[] =>

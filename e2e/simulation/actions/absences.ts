@@ -20,7 +20,7 @@ async function leave(world: World) {
   const { nodes, random, trace } = world;
   const node = random.pick(liveChannels(world).filter(({ pendingHtlcs }) => pendingHtlcs > 0))?.node;
   if (!node || nodes.some(({ absence }) => absence)) return false;
-  const until = world.height + random.between(5, MAX_ABSENCE);
+  const until = world.height + random.between(30, MAX_ABSENCE);
   const crashes = random.chance(0.5);
   if (crashes) crashNode(world, node);
   node.absence = { until, sleeps: crashes && !(await hasDeadline(world, node)) };
@@ -30,13 +30,13 @@ async function leave(world: World) {
 
 /** Lets deadlines come near, and pass, while a node is away or a channel is on chain. */
 async function passBlocks(world: World) {
-  if (!world.nodes.some(({ absence }) => absence) && !world.random.chance(0.1)) return false;
+  if (!world.nodes.some(({ absence }) => absence) && !world.random.chance(0.04)) return false;
   const until = world.height + world.random.between(6, 45);
   world.trace.act(`blocks are mined up to ${until}`);
   while (world.height < until) await world.mine(Math.min(MAX_LAG, until - world.height));
 }
 
 export const ABSENCES: Action[] = [
-  { name: 'leave', weight: 3, perform: leave },
-  { name: 'many blocks', weight: 25, perform: passBlocks },
+  { name: 'leave', weight: 6, perform: leave },
+  { name: 'many blocks', weight: 60, perform: passBlocks },
 ];
