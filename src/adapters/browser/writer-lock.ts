@@ -1,3 +1,5 @@
+import { takeWebLock } from '../storage/web-lock.ts';
+
 /** After a reload the old worker lets go within moments. Only after this long do we ask who has the lock. */
 const RELOAD_GRACE_MS = 400;
 /** A tab that is running answers at once. One that is silent for this long is frozen, or slow to die. */
@@ -21,7 +23,7 @@ export interface LockRequest {
  * The lock is never stolen. A frozen tab would learn of the theft only after it woke, perhaps in the middle of a
  * commit, and two writers of one channel can lose it.
  */
-export function acquireWriterLock(name: string, request: LockRequest): Promise<(() => void) | undefined> {
+export async function acquireWriterLock(name: string, request: LockRequest): Promise<(() => void) | undefined> {
   const tabs = new BroadcastChannel(name);
   const tell = (signal: Signal) => tabs.postMessage(signal);
   const onSignal = (listener: (signal: Signal) => void) => {
@@ -33,33 +35,26 @@ export function acquireWriterLock(name: string, request: LockRequest): Promise<(
   // Repeated, because the lock may pass to a third tab while we wait.
   const asking = setInterval(ask, RELOAD_GRACE_MS);
   const silence = setTimeout(request.onHolderSilent, RELOAD_GRACE_MS + ANSWER_TIMEOUT_MS);
-  const stopAsking = () => {
-    clearInterval(asking);
-    clearTimeout(silence);
-  };
   onSignal((signal) => {
     if (signal === 'iHoldIt' && !request.takeOver) queue.abort();
   });
   if (request.takeOver) ask();
 
-  return new Promise((resolve, reject) => {
-    const hold = () =>
-      new Promise<void>((release) => {
-        stopAsking();
-        onSignal((signal) => {
-          if (signal === 'whoHoldsIt') tell('iHoldIt');
-          if (signal === 'handItOver') request.onHandOverRequest();
-        });
-        resolve(() => {
-          tabs.close();
-          release();
-        });
-      });
-    navigator.locks.request(name, { signal: queue.signal }, hold).catch((error: unknown) => {
-      stopAsking();
-      tabs.close();
-      if (queue.signal.aborted) resolve(undefined);
-      else reject(error);
-    });
+  let release: (() => void) | undefined;
+  try {
+    release = await takeWebLock(name, queue.signal);
+  } finally {
+    clearInterval(asking);
+    clearTimeout(silence);
+    if (!release) tabs.close();
+  }
+  if (!release) return undefined;
+  onSignal((signal) => {
+    if (signal === 'whoHoldsIt') tell('iHoldIt');
+    if (signal === 'handItOver') request.onHandOverRequest();
   });
+  return () => {
+    tabs.close();
+    release();
+  };
 }
