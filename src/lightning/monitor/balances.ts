@@ -1,3 +1,4 @@
+import type { Outpoint } from '../../bitcoin/transaction.ts';
 import { toSat } from '../../values/amounts.ts';
 import type { Htlc } from '../transactions/ledger.ts';
 import type { ClaimableBalance } from './claimable-balance.ts';
@@ -37,4 +38,11 @@ export function claimableBalances(monitor: ChannelMonitor, height: number): Clai
   const { balance, htlcs } = holderStake(monitor);
   const waitsFor = monitor.ending ? 'confirmations' : 'channelClose';
   return [...(balance > 0n ? [{ amount: balance, waitsFor } as const] : []), ...htlcs.map(contested)];
+}
+
+/** The output that holds each of `claimableBalances`, in the same order. Until a spend confirms, it is the funding. */
+export function balanceOutpoints(monitor: ChannelMonitor, height: number): Outpoint[] {
+  const outputs = settlementOf(monitor)?.outputs;
+  if (!outputs) return claimableBalances(monitor, height).map(() => monitor.funding.outpoint);
+  return outputs.flatMap((output) => balanceOf(monitor, output, height).map(() => output.outpoint));
 }

@@ -1,8 +1,9 @@
-import { txidOf } from '../../bitcoin/transaction.ts';
-import { claimableBalances } from '../../lightning/monitor/balances.ts';
+import { type Outpoint, txidOf } from '../../bitcoin/transaction.ts';
+import { balanceOutpoints, claimableBalances } from '../../lightning/monitor/balances.ts';
 import type { ClaimableBalance } from '../../lightning/monitor/claimable-balance.ts';
-import { closingOf } from '../../lightning/monitor/facts.ts';
+import { settlementOf } from '../../lightning/monitor/outputs.ts';
 import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
+import { buildCommitment } from '../../lightning/transactions/commitment.ts';
 import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
 
 /**
@@ -17,12 +18,32 @@ export interface ChannelBalances {
   readonly isOpen: boolean;
   /** The confirmed transaction that spent the funding output. */
   readonly closingTxid?: Txid;
+  /** Whether that transaction is a commitment that the peer had revoked. */
+  readonly peerCheated: boolean;
+  /** Our own commitment while it waits for a block, and the delay that our share will then have to sit out. */
+  readonly comingCommitment?: { readonly txid: Txid; readonly delay: number };
   readonly balances: readonly ClaimableBalance[];
+  /** The output that holds each balance, in the same order, by which a wallet can tell that it is being swept. */
+  readonly outpoints: readonly Outpoint[];
 }
+
+const ownCommitment = (monitor: ChannelMonitor) => ({
+  txid: txidOf(buildCommitment(monitor, 'holder', monitor.holderCommitment).tx),
+  delay: monitor.terms.holder.delay,
+});
 
 export function channelBalances(monitor: ChannelMonitor, height: number): ChannelBalances {
   const { channelId, userChannelId, nodeId, ending } = monitor;
-  const closing = closingOf(monitor);
-  const balances = claimableBalances(monitor, height);
-  return { channelId, userChannelId, nodeId, isOpen: !ending, closingTxid: closing && txidOf(closing.tx), balances };
+  const settlement = settlementOf(monitor);
+  return {
+    channelId,
+    userChannelId,
+    nodeId,
+    isOpen: !ending,
+    closingTxid: settlement && txidOf(settlement.closing.tx),
+    peerCheated: settlement?.spend.kind === 'revoked',
+    comingCommitment: !settlement && ending === 'broadcast' ? ownCommitment(monitor) : undefined,
+    balances: claimableBalances(monitor, height),
+    outpoints: balanceOutpoints(monitor, height),
+  };
 }
