@@ -1,6 +1,7 @@
 /** `leyden-wallet/browser`: the adapters for a page or a worker, and a wallet made of them. */
 import { dialTextWebSocket, dialWebSocket } from '../adapters/sockets/browser.ts';
 import { openExclusiveStore } from '../adapters/storage/exclusive.ts';
+import { OFTEN_OFFLINE } from '../node/config.ts';
 import type { Wallet } from '../wallet/api.ts';
 import {
   type ElectrumOptions,
@@ -25,9 +26,13 @@ export const startElectrum = (options: ElectrumOptions): Promise<RunningChain> =
 
 /**
  * Opens the wallet called `name`, or creates it, without waiting for any server. `stop` closes everything.
+ * Since a tab is often closed, peers wait 1,008 blocks after a force close and nothing is forwarded, unless
+ * `config` says otherwise.
  * Rejects with `storageLocked` if another tab has it open, and otherwise as `openWallet` does.
  */
 export async function openBrowserWallet(options: BrowserWalletOptions): Promise<Wallet> {
   const openStore = () => openExclusiveStore(options.name);
-  return openWalletOn({ dial: dialWebSocket, dialText: dialTextWebSocket, openStore }, options);
+  const chosen = Object.entries(options.config ?? {}).filter(([, value]) => value !== undefined);
+  const config = { ...OFTEN_OFFLINE, ...Object.fromEntries(chosen) };
+  return openWalletOn({ dial: dialWebSocket, dialText: dialTextWebSocket, openStore }, { ...options, config });
 }

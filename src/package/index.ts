@@ -42,6 +42,8 @@ export type { ChannelId, NodeId, PaymentHash, PaymentId, Txid } from '../values/
 export type {
   Activity,
   Balances,
+  ClosedChannel,
+  ClosingFunds,
   PaymentWanted,
   Review,
   ReviewOptions,

@@ -51,6 +51,12 @@ export interface Wallet {
   openChannel(request: OpenChannelRequest & { readonly url?: string }): Promise<ChannelId>;
   /** Starts a cooperative close, which needs the peer. The money comes back on chain. */
   closeChannel(channelId: ChannelId): Promise<void>;
+  /** Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`. */
+  forceCloseChannel(channelId: ChannelId): Promise<void>;
+  /** The parts of `balances().closing`, each with what it waits for. */
+  closingFunds(): ClosingFunds[];
+  /** Every channel that has closed, newest first. */
+  closedChannels(): ClosedChannel[];
 
   /** Lightning payments and on-chain transactions together, newest first. */
   activity(page: PageRequest): Promise<Page<Activity>>;
@@ -85,13 +91,47 @@ export interface Balances {
   readonly receivable: Msat;
   /** Our share of the channels whose funding has yet to confirm. */
   readonly opening: Msat;
-  /** Our share of the channels that are closing, until it shows up on chain. */
+  /** What closing channels still hold for us, until the transaction that pays it to the wallet has been seen. */
   readonly closing: Msat;
   readonly onchainConfirmed: Sat;
   /** Coins that wait for a block, our own change among them, and mined coins that are not yet mature. */
   readonly onchainUnconfirmed: Sat;
-  /** What an on-chain payment or a new channel can use now: confirmed coins and our own change. */
+  /** What an on-chain payment or a new channel can use now: confirmed coins and our own change, less the reserve. */
   readonly onchainSpendable: Sat;
+  /** What the wallet keeps back for the fees of force-closing anchor channels. It may be more than the wallet holds. */
+  readonly onchainReserve: Sat;
+}
+
+export interface ClosingFunds {
+  readonly channelId: ChannelId;
+  readonly nodeId: NodeId;
+  /** Before the fee of claiming it. */
+  readonly amount: Msat;
+  /**
+   * - `peer`: a cooperative close is not agreed yet.
+   * - `closingTransaction`: the transaction that closes the channel has to confirm.
+   * - `delay`: it is ours, but locked after a force close.
+   * - `sweep`: it is ours and free, and the wallet has yet to collect it.
+   * - `payment`: an HTLC, which the peer may still win.
+   * - `penalty`: a cheat's money, ours if we claim it in time.
+   */
+  readonly waitsFor: 'peer' | 'closingTransaction' | 'delay' | 'sweep' | 'payment' | 'penalty';
+  /** The first block in which it can reach the wallet, where that is known. */
+  readonly earliestHeight?: number;
+  /** For a payment: its expiry. If our own commitment holds it, the channel's delay follows. */
+  readonly decidedHeight?: number;
+}
+
+export interface ClosedChannel {
+  readonly channelId: ChannelId;
+  readonly nodeId: NodeId;
+  /** When the wallet learnt of it, in milliseconds since the epoch. */
+  readonly closedAt: number;
+  /** A sentence for people. It may quote the peer. */
+  readonly reason: string;
+  readonly closingTxid?: Txid;
+  /** Whether a state that the peer had revoked was mined, which forfeits the peer's share. */
+  readonly peerCheated: boolean;
 }
 
 export interface PaymentWanted {
@@ -156,7 +196,11 @@ export interface LightningActivity extends Payment {
 }
 
 export interface OnchainActivity {
-  readonly kind: 'onchain' | 'channelOpen' | 'channelClose';
+  /**
+   * After a force close, `channelSweep` collects our money, `channelPenalty` does so from a peer that cheated, and
+   * `channelFee` spends the wallet's coins to get a commitment or an HTLC transaction mined.
+   */
+  readonly kind: 'onchain' | 'channelOpen' | 'channelClose' | 'channelSweep' | 'channelPenalty' | 'channelFee';
   readonly id: Txid;
   readonly direction: 'sent' | 'received';
   /** `pending` until it is in a block. `failed` if we sent it, and another transaction took its coins. */

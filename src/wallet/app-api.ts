@@ -4,10 +4,18 @@ import type { ChannelDetails } from '../node/api.ts';
 import type { PeerDetails } from '../node/peers/peer.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { NodeId } from '../values/ids.ts';
-import type { Balances, Wallet, WalletStatus } from './api.ts';
+import type { Balances, ClosedChannel, ClosingFunds, Wallet, WalletStatus } from './api.ts';
 
 export type { ChannelDetails, CreatedInvoice } from '../node/api.ts';
-export type { Activity, AmountNeeded, LightningReview, OnchainReview, Review } from './api.ts';
+export type {
+  Activity,
+  AmountNeeded,
+  ClosedChannel,
+  ClosingFunds,
+  LightningReview,
+  OnchainReview,
+  Review,
+} from './api.ts';
 
 /** Refusals reach the page as `LeydenError`s, with their code and sentence. */
 export interface AppApi extends WalletActions, SandboxActions {
@@ -24,7 +32,10 @@ export interface AppApi extends WalletActions, SandboxActions {
 }
 
 export interface WalletActions
-  extends Pick<Wallet, 'requestPayment' | 'review' | 'send' | 'closeChannel' | 'activity' | 'activityItem'> {
+  extends Pick<
+    Wallet,
+    'requestPayment' | 'review' | 'send' | 'closeChannel' | 'forceCloseChannel' | 'activity' | 'activityItem'
+  > {
   /** `nodeId` and `url` are as the user typed them. */
   openChannel(request: { readonly nodeId: string; readonly url: string; readonly amount: Sat }): Promise<void>;
 }
@@ -60,6 +71,8 @@ export interface WalletView {
   readonly balances: Balances;
   readonly address: string;
   readonly channels: readonly ChannelDetails[];
+  readonly closingFunds: readonly ClosingFunds[];
+  readonly closedChannels: readonly ClosedChannel[];
   readonly peers: readonly PeerDetails[];
   readonly sandbox: SandboxView;
 }

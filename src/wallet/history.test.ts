@@ -9,6 +9,8 @@ import { EMPTY } from '../values/bytes.ts';
 import { History } from './history.ts';
 import { Notes } from './notes.ts';
 
+const PEER = '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798';
+
 /** A real on-chain wallet, beside a list of payments that pages as the node's does. */
 async function setUp() {
   const rig = onchainRig();
@@ -107,7 +109,7 @@ test("a channel's transactions are labelled, also after the channel is gone and 
   await mine();
   clock.advance(1000);
   chain.submit(spend(coin, { outputs: [{ script: wallet.nextScript(), amount: 59_000n }] }));
-  await notes.hear({ kind: 'channelClosed', channelId });
+  await notes.hear({ kind: 'channelClosed', channelId, nodeId: PEER, reason: 'Agreed.' }, clock.now());
   await settle();
 
   const { items } = await new History(node, wallet, await Notes.load(store), NETWORKS.regtest).page({ limit: 5 });

@@ -127,7 +127,8 @@ export class History {
     const movement = this.#onchain.movement(id);
     if (!movement) return undefined;
     const { tx, amount, fee, script, ...same } = movement;
-    const role = this.#notes.roleOf(tx, this.#node.channels());
+    const foreignInputs = tx.inputs.map(({ outpoint }) => outpoint).filter((each) => !this.#onchain.owns(each));
+    const role = this.#notes.roleOf(movement, foreignInputs, this.#node.channels());
     const address = script && !role ? scriptToAddress(script, this.#network) : undefined;
     return { kind: 'onchain', id, ...same, amount: toMsat(amount), fee: toMsat(fee), address, ...role };
   }

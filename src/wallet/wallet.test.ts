@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { signedCommitment } from '../../test/commitments.ts';
 import { localChain } from '../../test/local-chain.ts';
 import { ManualClock } from '../../test/manual-clock.ts';
 import { MemoryNetwork, settle } from '../../test/memory-sockets.ts';
@@ -7,7 +8,7 @@ import { memoryStore } from '../adapters/storage/memory.ts';
 import { addressToScript } from '../bitcoin/address.ts';
 import { NETWORKS } from '../bitcoin/networks.ts';
 import { RegtestChain } from '../sandbox/chain/regtest-chain.ts';
-import { generatePhrase } from './phrase.ts';
+import { generatePhrase, seedOf } from './phrase.ts';
 import { openWallet } from './wallet.ts';
 
 /** All of a wallet's money, in millisatoshis. */
@@ -71,7 +72,7 @@ function world() {
     return payer.activityItem(id);
   }
 
-  return { clock, chain, open, tick, mine, openChannel, pay };
+  return { clock, chain, stores, open, tick, mine, openChannel, pay };
 }
 
 test('coins become a channel, payments go both ways, and a close brings the money back', async () => {
@@ -109,6 +110,7 @@ test('coins become a channel, payments go both ways, and a close brings the mone
   expect((await activity(bob)).map(({ kind }) => kind)).toEqual(['channelClose', 'lightning', 'lightning']);
 
   await pay(bob, alice.receiveAddress(), { amount: 'all', feerate: 500 });
+  expect((await activity(bob))[0].kind).toBe('onchain');
   await mine();
   expect([worth(alice), worth(bob)]).toEqual([1000n * (999_474n - fee), 0n]);
 });
@@ -168,4 +170,77 @@ test('a wrong phrase or network is refused, and leaves nothing running', async (
   await expect(open('alice', { network: 'signet' })).rejects.toMatchObject({ code: 'wrongNetwork' });
   await expect(open('alice', { network: 'bitcoin' })).rejects.toMatchObject({ code: 'invalidArgument' });
   expect(clock.pending).toBe(0);
+});
+
+/** Alice has 300,000 sat in a channel, and Bob 100,000. `old` is Bob's commitment from when he had 150,000. */
+async function paidChannel() {
+  const scene = world();
+  const [alice, bob] = [await scene.open('alice'), await scene.open('bob')];
+  const channelId = await scene.openChannel(alice, bob);
+  await scene.mine(6);
+  await scene.pay(alice, (await bob.requestPayment({ amount: 150_000_000n })).invoice);
+  const seed = seedOf(generatePhrase(repeatableEntropy('bob')));
+  const old = await signedCommitment(scene.stores.get('bob'), seed, channelId);
+  await scene.pay(bob, (await alice.requestPayment({ amount: 50_000_000n })).invoice);
+  return { ...scene, alice, bob, channelId, old };
+}
+
+test('after a force close the money is counted once at every moment, until it is back', async () => {
+  const { chain, open, tick, mine, alice, bob, channelId } = await paidChannel();
+  expect(alice.balances()).toMatchObject({ onchainReserve: 20_000n, onchainSpendable: 579_694n });
+  await bob.stop();
+  await alice.closeChannel(channelId);
+  expect(alice.closingFunds()).toMatchObject([{ channelId, amount: 300_000_000n, waitsFor: 'peer' }]);
+
+  const seen = new Set();
+  alice.onChange(() => seen.add(worth(alice)));
+  chain.setFeerate(5000);
+  await mine();
+  await alice.forceCloseChannel(channelId);
+  await tick();
+  const [commitment, bump] = chain.mempool();
+  const share = 1000n * (300_000n - commitment.fee - 660n);
+  const earliestHeight = chain.tip.height + 1 + 144;
+  expect(alice.closingFunds()).toMatchObject([{ amount: share, waitsFor: 'closingTransaction', earliestHeight }]);
+  expect((await activity(alice))[0]).toMatchObject({ kind: 'channelFee', amount: 1000n * (bump.fee - 330n) });
+  await mine();
+  expect(alice.closingFunds()).toMatchObject([{ amount: share, waitsFor: 'delay', earliestHeight }]);
+
+  await mine(143);
+  const [sweep] = chain.mempool();
+  const swept = share - 1000n * sweep.fee;
+  expect(alice.balances()).toMatchObject({ closing: 0n, onchainUnconfirmed: swept / 1000n });
+  await mine();
+  const coins = 1000n * (599_694n - bump.fee + 330n);
+  // Only fees ever change the total: those of the commitment and its bump, and then the sweep's.
+  expect([...seen]).toEqual([899_694_000n, coins + share, coins + swept]);
+
+  await mine(200);
+  await alice.stop();
+  const again = await open('alice');
+  expect((await activity(again)).slice(0, 2)).toMatchObject([
+    { kind: 'channelSweep', channelId, amount: swept },
+    { kind: 'channelFee', channelId },
+  ]);
+  expect(again.closedChannels()).toMatchObject([
+    { channelId, reason: 'The channel was force-closed by its user.', peerCheated: false },
+  ]);
+});
+
+test('a cheat is remembered, and what is taken from it is labelled', async () => {
+  const { chain, open, mine, alice, bob, channelId, old } = await paidChannel();
+  await Promise.all([alice.stop(), bob.stop()]);
+  const { fee } = chain.transaction(chain.submit(old));
+  await mine(10);
+  const back = await open('alice');
+  const won = 1000n * chain.mempool().reduce((left, claim) => left - claim.fee, 400_000n - fee - 660n);
+  expect([back.balances().closing, worth(back)]).toEqual([0n, 599_694_000n + won]);
+  await mine();
+  await mine(200);
+  await back.stop();
+
+  const later = await open('alice');
+  expect(later.closedChannels()).toMatchObject([{ channelId, peerCheated: true }]);
+  const penalties = (await activity(later)).filter(({ kind }) => kind === 'channelPenalty');
+  expect(penalties.reduce((sum, { amount }) => sum + amount, 0n)).toBe(won);
 });

@@ -4,10 +4,11 @@ import { loadCrypto } from '../crypto/index.ts';
 import type { LightningNode } from '../node/api.ts';
 import { Changes } from '../node/changes.ts';
 import { openNode } from '../node/open-node.ts';
-import { LeydenError, present } from '../values/errors.ts';
+import { LeydenError, messageOf, present } from '../values/errors.ts';
 import type { Wallet, WalletOptions } from './api.ts';
 import { balancesOf } from './balances.ts';
 import { Checkout } from './checkout.ts';
+import { closingFundsOf } from './closing-funds.ts';
 import { History } from './history.ts';
 import { Notes } from './notes.ts';
 import { checkedFeerate, estimateFeerate } from './onchain/feerates.ts';
@@ -87,9 +88,22 @@ function assemble({ chain, environment, onEvent }: WalletOptions, network: Netwo
     if (stopping) throw new LeydenError('stopped', 'This wallet has been stopped. Open it again to use it.');
   }
 
-  node.onChange(onChange);
+  function followCloses(): void {
+    notes
+      .follow(node.claimableBalances)
+      .catch((error: unknown) => environment.log('warn', `A note on a channel was not saved: ${messageOf(error)}`));
+  }
+
+  node.onChange(() => {
+    followCloses();
+    onChange();
+  });
   node.handleEvents(async (event) => {
-    await notes.hear(event);
+    await notes.hear(event, environment.clock.now());
+    if (event.kind === 'channelClosed') {
+      followCloses();
+      onChange();
+    }
     await onEvent?.(event);
   });
 
@@ -106,7 +120,7 @@ function assemble({ chain, environment, onEvent }: WalletOptions, network: Netwo
         storageProblem: ofNode.storageProblem ?? ofCoins.storageProblem,
       };
     },
-    balances: () => balancesOf(node.channels(), onchain),
+    balances: () => balancesOf(node.channels(), closingFundsOf(node, onchain), onchain),
 
     receiveAddress: () => present(scriptToAddress(onchain.receiveScript(), network), 'the address of our own script'),
     async requestPayment({ amount, description = '', expirySeconds } = {}) {
@@ -132,6 +146,9 @@ function assemble({ chain, environment, onEvent }: WalletOptions, network: Netwo
       return node.openChannel({ ...request, feerate });
     },
     closeChannel: (channelId) => node.closeChannel(channelId),
+    forceCloseChannel: (channelId) => node.forceCloseChannel(channelId),
+    closingFunds: () => closingFundsOf(node, onchain),
+    closedChannels: () => notes.closedChannels(),
 
     activity: (page) => history.page(page),
     activityItem: (id) => history.item(id),

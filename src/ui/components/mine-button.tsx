@@ -1,5 +1,6 @@
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
+import { formatNumber } from '../text/format.ts';
 import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
 
@@ -9,7 +10,7 @@ export function MineButton({ blocks = 1 }: { blocks?: number }) {
   return (
     <>
       <Button icon="flask" busy={mine.busy} onClick={() => mine.run()}>
-        {blocks === 1 ? 'Mine a block' : `Mine ${blocks} blocks`}
+        {blocks === 1 ? 'Mine a block' : `Mine ${formatNumber(blocks)} blocks`}
       </Button>
       <Notice tone="problem">{mine.problem}</Notice>
     </>

@@ -32,7 +32,9 @@ function Facts({ item }: { item: Activity }) {
         <Detail name="For">{descriptionOf(item)}</Detail>
         <Detail name="When">{formatDateTime(item.createdAt)}</Detail>
         <Detail name="Method">{methodOf(item)}</Detail>
-        <Detail name="Fee">{item.direction === 'sent' && item.status !== 'failed' && formatExact(item.fee)}</Detail>
+        <Detail name="Fee">
+          {item.direction === 'sent' && item.status !== 'failed' && item.kind !== 'channelFee' && formatExact(item.fee)}
+        </Detail>
         {item.kind === 'lightning' ? (
           <>
             <IdDetail name="Recipient" id={item.direction === 'sent' ? item.payee : undefined} />

@@ -1,22 +1,25 @@
-import { useState } from 'react';
 import { formatShortChannelId } from '../../values/ids.ts';
-import type { ChannelDetails } from '../../wallet/app-api.ts';
-import { Button } from '../components/button.tsx';
+import type { ClosedChannel } from '../../wallet/app-api.ts';
 import { ChannelSummary } from '../components/channel-summary.tsx';
+import { CheatNotice } from '../components/cheat-notice.tsx';
+import { CloseChannel } from '../components/close-channel.tsx';
+import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
-import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
-import { api } from '../state/worker.ts';
-import { formatRounded, formatSats } from '../text/format.ts';
+import { peerNameOf } from '../text/channel-words.ts';
+import { CLOSING_STAGES } from '../text/closing-words.ts';
+import { formatDateTime, formatRounded, formatSats } from '../text/format.ts';
 
 export default function Channel({ id }: { id: string }) {
-  const { channels, peers } = useWallet();
+  const { channels, closedChannels } = useWallet();
   const channel = channels.find(({ channelId }) => channelId === id);
   if (!channel) {
+    const closed = closedChannels.find(({ channelId }) => channelId === id);
+    if (closed) return <Closed channel={closed} />;
     return (
       <Screen title="Channel" parent="/channels">
         <p className="empty" role="status">
@@ -32,7 +35,7 @@ export default function Channel({ id }: { id: string }) {
   return (
     <Screen title="Channel" parent="/channels">
       <ChannelSummary channel={channel} />
-      <Notice tone="caution">{peers.find(({ nodeId }) => nodeId === channel.nodeId)?.problem}</Notice>
+      <Notice tone="caution">{channel.shutdown && CLOSING_STAGES[channel.shutdown]}</Notice>
       <Details>
         <Detail name="Capacity">{formatSats(channel.capacity)}</Detail>
         <Detail name="Your share">{formatRounded(channel.balance)}</Detail>
@@ -45,40 +48,29 @@ export default function Channel({ id }: { id: string }) {
         <IdDetail name="Funding" id={`${funding.txid}:${funding.index}`} />
         <IdDetail name="Closing" id={channel.closingTxid} />
       </Details>
-      {channel.state === 'closing' ? channel.closingTxid && <MineButton /> : <Close channel={channel} />}
+      {channel.shutdown === 'agreed' && <MineButton />}
+      <CloseChannel channel={channel} />
     </Screen>
   );
 }
 
-function bringIntoView(question: HTMLElement | null) {
-  question?.focus({ preventScroll: true });
-  question?.scrollIntoView({ block: 'nearest' });
-}
-
-function Close({ channel }: { channel: ChannelDetails }) {
-  const [isAsking, setIsAsking] = useState(false);
-  const close = useAction(() => api.closeChannel(channel.channelId));
-  if (!isAsking) {
-    return (
-      <Button look="danger" onClick={() => setIsAsking(true)} data-testid="channel-close">
-        Close channel
-      </Button>
-    );
-  }
+function Closed({ channel }: { channel: ClosedChannel }) {
+  const wallet = useWallet();
+  const funds = wallet.closingFunds.filter(({ channelId }) => channelId === channel.channelId);
   return (
-    <section className="card stack" ref={bringIntoView} tabIndex={-1} aria-label="Close this channel?">
-      <h2>Close this channel?</h2>
-      <p className="soft">
-        Your {formatRounded(channel.balance)} come back on chain{channel.isFunder && ', less a mining fee'}. The peer
-        must be online to agree.
-      </p>
-      <Notice tone="problem">{close.problem}</Notice>
-      <div className="side-by-side even">
-        <Button onClick={() => setIsAsking(false)}>Keep it</Button>
-        <Button look="danger" busy={close.busy} onClick={() => close.run()} data-testid="channel-close-confirm">
-          Close it
-        </Button>
-      </div>
-    </section>
+    <Screen title="Closed channel" parent="/channels">
+      {channel.peerCheated && <CheatNotice channel={channel} />}
+      <ClosingFundsList funds={funds} />
+      <Details>
+        <Detail name="With">{peerNameOf(channel, wallet)}</Detail>
+        <Detail name="Closed">{formatDateTime(channel.closedAt)}</Detail>
+        <Detail name="Why">{channel.reason}</Detail>
+        <IdDetail name="Peer" id={channel.nodeId} />
+        <IdDetail name="Closing" id={channel.closingTxid} />
+      </Details>
+      <Link to="/" className="button primary">
+        Done
+      </Link>
+    </Screen>
   );
 }

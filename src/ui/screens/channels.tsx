@@ -1,12 +1,15 @@
 import { ChannelSummary } from '../components/channel-summary.tsx';
+import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
 import { Screen } from '../components/screen.tsx';
 import { useWallet } from '../state/wallet.ts';
+import { peerNameOf } from '../text/channel-words.ts';
+import { formatWhen } from '../text/format.ts';
 
 export default function Channels() {
-  const { channels } = useWallet();
+  const { channels, closingFunds, closedChannels } = useWallet();
   const blocksNeeded = Math.max(
     ...channels.map(({ state, confirmations, confirmationsRequired }) =>
       state === 'opening' ? confirmationsRequired - confirmations : 0,
@@ -16,8 +19,8 @@ export default function Channels() {
     <Screen title="Channels">
       {channels.length === 0 ? (
         <p className="empty">
-          No channels yet. A channel sets coins aside with another node, so that payments take an instant and cost
-          almost nothing.
+          {closedChannels.length > 0 ? 'No open channels.' : 'No channels yet.'} A channel sets coins aside with another
+          node, so that payments take an instant and cost almost nothing.
         </p>
       ) : (
         <ul className="stack tight">
@@ -37,6 +40,32 @@ export default function Channels() {
           Open a channel
         </Link>
       </div>
+      <ClosingFundsList funds={closingFunds} linked />
+      {closedChannels.length > 0 && <ClosedChannels />}
     </Screen>
+  );
+}
+
+function ClosedChannels() {
+  const wallet = useWallet();
+  return (
+    <section className="stack tight">
+      <h2>Closed</h2>
+      <ul className="stack tight">
+        {wallet.closedChannels.map((channel) => (
+          <li key={channel.channelId}>
+            <Link to={`/channels/${channel.channelId}`} className="card-link">
+              <div className="card channel" data-testid="closed-channel">
+                <div className="channel-title">
+                  <strong>{peerNameOf(channel, wallet)}</strong>
+                  <span className="hint">{formatWhen(channel.closedAt)}</span>
+                </div>
+                <bdi className="hint quoted">{channel.reason}</bdi>
+              </div>
+            </Link>
+          </li>
+        ))}
+      </ul>
+    </section>
   );
 }

@@ -1,6 +1,8 @@
-import { toMsat, toSat } from '../../values/amounts.ts';
+import { least, toMsat, toSat } from '../../values/amounts.ts';
 import { ActivityList } from '../components/activity-list.tsx';
 import { LightningBalance } from '../components/balance.tsx';
+import { CheatNotices } from '../components/cheat-notice.tsx';
+import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { ConnectionStatus } from '../components/connection-status.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Icon } from '../components/icon.tsx';
@@ -15,7 +17,7 @@ import { shareOf } from '../text/channel-words.ts';
 import { formatRounded } from '../text/format.ts';
 
 export function Home() {
-  const { status, channels } = useWallet();
+  const { status, channels, closingFunds } = useWallet();
   const followed = useFollowedPayment();
   const hasChannel = channels.some(({ state }) => state === 'open');
   return (
@@ -40,6 +42,8 @@ export function Home() {
           </Notice>
         )}
         {followed && <FollowedPayment key={followed} id={followed} />}
+        <CheatNotices />
+        <ClosingFundsList funds={closingFunds} linked />
         <TopUp pointsToShop />
       </div>
       <section className="stack tight">
@@ -52,8 +56,10 @@ export function Home() {
 
 function BalanceCard() {
   const { balances, channels, sandbox } = useWallet();
+  const kept = least(balances.onchainReserve, balances.onchainConfirmed);
   const others = [
     { name: 'On chain', amount: toMsat(balances.onchainConfirmed), testId: 'balance-onchain', always: true },
+    { name: 'Of that, kept for closing fees', amount: toMsat(kept), testId: 'balance-reserve' },
     { name: 'Waiting for a block', amount: toMsat(balances.onchainUnconfirmed), testId: 'balance-unconfirmed' },
     { name: 'In channels that are opening', amount: balances.opening, testId: 'balance-opening' },
     { name: 'On its way back', amount: balances.closing, testId: 'balance-closing' },

@@ -9,7 +9,8 @@ import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
-import { formatNumber, formatSats } from '../text/format.ts';
+import { blocksToMine } from '../text/closing-words.ts';
+import { counted, formatNumber, formatSats } from '../text/format.ts';
 import { requireTypedAmount, type TypedAmount } from '../text/typed-amount.ts';
 
 const FAUCET_AMOUNT = sat(1_000_000);
@@ -89,7 +90,9 @@ function Shop() {
 }
 
 function Chain() {
-  const { height } = useWallet().status;
+  const { status, closingFunds } = useWallet();
+  const { height } = status;
+  const wait = blocksToMine(closingFunds, height);
   const mine = (blocks: number) => async () => `Mined up to block ${formatNumber(await api.mine(blocks))}.`;
   async function faucet() {
     await api.faucet(FAUCET_AMOUNT);
@@ -105,6 +108,15 @@ function Chain() {
         jobs={[
           { name: 'Mine 1 block', testId: 'sandbox-mine', run: mine(1) },
           { name: 'Mine 6', testId: 'sandbox-mine-6', run: mine(6) },
+          ...(wait > 1
+            ? [
+                {
+                  name: `Mine ${counted(wait, 'block')} for closing funds`,
+                  testId: 'sandbox-mine-closing',
+                  run: mine(wait),
+                },
+              ]
+            : []),
           { name: 'Get on-chain coins only', testId: 'sandbox-faucet', run: faucet },
         ]}
       />

@@ -3,15 +3,19 @@ import type { Activity } from '../../wallet/app-api.ts';
 
 type ByStatus = Readonly<Record<Activity['status'], string>>;
 
-const TITLES: Readonly<Record<Activity['direction'] | 'channelOpen' | 'channelClose', ByStatus>> = {
+const TITLES: Readonly<Record<Activity['direction'] | Exclude<Activity['kind'], 'lightning' | 'onchain'>, ByStatus>> = {
   sent: { pending: 'Sending', succeeded: 'Sent', failed: 'Not sent' },
   received: { pending: 'Arriving', succeeded: 'Received', failed: 'Not received' },
   channelOpen: { pending: 'Opening a channel', succeeded: 'Channel opened', failed: 'Channel not opened' },
   channelClose: { pending: 'Closing a channel', succeeded: 'Channel closed', failed: 'Channel not closed' },
+  channelSweep: { pending: 'Returning funds', succeeded: 'Funds returned', failed: 'Funds not returned' },
+  channelPenalty: { pending: 'Punishing a cheat', succeeded: 'Won from a cheat', failed: 'Not won' },
+  channelFee: { pending: 'Force-close fee', succeeded: 'Force-close fee', failed: 'Fee not paid' },
 };
 
 /** Whether it only moved the user's money between the chain and a channel. */
-export const isTransfer = ({ kind }: Activity): boolean => kind === 'channelOpen' || kind === 'channelClose';
+export const isTransfer = ({ kind }: Activity): boolean =>
+  kind === 'channelOpen' || kind === 'channelClose' || kind === 'channelSweep';
 
 export function titleOf({ kind, direction, status }: Activity): string {
   return TITLES[kind === 'lightning' || kind === 'onchain' ? direction : kind][status];

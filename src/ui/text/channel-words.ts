@@ -1,7 +1,7 @@
 import type { ChannelDetails, WalletView } from '../../wallet/app-api.ts';
 import { abbreviate } from './format.ts';
 
-export function peerNameOf({ nodeId }: ChannelDetails, { sandbox }: WalletView): string {
+export function peerNameOf({ nodeId }: Pick<ChannelDetails, 'nodeId'>, { sandbox }: WalletView): string {
   return nodeId === sandbox.hub?.nodeId ? 'Sandbox hub' : abbreviate(nodeId);
 }
 

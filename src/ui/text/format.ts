@@ -26,5 +26,22 @@ export function formatWhen(time: number): string {
   return (isToday ? clockTime : shortDate).format(time);
 }
 
+/** Bitcoin aims at a block every ten minutes. */
+const BLOCK_MINUTES = 10;
+
+export const counted = (count: number, unit: string): string =>
+  `${formatNumber(count)}\u00a0${unit}${count === 1 ? '' : 's'}`;
+
+/** Roughly how long that many blocks take, in the largest unit that still says something. */
+export function formatBlockTime(blocks: number): string {
+  const minutes = blocks * BLOCK_MINUTES;
+  if (minutes < 60) return counted(minutes, 'minute');
+  const hours = Math.round(minutes / 60);
+  return hours < 24 ? counted(hours, 'hour') : counted(Math.round(hours / 24), 'day');
+}
+
+/** The time of day, or the date, at which that many blocks should have passed. */
+export const formatBlockDate = (blocks: number): string => formatWhen(Date.now() + blocks * BLOCK_MINUTES * 60_000);
+
 /** Both ends of a long identifier, which is what people compare. */
 export const abbreviate = (id: string): string => (id.length > 24 ? `${id.slice(0, 8)}…${id.slice(-6)}` : id);

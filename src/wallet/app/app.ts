@@ -28,6 +28,7 @@ export function startApp(platform: Platform): AppApi {
     send: async (reviewId) => actions().send(reviewId),
     openChannel: async (request) => actions().openChannel(request),
     closeChannel: async (channelId) => actions().closeChannel(channelId),
+    forceCloseChannel: async (channelId) => actions().forceCloseChannel(channelId),
     activity: async (page) => actions().activity(page),
     activityItem: async (id) => actions().activityItem(id),
     topUp: async () => actions().topUp(),

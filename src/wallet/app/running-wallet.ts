@@ -1,4 +1,5 @@
 import { cryptoBackendName } from '../../crypto/index.ts';
+import { OFTEN_OFFLINE } from '../../node/config.ts';
 import type { Cancel } from '../../node/ports/environment.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { NodeId } from '../../values/ids.ts';
@@ -9,12 +10,9 @@ import type { Platform } from './platform.ts';
 import { SandboxClient } from './sandbox-client.ts';
 import { SandboxLink } from './sandbox-link.ts';
 import { TopUp } from './top-up.ts';
-import { waitUntil } from './wait-until.ts';
 
 /** While a connection is down, the sandbox is asked this often where it has gone. */
 const LOOK_AGAIN_MS = 1500;
-/** How long a payment waits for the channels to reconnect, rather than be refused just after a start. */
-const RECONNECT_PATIENCE_MS = 10_000;
 
 export interface RunningWallet {
   view(): WalletView;
@@ -50,19 +48,23 @@ export async function runWallet(platform: Platform, phrase: string, listener: Wa
     const link = await SandboxLink.load(store, client, { moved: listener.changed, reset: listener.sandboxReset });
     const chain = platform.startChain(store, () => link.electrumUrl());
     cleanUps.push(() => chain.stop());
-    const wallet = await openWallet({ phrase, network: 'regtest', store, chain, dial, environment });
+    const wallet = await openWallet({
+      phrase,
+      network: 'regtest',
+      store,
+      chain,
+      dial,
+      environment,
+      config: OFTEN_OFFLINE,
+    });
     cleanUps.push(() => wallet.stop(), wallet.onChange(listener.changed), followSandbox(platform, wallet, link));
     const topUp = new TopUp({ wallet, store, client, link, environment, onProgress: listener.changed });
     cleanUps.push(() => topUp.stop());
     await topUp.resume();
 
-    const settled = async () => {
-      await topUp.idle();
-      await waitUntil(wallet, environment.clock, RECONNECT_PATIENCE_MS, () => !isReconnecting(wallet));
-    };
     return {
       view: () => viewOf(wallet, link, topUp),
-      actions: { ...walletActions(wallet, settled), ...sandboxActions(wallet, client, topUp) },
+      actions: { ...walletActions(wallet, topUp), ...sandboxActions(wallet, client, topUp) },
       stop,
     };
   } catch (error) {
@@ -93,21 +95,13 @@ function followSandbox({ environment }: Platform, wallet: Wallet, link: SandboxL
   return () => cancel();
 }
 
-/** Whether a channel is about to become usable, as far as anyone can tell: nothing has failed yet. */
-function isReconnecting(wallet: Wallet): boolean {
-  if (wallet.status().chainProblem) return false;
-  const hasFailed = (id: NodeId) => wallet.node.peers().some((peer) => peer.nodeId === id && peer.problem);
-  return wallet.node
-    .channels()
-    .some(({ state, isUsable, nodeId }) => state === 'open' && !isUsable && !hasFailed(nodeId));
-}
-
-function walletActions(wallet: Wallet, settled: () => Promise<void>): WalletActions {
+function walletActions(wallet: Wallet, topUp: TopUp): WalletActions {
   return {
-    requestPayment: (request) => settled().then(() => wallet.requestPayment(request)),
-    review: (text, options) => settled().then(() => wallet.review(text, options)),
-    send: (reviewId) => settled().then(() => wallet.send(reviewId)),
-    closeChannel: (channelId) => settled().then(() => wallet.closeChannel(channelId)),
+    requestPayment: (request) => topUp.idle().then(() => wallet.requestPayment(request)),
+    review: (text, options) => topUp.idle().then(() => wallet.review(text, options)),
+    send: (reviewId) => topUp.idle().then(() => wallet.send(reviewId)),
+    closeChannel: (channelId) => topUp.idle().then(() => wallet.closeChannel(channelId)),
+    forceCloseChannel: (channelId) => wallet.forceCloseChannel(channelId),
     async openChannel({ nodeId, url, amount }) {
       await wallet.openChannel({ nodeId: readNodeId(nodeId), url: url.trim(), amount });
     },
@@ -147,6 +141,8 @@ function viewOf(wallet: Wallet, { lastKnown }: SandboxLink, topUp: TopUp): Walle
     balances: wallet.balances(),
     address: wallet.receiveAddress(),
     channels: wallet.node.channels(),
+    closingFunds: wallet.closingFunds(),
+    closedChannels: wallet.closedChannels(),
     peers: wallet.node.peers(),
     sandbox: { hub: lastKnown && { nodeId: lastKnown.hubId, url: lastKnown.hubUrl }, topUp: topUp.progress },
   };

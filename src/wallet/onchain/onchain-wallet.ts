@@ -124,6 +124,11 @@ export class OnchainWallet implements OnchainFunds {
     return movementOf(txid, entry, this.#ledger, this.#rebroadcaster.problemWith(txid));
   }
 
+  /** Whether the output, spent or not, pays this wallet. */
+  owns(outpoint: Outpoint): boolean {
+    return this.#ledger.ownOutput(outpoint) !== undefined;
+  }
+
   /** The script to show the user. It stays the same until it has been paid. */
   receiveScript(): Uint8Array {
     const { shown } = this.#journal.account;
