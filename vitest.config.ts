@@ -1,8 +1,27 @@
 import { defineConfig } from 'vitest/config';
 
+/** These replace globals or reload modules, so each file needs a process of its own. */
+const isolated = [
+  'src/adapters/{browser,storage,sockets}/**/*.test.ts',
+  'src/adapters/*.test.ts',
+  'src/crypto/index.test.ts',
+];
+
+const project = (name: string, include: string[], isolate: boolean, exclude: string[] = []) => ({
+  extends: true as const,
+  test: { name, include, exclude, isolate },
+});
+
 export default defineConfig({
   test: {
-    include: ['src/**/*.test.{ts,tsx}', 'e2e/simulation/**/*.test.ts', 'e2e/interop/ldk/**/*.test.ts'],
+    projects: [
+      // Loading the modules afresh for every file would cost more than most files' tests.
+      project('unit', ['src/**/*.test.{ts,tsx}'], false, isolated),
+      project('platform', isolated, true),
+      project('simulation', ['e2e/simulation/**/*.test.ts'], true),
+      project('ldk', ['e2e/interop/ldk/**/*.test.ts'], true),
+    ],
+    maxWorkers: '100%',
     setupFiles: ['test/setup.ts'],
     // Generous, because it only has to catch a hang: no test asserts on time.
     testTimeout: 120_000,
