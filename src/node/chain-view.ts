@@ -38,11 +38,15 @@ const FIRST_VIEW: View = { height: 0, feerates: { urgent: 5_000, normal: 2_500, 
 
 const TARGET_BLOCKS: Readonly<Record<keyof Feerates, number>> = { urgent: 2, normal: 12, slow: 144 };
 
+/** So long without a round, and the device may have slept or been offline. */
+const ABSENCE_MS = 3_600_000;
+
 /** The node's one listener to the chain. It keeps the height and the feerates, and passes the rest on. */
 export class ChainView implements ChainListener {
   #observers: readonly ChainObserver[] = [];
   #tip: Block | undefined;
   #isSynced = false;
+  #lastRoundAt = Number.NEGATIVE_INFINITY;
 
   private constructor(
     readonly source: ChainSource,
@@ -67,6 +71,17 @@ export class ChainView implements ChainListener {
   /** Whether a round has ended since the node started. */
   get isSynced(): boolean {
     return this.#isSynced;
+  }
+
+  /** Whether no round has ended since the start, or for a long time. The round that is ending does not count yet. */
+  get hasBeenAway(): boolean {
+    return this.environment.clock.now() - this.#lastRoundAt > ABSENCE_MS;
+  }
+
+  /** Whether `height` may be so far behind that an HTLC which seems to have time has already expired. */
+  get isStale(): boolean {
+    const status = this.hasBeenAway ? this.source.status?.() : undefined;
+    return status !== undefined && (!status.connected || status.tip?.height !== this.height);
   }
 
   follow(observers: readonly ChainObserver[]): Cancel {
@@ -107,6 +122,7 @@ export class ChainView implements ChainListener {
       this.journal.put(VIEW, VIEW_KEY, this.view);
     }
     for (const observer of this.#observers) observer.roundEnded?.(tip);
+    this.#lastRoundAt = this.environment.clock.now();
     if (!isNew) return;
     for (const observer of this.#observers) await observer.viewChanged?.();
     this.#tip = tip;

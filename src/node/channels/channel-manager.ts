@@ -9,6 +9,7 @@ import { type Channel, isUsable, type LiveChannel } from '../../lightning/channe
 import { complaint, type Effect, type HtlcOutcome, type Step, send, step } from '../../lightning/channel/step.ts';
 import { fundingOutput } from '../../lightning/transactions/funding.ts';
 import { msat } from '../../values/amounts.ts';
+import { messageOf } from '../../values/errors.ts';
 import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
 import type { ChannelUpdate } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
@@ -36,6 +37,8 @@ export class ChannelManager implements ChainObserver {
   readonly #waiting = new Set<ChannelRunner>();
   /** The connection on which each channel's peer was last told our forwarding terms. */
   readonly #termsSentOn = new WeakMap<ChannelRunner, Peer>();
+  /** Monitor events that could not be acted on. A monitor does not repeat them before a restart. */
+  readonly #unhandled: MonitorEvent[] = [];
   readonly #host: RunnerHost;
 
   constructor(
@@ -249,12 +252,17 @@ export class ChannelManager implements ChainObserver {
     if (update) runner.apply(step(live, send(update)));
   }
 
-  /** Answers whether there were any. */
+  /** Answers whether there were new ones. */
   #takeMonitorEvents(): boolean {
     const events = this.watch.takeEvents();
-    for (const event of events) {
+    for (const event of [...this.#unhandled.splice(0), ...events]) {
       const runner = this.#runners.get(event.channelId);
-      if (runner) this.#monitorEvent(runner, event);
+      try {
+        if (runner) this.#monitorEvent(runner, event);
+      } catch (error) {
+        this.#unhandled.push(event);
+        this.services.environment.log('error', `Internal error in channel ${event.channelId}: ${messageOf(error)}`);
+      }
     }
     return events.length > 0;
   }

@@ -1,5 +1,12 @@
-import { expect, test } from 'vitest';
-import { mineTo, payUntilClaimed, statusOf } from '../../../test/closing-stories.ts';
+import { describe, expect, test } from 'vitest';
+import {
+  commitmentOf,
+  mineExactly,
+  mineTo,
+  payUntilClaimed,
+  secondStagesOf,
+  statusOf,
+} from '../../../test/closing-stories.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol, NodeNetwork } from '../../../test/node-network.ts';
 import { slowWatch } from '../../../test/slow-ports.ts';
@@ -18,23 +25,44 @@ test('a forward that waits behind an unanswered signature is failed before it co
   expect([await statusOf(alice, id), closesOf(alice, bob)]).toEqual(['failed', []]);
 });
 
-test('a preimage that the incoming monitor refuses is not forgotten', async () => {
-  let refusingChannel = '';
-  const watch = (own) => ({
-    ...slowWatch().watch(own),
-    updateChannel(channelId, update) {
-      const isRefused = channelId === refusingChannel && update.changes.some(({ kind }) => kind === 'preimage');
-      if (isRefused) throw new Error('The watchtower is down.');
-      return own.updateChannel(channelId, update);
-    },
+describe('a preimage that the incoming monitor refuses is not forgotten', () => {
+  async function refusingBob() {
+    const refusal = { channelId: '' };
+    const watch = (own) => ({
+      ...slowWatch().watch(own),
+      updateChannel(channelId, update) {
+        const isRefused = channelId === refusal.channelId && update.changes.some(({ kind }) => kind === 'preimage');
+        if (isRefused) throw new Error('The watchtower is down.');
+        return own.updateChannel(channelId, update);
+      },
+    });
+    const story = await aliceBobAndCarol({}, { watch });
+    refusal.channelId = story.upstream;
+    const mend = () => {
+      refusal.channelId = '';
+      expect(story.bob.log.splice(0)).toContainEqual({ level: 'error', message: expect.stringContaining('is down') });
+    };
+    return { ...story, mend };
+  }
+
+  test('when it came in a message', async () => {
+    const { network, alice, bob, carol, mend } = await refusingBob();
+    const { id } = await alice.pay(carol.invoice(50_000_000n));
+    mend();
+    await network.reconnect();
+    expect([await statusOf(alice, id), bob.balance]).toEqual(['succeeded', 1_000_006_000n]);
   });
-  const { network, alice, bob, carol, upstream } = await aliceBobAndCarol({}, { watch });
-  refusingChannel = upstream;
-  const { id } = await alice.pay(carol.invoice(50_000_000n));
-  refusingChannel = '';
-  await network.reconnect();
-  expect(bob.log.splice(0).filter(({ level }) => level === 'error')).toHaveLength(1);
-  expect([await statusOf(alice, id), bob.balance]).toEqual(['succeeded', 1_000_006_000n]);
+
+  test('when it was seen on chain', async () => {
+    const { network, alice, carol, downstream, mend } = await refusingBob();
+    const { id } = await payUntilClaimed(alice, carol, downstream, 50_000_000n);
+    const [success] = await secondStagesOf(carol, downstream);
+    await mineExactly(network, await commitmentOf(carol, downstream));
+    await mineExactly(network, success.tx);
+    mend();
+    await network.mine();
+    expect(await statusOf(alice, id)).toBe('succeeded');
+  });
 });
 
 test('an HTLC that was waiting at a stop is judged by the height of today', async () => {
@@ -92,3 +120,19 @@ test.each([0n, 400_000_000n])(
     expect([bob.node.channels(), bob.node.claimableBalances()]).toEqual([[], []]);
   },
 );
+
+test('a node that has long been without its chain server takes no HTLC, whose expiry it could not judge', async () => {
+  const { network, alice, bob } = await aliceAndBob();
+  bob.source.setReachable(false);
+  expect((await alice.pay(bob.invoice(1_000_000n))).status).toBe('succeeded');
+  network.clock.advance(10 * 3_600_000);
+  await network.reconnect();
+  expect((await alice.pay(bob.invoice(2_000_000n))).status).toBe('failed');
+
+  // Hours without a block are no fault, as long as the server is there to say so.
+  bob.source.setReachable(true);
+  await settle();
+  network.clock.advance(10 * 3_600_000);
+  await network.reconnect();
+  expect((await alice.pay(bob.invoice(2_000_000n))).status).toBe('succeeded');
+});

@@ -38,9 +38,6 @@ import { WatchedOutputs } from './watched-outputs.ts';
  */
 const RECONNECTION_GRACE_MS = 30_000;
 
-/** So long without a round, and the device has probably slept or been offline: it is away as much as if it had stopped. */
-const ABSENCE_MS = 3_600_000;
-
 /**
  * Keeps every channel's monitor in the node's own commits, feeds it the chain, and does what it asks.
  * During a round the monitors only gather facts. Claims, failures and deadlines follow once the round has ended.
@@ -60,7 +57,6 @@ export class ChainMonitor implements Watch, ChainObserver {
   #tip: Block | undefined;
   /** False until the first round has ended, and from a round's first news until its end. */
   #isConsistent = false;
-  #lastRoundAt = Number.NEGATIVE_INFINITY;
   #isReconnecting = true;
   #cancelGrace: Cancel | undefined;
 
@@ -186,18 +182,16 @@ export class ChainMonitor implements Watch, ChainObserver {
   }
 
   roundEnded(tip: Block): void {
-    const { clock } = this.services.environment;
-    if (clock.now() - this.#lastRoundAt > ABSENCE_MS) {
+    if (this.services.chain.hasBeenAway) {
       this.#isReconnecting = true;
       this.#cancelGrace?.();
-      this.#cancelGrace = clock.after(RECONNECTION_GRACE_MS, () => {
+      this.#cancelGrace = this.services.environment.clock.after(RECONNECTION_GRACE_MS, () => {
         this.#isReconnecting = false;
         this.#actOnAll();
       });
     } else if (tip.hash !== this.#tip?.hash) {
       this.#isReconnecting = false;
     }
-    this.#lastRoundAt = clock.now();
     this.#tip = tip;
     this.#isConsistent = true;
     this.#outputs.roundEnded(tip);

@@ -82,7 +82,7 @@ export class HtlcSwitch {
     if (runner?.live) runner.apply(failHtlc(runner.live, id, rejection));
   }
 
-  #arrived(channelId: ChannelId, { htlc, onion, refusal }: Arrival): void {
+  #arrived(channelId: ChannelId, { htlc, onion, refusal: channelRefusal }: Arrival): void {
     const { id, amount, cltvExpiry, paymentHash } = htlc;
     // It waited for a monitor update, and the channel closed meanwhile.
     if (!this.channels.get(channelId)?.live) return;
@@ -93,6 +93,7 @@ export class HtlcSwitch {
     }
     const incoming = { channelId, id, amount, cltvExpiry, sharedSecret: peeled.sharedSecret };
     if (peeled.kind === 'failure') return this.refuse(incoming, peeled.failure);
+    const refusal = this.services.chain.isStale ? 'We have lost touch with the chain.' : channelRefusal;
     if (refusal) {
       this.services.environment.log('info', `Failing HTLC ${id} of channel ${channelId}. ${refusal}`);
       return this.refuse(

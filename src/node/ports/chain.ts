@@ -80,6 +80,8 @@ export interface ChainSource {
   broadcast(transactions: readonly Transaction[]): Promise<void>;
   /** The rate that should confirm within `blocks`, or `undefined` if the server has no estimate. Unchecked. */
   estimateFeerate(blocks: number): Promise<FeeratePerKw | undefined>;
+  /** Lets the node tell a quiet chain from a lost server. Without it, the last tip is trusted however old it is. */
+  status?(): ChainStatus;
 }
 
 /** One transaction that pays to a script or spends from it. */
