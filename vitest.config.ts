@@ -19,7 +19,8 @@ export default defineConfig({
       project('unit', ['src/**/*.test.{ts,tsx}'], false, isolated),
       project('platform', isolated, true),
       project('simulation', ['e2e/simulation/**/*.test.ts'], true),
-      project('ldk', ['e2e/interop/ldk/**/*.test.ts'], true),
+      // Each process takes seconds to warm LDK up.
+      project('ldk', ['e2e/interop/ldk/**/*.test.ts'], false),
     ],
     maxWorkers: '100%',
     setupFiles: ['test/setup.ts'],
