@@ -24,10 +24,10 @@ function acknowledgingEarly(store) {
   return { ...store, commit };
 }
 
-const withoutRevocationKey = (signer) => ({
+const withoutKey = (kind) => (signer) => ({
   channel(keysId) {
     const sound = signer.channel(keysId);
-    return { ...sound, sign: (key, ...rest) => (key.kind === 'revocation' ? undefined : sound.sign(key, ...rest)) };
+    return { ...sound, sign: (key, ...rest) => (key.kind === kind ? undefined : sound.sign(key, ...rest)) };
   },
 });
 
@@ -38,7 +38,13 @@ test('without "durable before visible", a crash costs a channel', async () => {
 });
 
 test('without justice, a cheat keeps its money', async () => {
-  const result = await firstSpoiltRun({ signer: withoutRevocationKey });
+  const result = await firstSpoiltRun({ signer: withoutKey('revocation') });
   expect(checksOf(result)).toContain('a cheat loses the channel');
   expect(result.trace.join('\n')).toMatch(/cheats in channel.*VIOLATION/s);
+});
+
+test('without the sweep of its own delayed output, an honest node is short', async () => {
+  const result = await firstSpoiltRun({ signer: withoutKey('delayedPayment') });
+  expect(checksOf(result)).toContain('every satoshi is accounted for');
+  expect(checksOf(result)).toContain('an honest node loses only fees and dust');
 });
