@@ -8,6 +8,7 @@ import { WebSocket, WebSocketServer } from 'ws';
  */
 export class FrameGate {
   #allowance = Number.POSITIVE_INFINITY;
+  #onFrame: (() => void) | undefined;
   readonly #held: (() => void)[] = [];
 
   private constructor(
@@ -41,6 +42,16 @@ export class FrameGate {
     this.#allowance = frames;
   }
 
+  /** Resolves as this many more frames have passed, counting both directions. Nothing is held. */
+  after(frames: number): Promise<void> {
+    let left = frames;
+    return new Promise((resolve) => {
+      this.#onFrame = () => {
+        if (--left === 0) resolve();
+      };
+    });
+  }
+
   /** Frames of a connection that has ended meanwhile are lost, as they would be on a real network. */
   release(): void {
     this.#allowance = Number.POSITIVE_INFINITY;
@@ -57,6 +68,7 @@ export class FrameGate {
       const deliver = () => to.readyState === WebSocket.OPEN && to.send(frame);
       if (this.#allowance-- > 0) deliver();
       else this.#held.push(deliver);
+      this.#onFrame?.();
     });
     from.on('close', () => to.terminate()).on('error', () => to.terminate());
   }

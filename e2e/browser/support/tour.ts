@@ -49,6 +49,15 @@ export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (s
   await wallet.id('channel').click();
   await tap('Close channel');
   await at('channel', 'Close this channel?');
+  await tap('Keep it');
+  await tap('Force close');
+  await at('force close', 'A last resort');
+  await wallet.id('channel-force-close-confirm').click();
+  await at('closed channel', 'On its way back');
+  await wallet.goTo('Channels');
+  await at('closed channels', 'No open channels');
+  await wallet.goTo('Wallet');
+  await at('closing funds', 'Back in');
   await tap('Play money');
   await at('sandbox', 'The shop');
   await wallet.goTo('Settings');

@@ -1,0 +1,52 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { addressToScript } from '../../../src/bitcoin/address.ts';
+import { NETWORKS } from '../../../src/bitcoin/networks.ts';
+import { type Sandbox, startSandbox } from '../../../src/sandbox/sandbox.ts';
+import { sat } from '../../../src/values/amounts.ts';
+import { Journal } from '../../interop/harness/journal.ts';
+import { LdkNode } from '../../interop/ldk/harness/ldk-node.ts';
+import { test as base, expect } from './fixtures.ts';
+import type { WalletPage } from './wallet-page.ts';
+
+export { expect };
+
+/** LDK reads the chain directly, so the sandbox runs in the test's process. The app is still the built one. */
+export const test = base.extend<{ regtest: Sandbox; ldk: LdkNode }>({
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+  regtest: async ({}, use) => {
+    const dataDir = await mkdtemp(join(tmpdir(), 'leyden-sandbox-'));
+    const sandbox = await startSandbox({ port: 0, dataDir });
+    await use(sandbox);
+    await sandbox.close();
+    await rm(dataDir, { recursive: true, force: true });
+  },
+  baseURL: ({ regtest }, use) => use(regtest.url),
+  ldk: async ({ regtest }, use, testInfo) => {
+    const journal = new Journal();
+    const ldk = await LdkNode.start({ chain: regtest.chain, journal });
+    await use(ldk);
+    ldk.close();
+    if (testInfo.status !== 'passed') console.log(`${journal}`);
+    journal.check();
+  },
+});
+
+/** A new wallet, on its welcome screen, gets 1,000,000 sat, and opens a channel of 600,000 to LDK. */
+export async function openToLdk(wallet: WalletPage, ldk: LdkNode, chain: Sandbox['chain'], url = ldk.urls.ws) {
+  await wallet.id('create-wallet').click();
+  chain.faucet(addressToScript(await wallet.address(), NETWORKS.regtest), sat(1_000_000));
+  chain.mine();
+  await wallet.goTo('Wallet');
+  await wallet.expectOnchain(1_000_000);
+
+  await wallet.openChannel(600_000, { nodeId: ldk.nodeId, url });
+  const { channelId } = await ldk.event('channelPending');
+  const { funding } = ldk.channel(channelId);
+  await expect.poll(() => chain.transaction(funding.txid)).toBeDefined();
+  chain.mine(6);
+  await wallet.expectChannel('usable');
+  await ldk.event('channelReady');
+  return { channelId, funding };
+}
