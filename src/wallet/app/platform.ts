@@ -4,9 +4,7 @@ import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
 import type { Fetch } from './sandbox-client.ts';
 
-export interface StartedChain extends ChainSource, ScriptSource {
-  stop(): void;
-}
+export type StartedChain = ChainSource & ScriptSource & { stop(): void };
 
 /** What the app needs of the browser that it runs in. */
 export interface Platform {
