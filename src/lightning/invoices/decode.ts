@@ -167,6 +167,7 @@ export function decodeInvoice(text: string): Invoice {
     paymentSecret,
     ...readPurpose(fields),
     ...(metadata && { metadata: wordsToBytes(metadata) }),
+    ...(all(fields, TAG.accountable).some(({ length }) => length === 0) && { accountable: true }),
     expirySeconds,
     expiresAt: (timestamp + expirySeconds) * 1000,
     minFinalCltvExpiryDelta:

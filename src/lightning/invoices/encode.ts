@@ -80,6 +80,7 @@ export function encodeInvoice(fields: InvoiceFields, nodeSecret: Uint8Array): st
     ...countField('minFinalCltvExpiryDelta', fields.minFinalCltvExpiryDelta),
     ...fallbacks.flatMap((script) => field('fallback', fallbackWords(script))),
     ...routeHints.flatMap((hint) => field('routeHint', bech32.toWords(encode(routeHint, hint)))),
+    ...field('accountable', fields.accountable && []),
     ...field('features', features === 0n ? undefined : integerToWords(features)),
   ];
   const signature = signRecoverable(signingHash(prefix, data), nodeSecret);

@@ -28,6 +28,8 @@ export interface InvoiceFields {
   /** Output scripts for paying on chain instead, the preferred one first. */
   readonly fallbacks?: readonly Uint8Array[];
   readonly routeHints?: readonly RouteHint[];
+  /** The payee promises to answer within 90 seconds, so nodes on the way may stake their reputation on the payment. */
+  readonly accountable?: true;
   /** By default, the two that every invoice relies on: `varOnion` and `paymentSecret`, both required. */
   readonly features?: Features;
 }

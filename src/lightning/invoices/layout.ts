@@ -24,6 +24,7 @@ export const TAG = {
   descriptionHash: 23,
   minFinalCltvExpiryDelta: 24,
   metadata: 27,
+  accountable: 31,
 } as const;
 
 /** A fallback's first word is its witness version, or one of these. */

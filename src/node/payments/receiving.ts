@@ -75,6 +75,7 @@ export class Receiving {
       paymentHash,
       paymentSecret,
       minFinalCltvExpiryDelta: MIN_FINAL_CLTV_DELTA,
+      accountable: true as const,
       routeHints: routeHints ?? hintsFor(this.channels.liveChannels()),
     };
     return {
