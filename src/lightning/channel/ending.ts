@@ -1,5 +1,6 @@
 /** The ways in which a channel ends. From then on its monitor is in charge of the money and of every sent HTLC. */
 
+import { LeydenError } from '../../values/errors.ts';
 import type { ErrorMessage } from '../../wire/messages/control.ts';
 import { complaintText } from '../../wire/messages/control.ts';
 import type { ChannelMonitor } from '../monitor/state.ts';
@@ -66,6 +67,17 @@ const giveUpUnfunded = (channel: LiveChannel, reason: string): Step<Channel> =>
 /** For a fault of the peer's after which the channel cannot go on. */
 export const failChannel = (channel: LiveChannel, reason: string): Step<Channel> =>
   awaitsPeersFunding(channel) ? giveUpUnfunded(channel, reason) : forceClose(channel, reason);
+
+/** Throws `notReady` for a gift whose funding we have not seen: there may be nothing to spend, now or ever. */
+export function requestForceClose(channel: LiveChannel): Step<Channel> {
+  if (awaitsPeersFunding(channel) && holderBalance(channel) > 0n) {
+    throw new LeydenError(
+      'notReady',
+      'The peer has not funded this channel yet. Close it once the funding confirms; if it never does, it is dropped.',
+    );
+  }
+  return failChannel(channel, 'The channel was force-closed by its user.');
+}
 
 /** Six hours for a closing transaction that we have not seen to confirm. Without HTLCs, waiting risks nothing. */
 const CLOSING_PATIENCE = 36;

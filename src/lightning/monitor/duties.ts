@@ -19,6 +19,9 @@ import type { ChannelMonitor } from './state.ts';
 /** How long another spend of the funding output gets to confirm. Nobody tells us if it drops out of the mempool. */
 export const RIVAL_PATIENCE = 12;
 
+/** A day for a mutual close that a reorganisation has undone. No HTLC is at risk, and nobody asked for a force-close. */
+export const MUTUAL_CLOSE_PATIENCE = 144;
+
 /** BOLT 5: the depth at which an output is irrevocably resolved. */
 export const ARCHIVE_DEPTH = 100;
 
@@ -62,7 +65,9 @@ export function awaitedSpend(monitor: ChannelMonitor, height: number): Transacti
   const spend = recognise(monitor, lastSpend);
   if (isHolderCommitment(spend) || (spend.kind === 'unknown' && !spend.isNewer)) return undefined;
   if (monitor.ending === 'behind') return lastSpend;
-  const isWorthWaiting = spend.kind !== 'revoked' && height < waitingSince + RIVAL_PATIENCE;
+  const hadConfirmed = spend.kind === 'cooperative' && monitor.ending === 'spent';
+  const patience = hadConfirmed ? MUTUAL_CLOSE_PATIENCE : RIVAL_PATIENCE;
+  const isWorthWaiting = spend.kind !== 'revoked' && height < waitingSince + patience;
   return isWorthWaiting && !overdueHtlc(monitor, height) ? lastSpend : undefined;
 }
 

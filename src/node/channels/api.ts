@@ -1,5 +1,5 @@
 import type { Outpoint } from '../../bitcoin/transaction.ts';
-import { forceClose } from '../../lightning/channel/ending.ts';
+import { requestForceClose } from '../../lightning/channel/ending.ts';
 import { requestShutdown } from '../../lightning/channel/shutdown.ts';
 import type { Channel, LiveChannel } from '../../lightning/channel/state.ts';
 import type { Step } from '../../lightning/channel/step.ts';
@@ -23,7 +23,10 @@ export interface ChannelsApi {
   ): Promise<ChannelId[]>;
   /** Starts a cooperative close, which needs the peer. `channelClosed` tells when it is agreed. */
   closeChannel(channelId: ChannelId): Promise<void>;
-  /** Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`. */
+  /**
+   * Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`.
+   * A channel that the peer has yet to fund is dropped, or, if it holds a gift, the call rejects with `notReady`.
+   */
   forceCloseChannel(channelId: ChannelId): Promise<void>;
   /** The channels that are opening, open, or closing cooperatively. */
   channels(): ChannelDetails[];
@@ -104,8 +107,7 @@ export function channelsApi(
     openChannel: async (request) => present((await desk.open([request], request.feerate))[0], 'the new channel'),
     openChannels: (requests, options) => desk.open(requests, options?.feerate),
     closeChannel: (channelId) => command(channelId, requestShutdown),
-    forceCloseChannel: (channelId) =>
-      command(channelId, (channel) => forceClose(channel, 'The channel was force-closed by its user.')),
+    forceCloseChannel: (channelId) => command(channelId, requestForceClose),
     channels: () =>
       channels.all().flatMap(({ visible }) => (visible?.kind === 'live' ? [detailsOf(visible, services)] : [])),
     claimableBalances: () => monitors.claimableBalances(),
