@@ -42,8 +42,8 @@ export async function windDown(world: World): Promise<void> {
   await world.mine(MAX_LAG);
 
   const giveUpAt = world.height + PATIENCE;
-  const asked = new Set();
   while (world.height < giveUpAt && !(await isOver(world))) {
+    const asked = new Set();
     for (const { node, channelId, shutdown } of random.chance(0.5)
       ? openChannels(world)
       : openChannels(world).reverse()) {

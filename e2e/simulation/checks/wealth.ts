@@ -12,8 +12,14 @@ interface Entry {
 
 const exactly = (what: string, amount: bigint): Entry => ({ what, least: amount, most: amount });
 
-const succeeded = ({ world }: Outcome, paymentHash: string): boolean =>
-  [...world.books.events.values()].some((event) => event.kind === 'paymentSent' && event.paymentHash === paymentHash);
+const wasReported = ({ world }: Outcome, kind: string, paymentHash: string): boolean =>
+  [...world.books.events.values()].some((event) => event.kind === kind && event.paymentHash === paymentHash);
+
+const succeeded = (outcome: Outcome, paymentHash: string): boolean => wasReported(outcome, 'paymentSent', paymentHash);
+
+/** The payee took it and the payer gave it up, which the check of payments allows only past dust or a cheat. */
+const isHalfMade = (outcome: Outcome, paymentHash: string): boolean =>
+  wasReported(outcome, 'paymentReceived', paymentHash) && !succeeded(outcome, paymentHash);
 
 function* offChain(outcome: Outcome, node: SimulatedNode): Iterable<Entry> {
   const { books } = outcome.world;
@@ -24,8 +30,7 @@ function* offChain(outcome: Outcome, node: SimulatedNode): Iterable<Entry> {
   for (const { path, gains, paymentHash } of books.payments.filter(({ path }) => path.includes(node))) {
     const gain = gains[path.indexOf(node)];
     if (succeeded(outcome, paymentHash)) yield exactly('payments', gain);
-    // The check of payments allows this only past a hop that the chain did not enforce.
-    else if (gain > 0n && books.eventsOf(path.at(-1), 'paymentReceived', paymentHash).length > 0) {
+    else if (gain > 0n && isHalfMade(outcome, paymentHash)) {
       yield { what: 'half-made payments', least: 0n, most: gain };
     }
   }
@@ -56,8 +61,8 @@ function* closingCosts(outcome: Outcome, closing: Closing, node: SimulatedNode):
     const { amount, taker } = htlc;
     const rightful = succeeded(outcome, htlc.paymentHash) ? htlc.receiver : htlc.offerer;
     // Which end bears it depends on whether the preimage crossed before the close, which the chain does not show.
-    if (isDust(htlc) && taker !== rightful)
-      yield { what: 'dust HTLCs', least: -amount, most: taker === node ? amount : 0n };
+    const isDisputed = taker !== rightful || (node === htlc.receiver && isHalfMade(outcome, htlc.paymentHash));
+    if (isDust(htlc) && isDisputed) yield { what: 'dust HTLCs', least: -amount, most: taker === node ? amount : 0n };
     else if (taker === node) yield exactly('rounding', -(amount % 1000n));
   }
 }
