@@ -23,6 +23,8 @@ export interface ForwardPayload {
   readonly shortChannelId: ShortChannelId;
   readonly amount: Msat;
   readonly cltvExpiry: number;
+  /** The payee has promised a quick answer, so the node may mark its HTLC as accountable. */
+  readonly upgradeAccountability?: true;
 }
 
 /** The HTLC that the payee should have been offered, and what the payer has to tell it. */
@@ -32,11 +34,15 @@ export interface FinalPayload {
   /** The invoice's secret, and the sum of all the payment's parts. */
   readonly paymentData?: { readonly paymentSecret: Uint8Array; readonly totalAmount: Msat };
   readonly metadata?: Uint8Array;
+  /** The payer saw the invoice's `accountable` field. */
+  readonly upgradeAccountability?: true;
   /** Records that BOLT 4 does not define. A payee must refuse a payment with an even one that it does not know. */
   readonly customRecords?: readonly TlvRecord[];
 }
 
 const truncatedMsat = tu64 as Codec<Msat>;
+/** An empty record, which says all by being there. */
+const marker: Codec<true> = { read: () => true, write: () => {} };
 
 const FIELDS = {
   amount: [2, truncatedMsat],
@@ -44,6 +50,7 @@ const FIELDS = {
   shortChannelId: [6, shortChannelId],
   paymentData: [8, struct({ paymentSecret: bytes32, totalAmount: truncatedMsat })],
   metadata: [16, rest],
+  upgradeAccountability: [19, marker],
 } as const;
 
 const knownRecords = tlvStream(FIELDS);
@@ -58,13 +65,16 @@ const isEven = (type: bigint): boolean => type % 2n === 0n;
 /** Even types below the custom range belong to the protocol, which includes those of blinded routes. */
 const isReserved = (type: bigint): boolean => type < FIRST_CUSTOM_TYPE && isEven(type);
 
-export const encodeForwardPayload = ({ amount, cltvExpiry, shortChannelId }: ForwardPayload): Uint8Array =>
-  encode(knownRecords, { amount, cltvExpiry, shortChannelId });
+export function encodeForwardPayload(forward: ForwardPayload): Uint8Array {
+  const { amount, cltvExpiry, shortChannelId, upgradeAccountability } = forward;
+  return encode(knownRecords, { amount, cltvExpiry, shortChannelId, upgradeAccountability });
+}
 
 /** Throws `invalidArgument` if a custom record's type is repeated or is one of the protocol's own. */
 export function encodeFinalPayload({ customRecords = [], ...known }: FinalPayload): Uint8Array {
   const refused = customRecords.find(
-    ({ type }, index) => isReserved(type) || customRecords.findIndex((other) => other.type === type) < index,
+    ({ type }, index) =>
+      isReserved(type) || FIELD_BY_TYPE.has(type) || customRecords.findIndex((other) => other.type === type) < index,
   );
   if (refused) {
     throw new LeydenError(
@@ -115,9 +125,15 @@ function readRecords(payload: Uint8Array, isRefused: (unknownType: bigint) => bo
 export function decodeForwardPayload(payload: Uint8Array): ({ kind: 'forward' } & ForwardPayload) | InvalidPayload {
   const records = readRecords(payload, isEven);
   if ('kind' in records) return records;
-  const { amount, cltvExpiry, shortChannelId } = records;
+  const { amount, cltvExpiry, shortChannelId, upgradeAccountability } = records;
   if (shortChannelId === undefined) return invalidPayload(FIELDS.shortChannelId[0]);
-  return { kind: 'forward', shortChannelId, amount, cltvExpiry };
+  return {
+    kind: 'forward',
+    shortChannelId,
+    amount,
+    cltvExpiry,
+    ...(upgradeAccountability && { upgradeAccountability }),
+  };
 }
 
 /** The payload of the last layer, or the failure to answer it with. */

@@ -24,34 +24,43 @@ const HMAC_LENGTH = 32;
 /** What the payer tells the payee, beyond the amount and expiry that the route gives. */
 export type RecipientFields = Omit<FinalPayload, 'amount' | 'cltvExpiry'>;
 
-/**
- * The onion for a payment along `route`. Store its `sharedSecrets`: a failure cannot be read without them.
- * `sessionKey` must be a fresh random secret for each attempt. Throws `noRoute` if the instructions do not fit.
- */
-export function buildPaymentOnion(
-  { forwards, payee }: Route,
-  paymentHash: PaymentHash,
-  recipient: RecipientFields,
-  sessionKey: Uint8Array,
-): BuiltOnion {
-  const hops = [
-    ...forwards.map((forward) => ({ publicKey: fromHex(forward.nodeId), payload: encodeForwardPayload(forward) })),
+const layerLength = (payload: Uint8Array): number =>
+  encode(bigLength, payload.length).length + payload.length + HMAC_LENGTH;
+
+/** Each node's key and payload. Throws `onionTooLarge` if they do not fit into one onion. */
+export function onionLayers({ forwards, payee }: Pick<Route, 'forwards' | 'payee'>, recipient: RecipientFields) {
+  const { upgradeAccountability } = recipient;
+  const layers = [
+    ...forwards.map((forward) => ({
+      publicKey: fromHex(forward.nodeId),
+      payload: encodeForwardPayload({ ...forward, upgradeAccountability }),
+    })),
     {
       publicKey: fromHex(payee.nodeId),
       payload: encodeFinalPayload({ ...recipient, amount: payee.amount, cltvExpiry: payee.cltvExpiry }),
     },
   ];
-  const needed = hops.reduce(
-    (sum, { payload }) => sum + encode(bigLength, payload.length).length + payload.length + HMAC_LENGTH,
-    0,
-  );
+  const needed = layers.reduce((sum, { payload }) => sum + layerLength(payload), 0);
   if (needed > HOP_PAYLOADS_LENGTH) {
     throw new LeydenError(
-      'noRoute',
+      'onionTooLarge',
       `The route and the data for the recipient take ${needed} bytes, and a payment holds ${HOP_PAYLOADS_LENGTH}. Send less data, or use a shorter route.`,
     );
   }
-  return buildOnion(sessionKey, hops, fromHex(paymentHash), HOP_PAYLOADS_LENGTH);
+  return layers;
+}
+
+/**
+ * The onion for a payment along `route`. Store its `sharedSecrets`: a failure cannot be read without them.
+ * `sessionKey` must be a fresh random secret for each attempt. Throws `onionTooLarge` if the instructions do not fit.
+ */
+export function buildPaymentOnion(
+  route: Route,
+  paymentHash: PaymentHash,
+  recipient: RecipientFields,
+  sessionKey: Uint8Array,
+): BuiltOnion {
+  return buildOnion(sessionKey, onionLayers(route, recipient), fromHex(paymentHash), HOP_PAYLOADS_LENGTH);
 }
 
 /** Keep `sharedSecret` for as long as the HTLC is pending: failing it takes that. */
