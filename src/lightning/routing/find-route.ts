@@ -3,7 +3,7 @@ import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
 import type { HintHop, RouteHint } from './hints.ts';
 import { cheapestFirst, type HintedChannel, type Path, pathsByNode } from './paths.ts';
-import type { Route } from './route.ts';
+import type { Hop, Route } from './route.ts';
 
 /** BOLT 4's `max_htlc_cltv`: nodes refuse an HTLC that could lock their money for more than two weeks. */
 export const MAX_TOTAL_CLTV_DELTA = 2016;
@@ -15,6 +15,12 @@ export interface FirstHop {
   readonly channelId: ChannelId;
   readonly nodeId: NodeId;
   readonly sendable: Msat;
+  /** The peer's `htlc_minimum_msat`. */
+  readonly minimum?: Msat;
+  /** How many more HTLCs the channel takes. No limit by default. */
+  readonly freeSlots?: number;
+  /** By how much `sendable` shrinks with each HTLC, beyond its amount: the commitment fee, if we pay it. */
+  readonly costPerHtlc?: Msat;
 }
 
 /** Consecutive channels, of which the last ends at `to`. */
@@ -42,6 +48,12 @@ export interface RouteRequest {
   /** Our own channels go by their `ChannelId`, and other people's by their `ShortChannelId`. */
   readonly avoidChannels?: readonly (ChannelId | ShortChannelId)[];
   readonly avoidNodes?: readonly NodeId[];
+  /** Into how many HTLCs the amount may be split. 1 by default. */
+  readonly maxParts?: number;
+  /** Our pending HTLCs on other people's channels, of all payments. */
+  readonly inFlight?: readonly Hop[];
+  /** The length of the payee's onion payload, without its length prefix and HMAC. */
+  readonly finalPayloadBytes?: number;
 }
 
 const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;

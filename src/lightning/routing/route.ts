@@ -29,3 +29,27 @@ export interface Route {
 }
 
 export const routeFee = (route: Route): Msat => msat(route.amount - route.payee.amount);
+
+/** An HTLC on a channel between two other nodes. */
+export interface Hop {
+  readonly shortChannelId: ShortChannelId;
+  readonly from: NodeId;
+  readonly to: NodeId;
+  readonly amount: Msat;
+}
+
+/** One for each of the route's `forwards`, so without our own channel. */
+export const hopsOf = ({ forwards, payee }: Route): Hop[] =>
+  forwards.map(({ shortChannelId, nodeId, amount }, index) => ({
+    shortChannelId,
+    from: nodeId,
+    to: (forwards[index + 1] ?? payee).nodeId,
+    amount,
+  }));
+
+/** What became of one HTLC. */
+export interface PathOutcome {
+  readonly hops: readonly Hop[];
+  /** The index of the hop that could not carry it. Absent if it reached the payee, whether or not the payee took it. */
+  readonly failedAt?: number;
+}
