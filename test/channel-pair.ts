@@ -180,7 +180,7 @@ export function signedPair({
   bob.peer = alice;
   const carry = ({ message }) => overTheWire({ ...message, ...tamper[message.type] });
 
-  const proposed = accepted(proposeChannel(alice.blank, amount, push, alice.context));
+  const proposed = accepted(proposeChannel(alice.blank, { amount, push }, alice.context));
   const answered = accepted(receiveOpen(bob.blank, carry(proposed), bob.context));
   const agreed = accepted(receiveAccept(proposed.state, carry(answered), alice.context));
   const fundingTx = fund(outputToFund(agreed));

@@ -1,9 +1,10 @@
 import type { NetworkName } from '../bitcoin/networks.ts';
 import type { Signer } from '../lightning/keys/signer.ts';
 import type { NodeId } from '../values/ids.ts';
-import type { ChannelsApi, InboundChannelRequest } from './channels/api.ts';
+import type { ChannelApproval, ChannelsApi, InboundChannelRequest } from './channels/api.ts';
 import type { NodeConfig } from './config.ts';
 import type { EventHandler } from './events.ts';
+import type { ForwardingApi } from './forwarding/api.ts';
 import type { HistoryApi } from './payments/history-api.ts';
 import type { ReceivingApi } from './payments/receiving-api.ts';
 import type { SendingApi } from './payments/sending-api.ts';
@@ -32,9 +33,11 @@ export interface NodeOptions {
   readonly dial: Dial;
   readonly environment: Environment;
   readonly config?: Partial<NodeConfig>;
+  /** 32 secret bytes, the same on every node that is to receive the same phantom invoices. */
+  readonly phantomSeed?: Uint8Array;
   readonly customMessages?: readonly CustomMessageHandler[];
-  /** Decides on each channel that a peer opens within our limits. Without it all are accepted; a throw refuses. */
-  readonly approveChannel?: (request: InboundChannelRequest) => boolean | Promise<boolean>;
+  /** Decides on each channel that a peer opens within our limits. Without it all are accepted, and must confirm. A throw refuses. */
+  readonly approveChannel?: (request: InboundChannelRequest) => ChannelApproval | Promise<ChannelApproval>;
   /** Replaces or wraps the signer that holds the channels' keys. */
   readonly signer?: (own: Signer) => Signer;
   /**
@@ -48,7 +51,7 @@ export interface NodeOptions {
  * A running Lightning node. What it reports is already stored, and a promise resolves once its effect is stored.
  * Refusals are `LeydenError`s.
  */
-export interface LightningNode extends PeersApi, ChannelsApi, SendingApi, ReceivingApi, HistoryApi {
+export interface LightningNode extends PeersApi, ChannelsApi, ForwardingApi, SendingApi, ReceivingApi, HistoryApi {
   readonly nodeId: NodeId;
   status(): NodeStatus;
 

@@ -7,10 +7,18 @@ import { LeydenError } from '../values/errors.ts';
 import { type Features, featureSet } from '../wire/features.ts';
 
 export interface NodeConfig extends ChannelPolicy {
+  /** Whether to take payments for which we made no invoice (bLIP 3). */
+  readonly acceptKeysend: boolean;
+  /** The even types of custom records that your program understands. A payment with any other even one is refused. */
+  readonly knownCustomRecords: readonly bigint[];
   /** Whether to forward other people's payments. Only a node that is always online can do that safely. */
   readonly acceptForwards: boolean;
-  /** What we charge for forwarding, on every channel. */
+  /** What we charge for forwarding, on every channel that has no policy of its own. */
   readonly forwarding: ForwardingPolicy;
+  /** The longest of the random pauses before a forward, during which others can join it. Zero forwards at once. */
+  readonly forwardingDelayMs: number;
+  /** Whether to hold the HTLCs that name an id from `newInterceptChannelId`. Someone must then decide on each. */
+  readonly interceptHtlcs: boolean;
 }
 
 /** A day: the least in which a node that was down can come back and punish a cheat. */
@@ -29,8 +37,12 @@ const DEFAULTS: NodeConfig = {
   // Without anchors, at 200 sat/vB, a single HTLC of 35,000 sat is already dust.
   maxDustExposure: msat(50_000_000),
   commitToShutdownScript: true,
+  acceptKeysend: true,
+  knownCustomRecords: [],
   acceptForwards: true,
   forwarding: { feeBase: msat(1_000), feeProportionalMillionths: 100, cltvExpiryDelta: 72 },
+  forwardingDelayMs: 50,
+  interceptHtlcs: false,
 };
 
 /** For a wallet that is closed most of the time: a week to notice a cheat, and no payments of others to look after. */
@@ -44,27 +56,34 @@ function checkRange(name: string, value: number | bigint, min: number, max: numb
   );
 }
 
+export function checkForwardingPolicy({ feeBase, feeProportionalMillionths, cltvExpiryDelta }: ForwardingPolicy): void {
+  checkRange('forwarding.feeBase', feeBase, 0, 0xffffffff);
+  checkRange('forwarding.feeProportionalMillionths', feeProportionalMillionths, 0, 0xffffffff);
+  checkRange('forwarding.cltvExpiryDelta', cltvExpiryDelta, MIN_CLTV_DELTA, MAX_CLTV_DISTANCE);
+}
+
 /** Fills in the defaults. Throws `invalidArgument` for a setting that is out of range or would put money at risk. */
 export function resolveConfig(given: Partial<NodeConfig> = {}): NodeConfig {
   const config = {
     ...DEFAULTS,
     ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
   };
-  const { feeBase, feeProportionalMillionths, cltvExpiryDelta } = config.forwarding;
   checkRange('minimumDepth', config.minimumDepth, 1, 144);
   checkRange('counterpartyDelay', config.counterpartyDelay, MIN_COUNTERPARTY_DELAY, MAX_DELAY);
   checkRange('maxHolderDelay', config.maxHolderDelay, 1, 0xffff);
   checkRange('minChannelAmount', config.minChannelAmount, 10_000, Number.MAX_SAFE_INTEGER);
   checkRange('maxAcceptedHtlcs', config.maxAcceptedHtlcs, 1, MAX_HTLCS);
   checkRange('maxDustExposure', config.maxDustExposure, 0, Number.MAX_SAFE_INTEGER);
-  checkRange('forwarding.feeBase', feeBase, 0, 0xffffffff);
-  checkRange('forwarding.feeProportionalMillionths', feeProportionalMillionths, 0, 0xffffffff);
-  checkRange('forwarding.cltvExpiryDelta', cltvExpiryDelta, MIN_CLTV_DELTA, MAX_CLTV_DISTANCE);
+  checkRange('forwardingDelayMs', config.forwardingDelayMs, 0, 10_000);
+  checkForwardingPolicy(config.forwarding);
+  if (!Array.isArray(config.knownCustomRecords) || config.knownCustomRecords.some((type) => typeof type !== 'bigint')) {
+    throw new LeydenError('invalidArgument', 'The setting knownCustomRecords must be a list of bigints.');
+  }
   return config;
 }
 
 /** What we advertise in `init`. We require only what BOLT 9 now assumes of every node. */
-export const nodeFeatures = ({ anchors }: NodeConfig): Features =>
+export const nodeFeatures = ({ acceptKeysend, anchors }: NodeConfig): Features =>
   featureSet({
     dataLossProtect: 'required',
     varOnion: 'required',
@@ -76,5 +95,8 @@ export const nodeFeatures = ({ anchors }: NodeConfig): Features =>
     shutdownAnySegwit: 'optional',
     simpleClose: 'optional',
     scidAlias: 'optional',
+    zeroConf: 'optional',
+    basicMpp: 'optional',
+    keysend: acceptKeysend ? 'optional' : undefined,
     anchors: anchors ? 'optional' : undefined,
   });

@@ -12,21 +12,26 @@ export type { NetworkName } from '../bitcoin/networks.ts';
 export type { Transaction } from '../bitcoin/transaction.ts';
 export type { ChannelSigner, Signer, SigningKey } from '../lightning/keys/signer.ts';
 export type { ClaimableBalance } from '../lightning/monitor/claimable-balance.ts';
+export type { ForwardingPolicy, RouteHint } from '../lightning/routing/hints.ts';
 export type {
+  ChannelApproval,
   ChannelDetails,
   CreatedInvoice,
+  HoldInvoiceRequest,
   InboundChannelRequest,
   InvoiceRequest,
   LightningNode,
   NodeOptions,
   NodeStatus,
   OpenChannelRequest,
+  PayeeFailure,
   Payment,
   PaymentQuote,
   PayOptions,
 } from '../node/api.ts';
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';
+export type { InterceptedHtlc } from '../node/forwarding/interceptor.ts';
 export type { ChannelBalances } from '../node/monitors/channel-balances.ts';
 export { openNode } from '../node/open-node.ts';
 export type { CustomMessageHandler } from '../node/peers/peer.ts';

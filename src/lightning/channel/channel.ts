@@ -106,6 +106,13 @@ function commitUpdates(channel: LiveChannel, context: Context): Step<LiveChannel
   });
 }
 
+/** Signs for the peer's updates, so that it never waits for our batch, and leaves ours in the holding cell. */
+function commitAroundHoldingCell(channel: LiveChannel, context: Context): Step<LiveChannel> {
+  const without = { ...channel, holdingCell: [] };
+  const { state, effects } = commitUpdates(without, context);
+  return state === without ? step(channel) : { state: { ...state, holdingCell: channel.holdingCell }, effects };
+}
+
 function pursueClose(channel: LiveChannel, context: Context): Step<LiveChannel> {
   if (!isConnected(channel)) return step(channel);
   return andThen(declareShutdown(channel), (state) => {
@@ -119,10 +126,12 @@ function pursueClose(channel: LiveChannel, context: Context): Step<LiveChannel> 
 /**
  * Sends whatever is due: `channel_ready`, updates with their signature, `shutdown`, a closing offer.
  * The node calls this once before each commit, so that everything that happened since the last shares one signature.
+ * While `isBatching`, the holding cell stays as it is.
  */
-export function advance(channel: Channel, context: Context): Step<Channel> {
+export function advance(channel: Channel, context: Context, isBatching = false): Step<Channel> {
   if (channel.kind === 'closed' || !channel.session?.inStep) return step(channel);
-  const committed = andThen(declareReady(channel, context), (state) => commitUpdates(state, context));
+  const commit = isBatching ? commitAroundHoldingCell : commitUpdates;
+  const committed = andThen(declareReady(channel, context), (state) => commit(state, context));
   return andThen(committed, (state) => pursueClose(state, context));
 }
 

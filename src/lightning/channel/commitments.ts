@@ -25,16 +25,27 @@ import {
 } from './state.ts';
 import { type Checked, type Effect, type Step, send, step, tellMonitor, violation } from './step.ts';
 
+/**
+ * What a message leaves for the reason, after 44 bytes of fixed fields and 924 of attribution. A node downstream may
+ * send a longer one, and a failure that we could never send would close the channel.
+ */
+const MAX_ATTRIBUTED_REASON = 65_535 - 44 - 924;
+
 function messageFor(channelId: ChannelId, update: Update): ChannelMessage {
   switch (update.kind) {
     case 'add': {
-      const { id, amount, paymentHash, cltvExpiry } = update.htlc;
-      return { type: 'updateAddHtlc', channelId, id, amount, paymentHash, cltvExpiry, onion: update.onion };
+      const { offerer, source, ...shared } = update.htlc;
+      return { type: 'updateAddHtlc', channelId, ...shared, onion: update.onion };
     }
-    case 'fulfill':
-      return { type: 'updateFulfillHtlc', channelId, id: update.id, preimage: update.preimage };
-    case 'fail':
-      return { type: 'updateFailHtlc', channelId, id: update.id, reason: update.reason };
+    case 'fulfill': {
+      const { id, preimage, attribution } = update;
+      return { type: 'updateFulfillHtlc', channelId, id, preimage, attribution };
+    }
+    case 'fail': {
+      const { id, reason } = update;
+      const attribution = reason.length <= MAX_ATTRIBUTED_REASON ? update.attribution : undefined;
+      return { type: 'updateFailHtlc', channelId, id, reason, attribution };
+    }
     case 'malformed': {
       const { id, onionHash, failureCode } = update;
       return { type: 'updateFailMalformedHtlc', channelId, id, onionHash, failureCode };

@@ -7,7 +7,7 @@ import type { Context } from './policy.ts';
 import { type AddUpdate, type Channel, isUsable, type LiveChannel, type Rejection, type Update } from './state.ts';
 import { type Effect, type Step, step, tellMonitor } from './step.ts';
 
-export type HtlcOffer = Required<Omit<Htlc, 'offerer' | 'id'>> & { readonly onion: Uint8Array };
+export type HtlcOffer = Omit<Htlc, 'offerer' | 'id'> & Required<Pick<Htlc, 'source'>> & { readonly onion: Uint8Array };
 
 const withQueued = (channel: LiveChannel, update: Update): LiveChannel => ({
   ...channel,
@@ -55,14 +55,20 @@ export const isUnanswered = (channel: LiveChannel, id: number): boolean =>
  * Claims the counterparty's HTLC. The monitor gets the preimage whatever state the channel is in, because it may be
  * able to claim on chain what the channel no longer can. A repeat does no harm.
  */
-export function fulfillHtlc(channel: Channel, id: number, preimage: Uint8Array): Step<Channel> {
+export function fulfillHtlc(
+  channel: Channel,
+  id: number,
+  preimage: Uint8Array,
+  attribution?: Uint8Array,
+): Step<Channel> {
   const remember = tellMonitor({ kind: 'preimage', preimage });
   if (channel.kind === 'closed') return step(channel, remember);
   if (!findHtlc(channel.ledger, 'counterparty', id)) return step(channel);
   // A failure that has not left yet can still be taken back.
   const holdingCell = channel.holdingCell.filter((update) => !(isRemoval(update) && update.id === id));
   const unqueued = { ...channel, holdingCell };
-  return step(isUnanswered(unqueued, id) ? withQueued(unqueued, { kind: 'fulfill', id, preimage }) : channel, remember);
+  if (!isUnanswered(unqueued, id)) return step(channel, remember);
+  return step(withQueued(unqueued, { kind: 'fulfill', id, preimage, attribution }), remember);
 }
 
 /** Fails the counterparty's HTLC, unless it is already answered. */

@@ -5,7 +5,7 @@ import { commitmentCost, type Htlc, type Ledger, trimThreshold, untrimmedHtlcs }
 import { otherSide, SIDES, type Side, type Terms } from '../transactions/terms.ts';
 import { fullestLedger, possibleFeerates } from './ledgers.ts';
 import type { ChannelPolicy } from './policy.ts';
-import type { LiveChannel } from './state.ts';
+import { isFunded, type LiveChannel } from './state.ts';
 
 /** The funder keeps enough for one more HTLC at this multiple of the feerate, or a fee spike would jam the channel. */
 const FEE_SPIKE_FACTOR = 2;
@@ -90,13 +90,14 @@ export function offerRefusal(channel: LiveChannel, policy: ChannelPolicy, htlc: 
  * `ledger` is the channel's `fullestLedger`, and includes the HTLC.
  */
 export function arrivalRefusal(
-  { terms, shutdown, confirmation }: LiveChannel,
+  channel: LiveChannel,
   policy: ChannelPolicy,
   ledger: Ledger,
   htlc: Htlc,
 ): string | undefined {
+  const { terms, shutdown } = channel;
   if (shutdown) return 'The channel is closing.';
-  if (!confirmation) return 'The funding transaction is no longer confirmed.';
+  if (!isFunded(channel)) return 'The funding transaction is no longer confirmed.';
   if (exceedsDustLimit(terms, policy, ledger, htlc)) return 'Too many small payments are pending in the channel.';
   const cost = commitmentCost(terms, htlcOutputCount(terms, ledger), ledger.feerate);
   if (ledger.balances[terms.funder] < toMsat(cost)) return 'The funder cannot pay the fee for another payment.';

@@ -20,7 +20,9 @@ export const confirmationsOf = ({ confirmation }: LiveChannel, height: number): 
   confirmation ? Math.max(1, height - confirmation.height + 1) : 0;
 
 export const confirmationsRequired = ({ options, confirmation }: LiveChannel): number =>
-  Math.max(options.minimumDepth, confirmation?.isCoinbase ? COINBASE_MATURITY : 1);
+  options.minimumDepth > 0 && confirmation?.isCoinbase
+    ? Math.max(options.minimumDepth, COINBASE_MATURITY)
+    : options.minimumDepth;
 
 export const realShortChannelId = ({ confirmation, funding }: LiveChannel): ShortChannelId | undefined =>
   confirmation && shortChannelId(confirmation.height, confirmation.index, funding.outpoint.index);
@@ -40,7 +42,7 @@ export function fundingConfirmed(
   return step({ ...channel, confirmation: { ...position, isCoinbase: isCoinbase(tx) } });
 }
 
-/** No reason to close: it will most likely confirm again. Until then the channel takes no new HTLC. */
+/** No reason to close: it will most likely confirm again. Until then only a zero-conf channel takes new HTLCs. */
 export const fundingUnconfirmed = (channel: LiveChannel): Step<LiveChannel> =>
   step({ ...channel, confirmation: undefined });
 

@@ -27,13 +27,16 @@ export const MAX_CHANNEL_AMOUNT = sat(2 ** 24 - 1);
 export interface ChannelType {
   readonly format: FormatName;
   readonly aliasOnly: boolean;
+  /** The funder wants the channel only if it can be used before it confirms. */
+  readonly zeroConf: boolean;
 }
 
-export const channelTypeBits = ({ format, aliasOnly }: ChannelType): Features =>
+export const channelTypeBits = ({ format, aliasOnly, zeroConf }: ChannelType): Features =>
   featureSet({
     staticRemoteKey: 'required',
     anchors: format === 'anchors' ? 'required' : undefined,
     scidAlias: aliasOnly ? 'required' : undefined,
+    zeroConf: zeroConf ? 'required' : undefined,
   });
 
 /** The type that `bits` name, if we have it. */
@@ -41,6 +44,7 @@ export function channelTypeOf(bits: Features, policy: ChannelPolicy): ChannelTyp
   const type = {
     format: supports(bits, 'anchors') ? 'anchors' : 'staticRemoteKey',
     aliasOnly: supports(bits, 'scidAlias'),
+    zeroConf: supports(bits, 'zeroConf'),
   } as const;
   return channelTypeBits(type) === bits && (policy.anchors || type.format !== 'anchors') ? type : undefined;
 }

@@ -3,7 +3,7 @@
  * there is a monitor, so a disconnection or a refusal simply ends the attempt.
  */
 import type { Outpoint, TxOutput } from '../../bitcoin/transaction.ts';
-import { type Msat, type Sat, toMsat } from '../../values/amounts.ts';
+import { type Msat, msat, type Sat, toMsat } from '../../values/amounts.ts';
 import type { BlockHash, ShortChannelId } from '../../values/ids.ts';
 import { type Features, supports } from '../../wire/features.ts';
 import type { AcceptChannel, FundingCreated, FundingSigned, OpenChannel } from '../../wire/messages/channel.ts';
@@ -62,6 +62,7 @@ export interface Proposed {
 export interface Agreed {
   readonly kind: 'agreed';
   readonly blank: Blank;
+  readonly type: ChannelType;
   readonly terms: Terms;
   readonly options: ChannelOptions;
   readonly funding: Omit<Funding, 'outpoint'>;
@@ -93,12 +94,22 @@ function amountProblem(amount: Sat, push: Msat, policy: ChannelPolicy): string |
   return push < 0n || push > toMsat(amount) ? 'the gift to the other side is more than the channel holds' : undefined;
 }
 
-export function proposeChannel(blank: Blank, amount: Sat, push: Msat, context: Context): Checked<Reply<Proposed>> {
+/** What the funder asks for. */
+export interface Wishes {
+  readonly amount: Sat;
+  readonly push?: Msat;
+  readonly announce?: boolean;
+  readonly zeroConf?: boolean;
+}
+
+export function proposeChannel(blank: Blank, wishes: Wishes, context: Context): Checked<Reply<Proposed>> {
+  const { amount, push = msat(0), announce = false, zeroConf = false } = wishes;
   const { policy, feerates } = context;
   const problem = amountProblem(amount, push, policy);
   if (problem) return violation(problem);
+  if (zeroConf && !supports(blank.features, 'zeroConf')) return violation('the peer has no zero-conf channels');
   const format = policy.anchors && supports(blank.features, 'anchors') ? 'anchors' : 'staticRemoteKey';
-  const type = { format, aliasOnly: false } as const;
+  const type = { format, aliasOnly: false, zeroConf } as const;
   const open: OpenChannel = {
     type: 'openChannel',
     chainHash: blank.chainHash,
@@ -106,7 +117,7 @@ export function proposeChannel(blank: Blank, amount: Sat, push: Msat, context: C
     fundingAmount: amount,
     push,
     feerate: commitmentFeerate(format, feerates),
-    channelFlags: 0,
+    channelFlags: announce ? ANNOUNCE_CHANNEL : 0,
     ...ourProposal({ ...blank, amount, type }, context),
   };
   return { state: { kind: 'proposed', blank, type, open }, message: open };
@@ -127,6 +138,7 @@ function agree(
   return {
     kind: 'agreed',
     blank,
+    type,
     terms,
     ledger,
     funding: { amount, keys: { holder: ours.fundingKey, counterparty: theirs.fundingKey } },
@@ -136,14 +148,18 @@ function agree(
       destination: blank.destination,
       alias: blank.alias,
       upfrontScript: upfrontScriptOf(theirs, blank.features),
-      minimumDepth: accept.minimumDepth,
+      // Even our own funding may be slow to confirm, so only our user can choose to do without.
+      minimumDepth: funder === 'holder' && type.zeroConf ? 0 : Math.max(1, accept.minimumDepth),
       announce: (open.channelFlags & ANNOUNCE_CHANNEL) !== 0,
       aliasOnly: type.aliasOnly,
     },
   };
 }
 
-export function receiveOpen(blank: Blank, open: OpenChannel, context: Context): Checked<Reply<Agreed>> {
+export type Acceptance = Reply<Agreed> & { readonly message: AcceptChannel };
+
+/** The answer must go through `withTrust` before it is sent. */
+export function receiveOpen(blank: Blank, open: OpenChannel, context: Context): Checked<Acceptance> {
   const { policy, feerates } = context;
   if (open.chainHash !== blank.chainHash) return violation('the channel is for another chain');
   const type = open.channelType === undefined ? undefined : channelTypeOf(open.channelType, policy);
@@ -166,10 +182,20 @@ export function receiveOpen(blank: Blank, open: OpenChannel, context: Context): 
   return isViolation(state) ? state : { state, message: accept };
 }
 
+/** A funder that we trust need not wait for confirmations. One that we do not trust must not insist on that. */
+export function withTrust({ state, message }: Acceptance, isTrusted: boolean): Checked<Acceptance> {
+  if (!isTrusted) return state.type.zeroConf ? violation('this node wants confirmations from you') : { state, message };
+  return {
+    state: { ...state, options: { ...state.options, minimumDepth: 0 } },
+    message: { ...message, minimumDepth: 0 },
+  };
+}
+
 export function receiveAccept(proposed: Proposed, accept: AcceptChannel, { policy }: Context): Checked<Agreed> {
   if (accept.channelType !== proposed.open.channelType)
     return violation('the channel type is not the one that we asked for');
   if (accept.minimumDepth > MAX_MINIMUM_DEPTH) return violation(`${accept.minimumDepth} confirmations are too many`);
+  if (proposed.type.zeroConf && accept.minimumDepth > 0) return violation('the peer wants confirmations');
   return agree(proposed, accept, 'holder', policy);
 }
 

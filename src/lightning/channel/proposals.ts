@@ -34,14 +34,14 @@ function counterpartyCanAfford(terms: Terms, ledger: Ledger): boolean {
 }
 
 export function receiveAdd(channel: ConnectedChannel, message: UpdateAddHtlc): Result {
-  const { id, amount, paymentHash, cltvExpiry, onion } = message;
+  const { id, amount, paymentHash, cltvExpiry, onion, accountable, skimmedFee } = message;
   const limits = channel.terms.holder;
   const expectedId = channel.nextHtlcId.counterparty + channel.session.proposed.filter(isAdd).length;
   if (id !== expectedId) return violation(`update_add_htlc has id ${id}, and the next is ${expectedId}`);
   if (amount === 0n || amount < limits.htlcMinimum) return violation(`an HTLC of ${amount} msat is below our minimum`);
   if (cltvExpiry > MAX_CLTV_EXPIRY) return violation('an HTLC expires at a time instead of a height');
 
-  const htlc: Htlc = { offerer: 'counterparty', id, amount, paymentHash, cltvExpiry };
+  const htlc: Htlc = { offerer: 'counterparty', id, amount, paymentHash, cltvExpiry, accountable, skimmedFee };
   const state = withProposed(channel, { kind: 'add', htlc, onion });
   const ledger = nextHolderLedger(state);
   const offered = ledger.htlcs.filter((each) => each.offerer === 'counterparty');
@@ -59,7 +59,7 @@ function removableHtlc(channel: ConnectedChannel, id: number): Checked<Htlc> {
 }
 
 /** A preimage cannot be taken back, so we act on it at once, before it is signed for. */
-export function receiveFulfill(channel: ConnectedChannel, { id, preimage }: UpdateFulfillHtlc): Result {
+export function receiveFulfill(channel: ConnectedChannel, { id, preimage, attribution }: UpdateFulfillHtlc): Result {
   const htlc = removableHtlc(channel, id);
   if (isViolation(htlc)) return htlc;
   if (paymentHashOf(preimage) !== htlc.paymentHash) return violation(`the preimage for HTLC ${id} is wrong`);
@@ -67,12 +67,13 @@ export function receiveFulfill(channel: ConnectedChannel, { id, preimage }: Upda
     kind: 'htlcFulfilled',
     htlc,
     preimage,
+    attribution,
   });
 }
 
-export function receiveFail(channel: ConnectedChannel, { id, reason }: UpdateFailHtlc): Result {
+export function receiveFail(channel: ConnectedChannel, { id, reason, attribution }: UpdateFailHtlc): Result {
   const htlc = removableHtlc(channel, id);
-  return isViolation(htlc) ? htlc : step(withProposed(channel, { kind: 'fail', id, reason }));
+  return isViolation(htlc) ? htlc : step(withProposed(channel, { kind: 'fail', id, reason, attribution }));
 }
 
 export function receiveFailMalformed(channel: ConnectedChannel, message: UpdateFailMalformedHtlc): Result {

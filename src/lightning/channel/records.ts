@@ -17,12 +17,14 @@ import {
 import type { Channel, Update } from './state.ts';
 import type { HtlcFailure, HtlcOutcome } from './step.ts';
 
-const failFields = { reason: [2, rest] } as const;
+const attribution = [3, rest, 'optional'] as const;
+const failFields = { reason: [2, rest], attribution } as const;
+const fulfillFields = { preimage: [2, bytes32], attribution } as const;
 const malformedFields = { onionHash: [2, bytes32], failureCode: [4, u16] } as const;
 
 const update: Codec<Update> = variant({
   add: [0, record({ htlc: [0, storedHtlc], onion: [2, rest] })],
-  fulfill: [1, record({ id: [0, u48], preimage: [2, bytes32] })],
+  fulfill: [1, record({ id: [0, u48], ...fulfillFields })],
   fail: [2, record({ id: [0, u48], ...failFields })],
   malformed: [3, record({ id: [0, u48], ...malformedFields })],
   fee: [4, record({ feerate: [0, u32] })],
@@ -109,7 +111,7 @@ const failure: Codec<HtlcFailure> = variant({
 
 export const storedHtlcOutcome: Codec<HtlcOutcome> = variant({
   htlcArrived: [0, record({ htlc: [0, storedHtlc], onion: [2, rest], refusal: [4, text, 'optional'] })],
-  htlcFulfilled: [1, record({ htlc: [0, storedHtlc], preimage: [2, bytes32] })],
+  htlcFulfilled: [1, record({ htlc: [0, storedHtlc], ...fulfillFields })],
   htlcFailed: [2, record({ htlc: [0, storedHtlc], failure: [2, failure] })],
 });
 

@@ -18,12 +18,12 @@ export interface AddUpdate {
 
 /** How the receiver of an HTLC says no. */
 export type Rejection =
-  | { readonly kind: 'fail'; readonly reason: Uint8Array }
+  | { readonly kind: 'fail'; readonly reason: Uint8Array; readonly attribution?: Uint8Array }
   | { readonly kind: 'malformed'; readonly onionHash: Uint8Array; readonly failureCode: number };
 
 /** Removes the other side's HTLC with this id. */
 export type Removal = { readonly id: number } & (
-  | { readonly kind: 'fulfill'; readonly preimage: Uint8Array }
+  | { readonly kind: 'fulfill'; readonly preimage: Uint8Array; readonly attribution?: Uint8Array }
   | Rejection
 );
 
@@ -46,6 +46,7 @@ export interface ChannelOptions {
   readonly destination: Uint8Array;
   /** The only script that the counterparty may close to, if it committed to one. */
   readonly upfrontScript?: Uint8Array;
+  /** Zero for a zero-conf channel, which is used on trust that its funding will confirm. */
   readonly minimumDepth: number;
   /** Whether the funder asked for a public channel. */
   readonly announce: boolean;
@@ -185,9 +186,14 @@ export const isConnected = (channel: LiveChannel): channel is ConnectedChannel =
 export const isReady = (channel: LiveChannel): boolean =>
   channel.holderReady && channel.counterpartyNextPoint !== undefined;
 
-/** Whether new HTLCs may be offered now. A funding transaction that a reorganisation undid stops them. */
+export const isZeroConf = ({ options }: LiveChannel): boolean => options.minimumDepth === 0;
+
+/** Whether we count on the funding output. After a reorganisation, only a zero-conf channel still does. */
+export const isFunded = (channel: LiveChannel): boolean => channel.confirmation !== undefined || isZeroConf(channel);
+
+/** Whether new HTLCs may be offered now. */
 export const isUsable = (channel: LiveChannel): boolean =>
-  isReady(channel) && channel.confirmation !== undefined && channel.session?.inStep === true && !channel.shutdown;
+  isReady(channel) && isFunded(channel) && channel.session?.inStep === true && !channel.shutdown;
 
 /** Both sides have signed a closing transaction, and only its confirmation is left. */
 export const isCloseAgreed = (channel: LiveChannel): boolean => (channel.shutdown?.transactions.length ?? 0) > 0;

@@ -20,7 +20,12 @@ export type HtlcOutcome =
   /** The counterparty's HTLC is irrevocable. With a `refusal` it must be failed: taking it would put us at risk. */
   | { readonly kind: 'htlcArrived'; readonly htlc: Htlc; readonly onion: Uint8Array; readonly refusal?: string }
   /** May be repeated. */
-  | { readonly kind: 'htlcFulfilled'; readonly htlc: Htlc; readonly preimage: Uint8Array }
+  | {
+      readonly kind: 'htlcFulfilled';
+      readonly htlc: Htlc;
+      readonly preimage: Uint8Array;
+      readonly attribution?: Uint8Array;
+    }
   | { readonly kind: 'htlcFailed'; readonly htlc: Htlc; readonly failure: HtlcFailure };
 
 /** How an HTLC that we offered has ended. */

@@ -11,10 +11,10 @@ const HMAC_LENGTH = 32;
 const PADDED_LENGTH = 256;
 /** The longest possible route. Always unwrapping this often keeps a hop from learning its place by timing us. */
 const UNWRAP_ROUNDS = 27;
-const ZERO_NONCE = new Uint8Array(12);
+export const ZERO_NONCE = new Uint8Array(12);
 const DUMMY_SECRET = new Uint8Array(32);
 
-const deriveKey = (type: 'um' | 'ammag', sharedSecret: Uint8Array): Uint8Array =>
+export const deriveKey = (type: 'um' | 'ammag' | 'ammagext', sharedSecret: Uint8Array): Uint8Array =>
   hmacSha256(fromUtf8(type), sharedSecret);
 
 /** Adds our layer to a failure from downstream. `sharedSecret` is the one from peeling the incoming onion. */

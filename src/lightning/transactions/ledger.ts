@@ -11,6 +11,10 @@ export interface Htlc {
   readonly amount: Msat;
   readonly paymentHash: PaymentHash;
   readonly cltvExpiry: number;
+  /** Its offerer holds its receiver's reputation to account for resolving it quickly. */
+  readonly accountable?: true;
+  /** bLIP 25: what its offerer kept back, out of the amount that the payer meant its receiver to get. */
+  readonly skimmedFee?: Msat;
   /** Why we offered it. Absent from the counterparty's offers. */
   readonly source?: HtlcSource;
 }

@@ -1,6 +1,6 @@
 /** How the parts that channels and monitors share are stored. */
 import { outpoint } from '../../bitcoin/transaction.ts';
-import { bytes, type Codec, mapped, struct, u16, u32, u48, u64 } from '../../wire/codec.ts';
+import { bytes, type Codec, flag, mapped, struct, u16, u32, u48, u64 } from '../../wire/codec.ts';
 import { amountMsat, amountSat, paymentHash } from '../../wire/fields.ts';
 import { oneOf, record, records } from '../../wire/record.ts';
 import { storedHtlcSource } from '../forwarding/htlc-source.ts';
@@ -52,6 +52,8 @@ export const storedHtlc: Codec<Htlc> = record({
   paymentHash: [6, paymentHash],
   cltvExpiry: [8, u32],
   source: [10, storedHtlcSource, 'optional'],
+  accountable: [11, flag, 'optional'],
+  skimmedFee: [12, amountMsat, 'optional'],
 });
 
 export const storedLedger: Codec<Ledger> = record({

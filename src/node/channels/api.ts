@@ -39,6 +39,10 @@ export interface OpenChannelRequest {
   readonly amount: Sat;
   /** A gift to the peer out of `amount`. */
   readonly push?: Msat;
+  /** Whether to tell the network about the channel, so that strangers can route through it. Private by default. */
+  readonly announce?: boolean;
+  /** Whether to use the channel before its funding confirms. The peer has to trust us, or the call rejects. */
+  readonly zeroConf?: boolean;
   /** For the funding transaction; the default is the chain source's estimate. */
   readonly feerate?: FeeratePerKw;
   /** Any 128-bit number of the caller's, repeated in details and events. Random by default. */
@@ -53,23 +57,39 @@ export interface InboundChannelRequest {
   readonly capacity: Sat;
   /** What the peer gives us out of it. */
   readonly push: Msat;
+  /** Whether the network will be told about the channel, and so about this node. */
+  readonly isPublic: boolean;
+  /** The peer will not wait for confirmations, so any answer but `'zeroConf'` refuses. */
+  readonly needsZeroConf: boolean;
 }
+
+/**
+ * `'zeroConf'` accepts a channel and uses it at once. Until its funding confirms, the peer can take back all that we
+ * receive in it, so give that answer only to a peer that you trust with that much.
+ */
+export type ChannelApproval = boolean | 'zeroConf';
 
 export interface ChannelDetails {
   readonly channelId: ChannelId;
   readonly userChannelId: bigint;
   readonly nodeId: NodeId;
-  /** `opening` until both sides have seen the funding confirm. */
+  /** `opening` until both sides have seen the funding confirm, or have agreed not to wait for that. */
   readonly state: 'opening' | 'open' | 'closing';
   readonly type: 'anchors' | 'staticRemoteKey';
   readonly isFunder: boolean;
+  /** Whether the channel is one to announce to the network. */
+  readonly isPublic: boolean;
   /** Open, with the peer connected and in step. */
   readonly isUsable: boolean;
   readonly funding: Outpoint;
   readonly capacity: Sat;
   readonly confirmations: number;
+  /** Zero for a zero-conf channel. */
   readonly confirmationsRequired: number;
+  /** Known while the funding is confirmed. */
   readonly shortChannelId?: ShortChannelId;
+  /** A name under which we forward into the channel, confirmed or not. */
+  readonly alias: ShortChannelId;
   /** Our share, before the fees of closing. Payments that we are sending are already taken off. */
   readonly balance: Msat;
   /** The largest single HTLC that we can send now, fees included. */

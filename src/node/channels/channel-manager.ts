@@ -35,8 +35,8 @@ export class ChannelManager implements ChainObserver {
   readonly #stirred = new Set<ChannelRunner>();
   /** Runners that wait for a monitor, the signer or the store, and are tried again before every commit. */
   readonly #waiting = new Set<ChannelRunner>();
-  /** The connection on which each channel's peer was last told our forwarding terms. */
-  readonly #termsSentOn = new WeakMap<ChannelRunner, Peer>();
+  /** The connection on which each channel's peer was last told our forwarding terms, and their timestamp. */
+  readonly #termsSent = new WeakMap<ChannelRunner, { readonly peer?: Peer; readonly timestamp: number }>();
   /** Monitor events that could not be acted on. A monitor does not repeat them before a restart. */
   readonly #unhandled: MonitorEvent[] = [];
   readonly #host: RunnerHost;
@@ -112,6 +112,19 @@ export class ChannelManager implements ChainObserver {
   abandon(channelId: ChannelId, reason: string): void {
     const runner = this.get(channelId);
     if (runner) runner.apply(abandon(runner.channel, reason));
+  }
+
+  /** What is in the channel's holding cell, and what joins it meanwhile, goes out together after this delay. */
+  delayFlush(channelId: ChannelId, milliseconds: number): void {
+    this.get(channelId)?.delayFlush(milliseconds);
+  }
+
+  /** Tells the peer our forwarding terms again, as soon as the channel is usable. */
+  termsChanged(channelId: ChannelId): void {
+    const runner = this.get(channelId);
+    if (!runner) return;
+    this.#termsSent.set(runner, { timestamp: this.#termsSent.get(runner)?.timestamp ?? 0 });
+    this.#stir(runner);
   }
 
   /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if the monitor is refused. */
@@ -245,9 +258,11 @@ export class ChannelManager implements ChainObserver {
     const { config, keys, network, environment } = this.services;
     const { live } = runner;
     const peer = live && isUsable(live) && this.#peers.get(live.nodeId);
-    if (!peer || this.#termsSentOn.get(runner) === peer) return;
-    this.#termsSentOn.set(runner, peer);
-    const timestamp = Math.floor(environment.clock.now() / 1000);
+    const last = this.#termsSent.get(runner);
+    if (!peer || last?.peer === peer) return;
+    // The peer ignores an update that is no newer than the last, even if both are from the same second.
+    const timestamp = Math.max(Math.floor(environment.clock.now() / 1000), (last?.timestamp ?? 0) + 1);
+    this.#termsSent.set(runner, { peer, timestamp });
     const update = ourChannelUpdate(live, config.forwarding, { keys, chainHash: network.genesisHash, timestamp });
     if (update) runner.apply(step(live, send(update)));
   }

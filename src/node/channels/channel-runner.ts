@@ -40,6 +40,7 @@ export class ChannelRunner {
   /** Effects in order, each with the connection that it was meant for. */
   #held: { readonly effect: Effect; readonly peer?: Peer }[];
   #isReleasing = false;
+  #isBatching = false;
   /** Updates of other channels' monitors that must complete before this channel moves on. */
   #dependencies: { readonly runner: ChannelRunner; readonly updateId: number }[] = [];
 
@@ -134,7 +135,17 @@ export class ChannelRunner {
     this.#releaseHeld();
     this.#readInbox();
     if (this.#isBlocked || this.#inbox.length > 0) return true;
-    return this.live !== undefined && !this.#attempt(() => advance(this.channel, this.context));
+    return this.live !== undefined && !this.#attempt(() => advance(this.channel, this.context, this.#isBatching));
+  }
+
+  /** Keeps the holding cell unsigned for a while. A delay that is running is not extended, so none can last for ever. */
+  delayFlush(milliseconds: number): void {
+    if (this.#isBatching || milliseconds <= 0) return;
+    this.#isBatching = true;
+    this.host.services.environment.clock.after(milliseconds, () => {
+      this.#isBatching = false;
+      if (this.live) this.host.stirred(this);
+    });
   }
 
   /** The present state is the one that the coming commit stores. */

@@ -1,4 +1,10 @@
-import { type Agreed, type Reply, receiveFundingCreated, receiveOpen } from '../../lightning/channel/opening.ts';
+import {
+  type Acceptance,
+  type Agreed,
+  receiveFundingCreated,
+  receiveOpen,
+  withTrust,
+} from '../../lightning/channel/opening.ts';
 import { complaint, isViolation, send } from '../../lightning/channel/step.ts';
 import { hasCode, messageOf } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
@@ -8,6 +14,7 @@ import type { NodeOptions } from '../api.ts';
 import type { Peer } from '../peers/peer.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { Services } from '../services.ts';
+import type { ChannelApproval } from './api.ts';
 import type { ChannelManager } from './channel-manager.ts';
 import { Negotiation, OPENING_TIMEOUT_MS } from './negotiation.ts';
 
@@ -92,7 +99,8 @@ export class InboundOpenings {
     for (const { negotiation } of this.#openings) negotiation.retry();
   }
 
-  async #acceptIfApproved(opening: Opening, { state, message }: Reply<Agreed>): Promise<void> {
+  async #acceptIfApproved(opening: Opening, acceptance: Acceptance): Promise<void> {
+    const { state } = acceptance;
     const { nodeId, userChannelId } = state.blank;
     const request = {
       nodeId,
@@ -100,17 +108,21 @@ export class InboundOpenings {
       type: state.terms.format,
       capacity: state.funding.amount,
       push: state.ledger.balances.holder,
+      isPublic: state.options.announce,
+      needsZeroConf: state.type.zeroConf,
     };
-    let isApproved = false;
+    let answer: ChannelApproval = false;
     try {
-      isApproved = (await this.approve?.(request)) ?? !this.approve;
+      answer = (await this.approve?.(request)) ?? !this.approve;
     } catch (error) {
       this.services.environment.log('warn', `approveChannel threw, so the channel is refused. ${messageOf(error)}`);
     }
     if (!this.#openings.has(opening)) return;
-    if (!isApproved) return this.#refuse(opening, 'this node does not want the channel');
-    opening.agreed = state;
-    opening.negotiation.peer.send(message);
+    if (!answer) return this.#refuse(opening, 'this node does not want the channel');
+    const reply = withTrust(acceptance, answer === 'zeroConf');
+    if (isViolation(reply)) return this.#refuse(opening, reply.violation);
+    opening.agreed = reply.state;
+    opening.negotiation.peer.send(reply.message);
   }
 
   #hasTooManyUnfunded({ nodeId }: Peer): boolean {

@@ -14,7 +14,7 @@ import type { Context } from '../../lightning/channel/policy.ts';
 import { type Checked, complaint, isViolation } from '../../lightning/channel/step.ts';
 import { hasAnchors } from '../../lightning/transactions/format.ts';
 import { channelIdOf } from '../../lightning/transactions/funding.ts';
-import { type FeeratePerKw, msat } from '../../values/amounts.ts';
+import type { FeeratePerKw } from '../../values/amounts.ts';
 import { equalBytes, toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
@@ -107,9 +107,9 @@ export class OutboundOpening {
     for (const { negotiation } of this.#members) this.#guard(() => negotiation.retry());
   }
 
-  #propose(member: Member, { amount, push = msat(0) }: OpenChannelRequest): void {
+  #propose(member: Member, request: OpenChannelRequest): void {
     this.#attempt(member, (context) => {
-      const { state, message } = allowed(proposeChannel(member.negotiation.blank, amount, push, context));
+      const { state, message } = allowed(proposeChannel(member.negotiation.blank, request, context));
       member.state = state;
       member.negotiation.peer.send(message);
     });

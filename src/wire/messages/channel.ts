@@ -1,5 +1,5 @@
 /** BOLT 2's messages, and the `channel_update` that the two ends of a channel send each other. */
-import { bytes, counter, type Infer, list, rest, struct, u8, u16, u32, varBytes } from '../codec.ts';
+import { bytes, counter, flag, type Infer, list, rest, struct, u8, u16, u32, varBytes } from '../codec.ts';
 import { featureBytes } from '../features.ts';
 import {
   amountMsat,
@@ -16,6 +16,8 @@ import {
 import { message } from '../message.ts';
 
 export const ONION_PACKET_LENGTH = 1366;
+/** Twenty hold times and 210 truncated HMACs, of four bytes each. */
+export const ATTRIBUTION_LENGTH = 920;
 
 const limits = {
   dustLimit: amountSat,
@@ -97,20 +99,33 @@ export type ClosingComplete = Infer<typeof closingComplete>;
 export const closingSig = message('closingSig', 41, closingOffer, closingSignatures);
 export type ClosingSig = Infer<typeof closingSig>;
 
-export const updateAddHtlc = message('updateAddHtlc', 128, {
-  channelId,
-  id: counter,
-  amount: amountMsat,
-  paymentHash,
-  cltvExpiry: u32,
-  onion: bytes(ONION_PACKET_LENGTH),
-});
+export const updateAddHtlc = message(
+  'updateAddHtlc',
+  128,
+  {
+    channelId,
+    id: counter,
+    amount: amountMsat,
+    paymentHash,
+    cltvExpiry: u32,
+    onion: bytes(ONION_PACKET_LENGTH),
+  },
+  // bLIP 4's `endorsed` (106823) is skipped: its experiment has ended, and it must not decide who gets resources.
+  { accountable: [1, flag], skimmedFee: [65537, amountMsat] },
+);
 export type UpdateAddHtlc = Infer<typeof updateAddHtlc>;
 
-export const updateFulfillHtlc = message('updateFulfillHtlc', 130, { channelId, id: counter, preimage: bytes32 });
+const removalTlvs = { attribution: [1, bytes(ATTRIBUTION_LENGTH)] } as const;
+
+export const updateFulfillHtlc = message(
+  'updateFulfillHtlc',
+  130,
+  { channelId, id: counter, preimage: bytes32 },
+  removalTlvs,
+);
 export type UpdateFulfillHtlc = Infer<typeof updateFulfillHtlc>;
 
-export const updateFailHtlc = message('updateFailHtlc', 131, { channelId, id: counter, reason: varBytes });
+export const updateFailHtlc = message('updateFailHtlc', 131, { channelId, id: counter, reason: varBytes }, removalTlvs);
 export type UpdateFailHtlc = Infer<typeof updateFailHtlc>;
 
 export const commitmentSigned = message(
