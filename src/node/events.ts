@@ -1,6 +1,8 @@
 import type { Outpoint } from '../bitcoin/transaction.ts';
 import type { Msat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
+import type { TlvRecord } from '../wire/tlv.ts';
+import type { InterceptedHtlc } from './forwarding/interceptor.ts';
 
 interface AboutChannel {
   readonly channelId: ChannelId;
@@ -59,10 +61,33 @@ export interface PaymentFailed extends AboutPayment {
   readonly reason: string;
 }
 
-/** One of our invoices was paid. */
-export interface PaymentReceived extends AboutPayment {
-  readonly kind: 'paymentReceived';
+interface Delivery extends AboutPayment {
+  /** All parts together, which may be more than was asked. */
   readonly amount: Msat;
+  /** The payer's bytes, as are the records. Nothing vouches for them. */
+  readonly metadata?: Uint8Array;
+  /** Those on which all parts agree. */
+  readonly customRecords?: readonly TlvRecord[];
+}
+
+/** We were paid. Match it to an invoice by `paymentId`: the payer of a keysend chooses its hash. */
+export interface PaymentReceived extends Delivery {
+  readonly kind: 'paymentReceived';
+  /** It came without an invoice. */
+  readonly isKeysend?: true;
+}
+
+/** A hold invoice's payment has arrived whole. It is not ours until `claimHeldPayment`; or call `failHeldPayment`. */
+export interface PaymentClaimable extends Delivery {
+  readonly kind: 'paymentClaimable';
+  /** Decide before the chain reaches this height, at which the payment goes back by itself. */
+  readonly claimDeadline: number;
+}
+
+/** A payment that was claimable has gone back to the payer. */
+export interface PaymentReturned extends AboutPayment {
+  readonly kind: 'paymentReturned';
+  readonly reason: string;
 }
 
 /** We forwarded someone's payment, and earned `fee`. */
@@ -74,6 +99,11 @@ export interface PaymentForwarded {
   readonly fee: Msat;
 }
 
+/** An HTLC is held until you call `forwardIntercepted` or `failIntercepted`, or until `failsAtHeight`. */
+export interface HtlcIntercepted extends InterceptedHtlc {
+  readonly kind: 'htlcIntercepted';
+}
+
 export type EventBody =
   | ChannelPending
   | ChannelReady
@@ -82,7 +112,10 @@ export type EventBody =
   | PaymentSent
   | PaymentFailed
   | PaymentReceived
-  | PaymentForwarded;
+  | PaymentClaimable
+  | PaymentReturned
+  | PaymentForwarded
+  | HtlcIntercepted;
 
 /**
  * Delivered until a handler accepts it, across restarts: use `id` to recognise a repeat.

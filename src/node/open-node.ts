@@ -2,6 +2,7 @@ import { NETWORKS } from '../bitcoin/networks.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import { localSigner } from '../lightning/keys/local-signer.ts';
 import { deriveNodeKeys } from '../lightning/keys/node-keys.ts';
+import { derivePhantom } from '../lightning/receiving/phantom.ts';
 import { LeydenError } from '../values/errors.ts';
 import type { NodeId } from '../values/ids.ts';
 import { nodeId } from '../wire/fields.ts';
@@ -19,11 +20,14 @@ import { reconcile } from './channels/reconcile.ts';
 import { FeeReserve } from './claims/fee-reserve.ts';
 import { nodeFeatures, resolveConfig } from './config.ts';
 import { EventQueue } from './event-queue.ts';
+import { forwardingApi } from './forwarding/api.ts';
+import { loadForwarding } from './forwarding/forwarding.ts';
+import { Policies } from './forwarding/policies.ts';
 import { Journal, type Table } from './journal.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
 import { historyApi } from './payments/history-api.ts';
 import { HtlcSwitch } from './payments/htlc-switch.ts';
-import { Receiving } from './payments/receiving.ts';
+import { HTLC_SETS, Receiving } from './payments/receiving.ts';
 import { receivingApi } from './payments/receiving-api.ts';
 import { Routes } from './payments/routes.ts';
 import { PENDING_PAYMENTS, Sending } from './payments/sending.ts';
@@ -49,6 +53,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   const config = resolveConfig(options.config);
   const network = NETWORKS[options.network];
   const keys = deriveNodeKeys(options.seed, network.name);
+  const phantom = options.phantomSeed && derivePhantom(options.phantomSeed, network.name, keys.nodeId);
   const changes = new Changes(environment);
   const journal = new Journal(store, environment, changes.announce);
 
@@ -69,19 +74,23 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   }
   const ownSigner = localSigner(keys.channelsKey);
   const signer = options.signer?.(ownSigner) ?? ownSigner;
-  const services: Services = { network, config, keys, signer, funds, environment, journal, events, chain };
+  const policies = await Policies.load(journal, environment.clock, config.forwarding);
+  const services: Services = { policies, network, config, keys, signer, funds, environment, journal, events, chain };
 
   const monitors = await ChainMonitor.load(services);
   const reconciled = await reconcile(channelRecords, monitors.monitors, monitors.store);
+  const htlcSets = await journal.load(HTLC_SETS);
   const watch = options.watch?.(monitors) ?? monitors;
   const channels = new ChannelManager(services, watch, (id, outcome) => htlcs.outcome(id, outcome));
   const fundings = new Fundings(services, channels, pendingFundings);
   const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
     received: (incoming, paymentHash, payload) => receiving.received(incoming, paymentHash, payload),
+    forward: (forward) => forwarding.dispatch(forward),
     resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
   });
-  const receiving = new Receiving(services, channels, htlcs);
+  const receiving = new Receiving(services, channels, htlcs, htlcSets, phantom);
   const sending = new Sending(services, new Routes(services, channels, changes), htlcs, pendingPayments);
+  const forwarding = await loadForwarding(services, channels, htlcs);
   const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
   const peers = new PeerManager({
     nodeSecret: keys.nodeSecret,
@@ -101,8 +110,15 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   monitors.resume();
   channels.resume(reconciled);
   fundings.resume();
+  forwarding.interceptor.resume(
+    reconciled.overtaken.flatMap(({ inFlight, missed }) => [...inFlight, ...missed.map(({ htlc }) => htlc)]),
+  );
+  receiving.resume();
   funds.keepReserve(new FeeReserve(monitors));
-  const subscriptions = [chain.follow([monitors, channels, fundings]), () => monitors.stop()];
+  const subscriptions = [
+    chain.follow([monitors, channels, fundings, forwarding.interceptor, receiving]),
+    () => monitors.stop(),
+  ];
   const signerReady = () => {
     desk.signerReady();
     monitors.signerReady();
@@ -112,6 +128,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   let stopping: Promise<void> | undefined;
   async function stop(): Promise<void> {
     for (const cancel of subscriptions) cancel();
+    receiving.stop();
     events.stop();
     await journal.stop();
     peers.stop();
@@ -124,6 +141,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...channelsApi(services, channels, desk, monitors),
     ...sendingApi(sending),
     ...receivingApi(receiving),
+    ...forwardingApi(services, channels, forwarding.interceptor),
     ...historyApi(store),
     handleEvents: (handler) => events.handleWith(handler),
     onChange: (listener) => changes.listen(listener),

@@ -19,6 +19,7 @@ export type ErrorCode =
   | 'unknownPayment'
   | 'alreadyPaid'
   | 'unknownChannel'
+  | 'unknownHtlc'
   | 'channelUnavailable'
   | 'channelRefused'
   | 'peerUnreachable'

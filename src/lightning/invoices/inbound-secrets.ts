@@ -5,6 +5,10 @@
  *     preimage = HMAC(node key, label || nonce || terms)
  *
  * So the payment hash authenticates the terms: change one bit of the secret, and the preimage no longer matches.
+ * A hold invoice has the caller's hash, which proves nothing, so there the nonce does that job:
+ *
+ *     nonce    = HMAC(node key, label || payment hash || terms), cut to 16 bytes
+ *
  * Invoices outlive releases, so the labels and the layout of a method must never change.
  */
 import { chacha20, hmacSha256, sha256 } from '../../crypto/index.ts';
@@ -12,29 +16,33 @@ import { type Msat, msat } from '../../values/amounts.ts';
 import { concatBytes, equalBytes, fromHex, fromUtf8, toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { PaymentHash } from '../../values/ids.ts';
-import { decode, encode, struct, u16, u48 } from '../../wire/codec.ts';
+import { decode, encode, struct, u16, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat } from '../../wire/fields.ts';
 
 const KEY_LENGTH = 32;
 const NONCE_LENGTH = 16;
 const SECRET_LENGTH = 32;
-/** Safe, because each key encrypts once. */
+/** Safe, because each key encrypts only one text. */
 const ZERO_NONCE = new Uint8Array(12);
 
-/** The only method so far. One for a caller's own hash would authenticate by making the nonce a MAC of hash and terms. */
 const DERIVED_PREIMAGE = 0;
+const CALLERS_HASH = 1;
 /** A minimum of zero leaves the amount to the payer. */
 const termsCodec = struct({ method: u16, minAmount: amountMsat, expiresAt: u48 });
+const holdTermsCodec = struct({ method: u16, minAmount: amountMsat, expiresAtSecond: u32, holdBlocks: u16 });
 
 /** BOLT 4 lets a payer blur the amount by paying up to this many times it, and has us refuse more as a mistake. */
 const MAX_OVERPAYMENT = 2n;
 
-const derive = (nodeKey: Uint8Array, label: 'cipher' | 'preimage', ...data: Uint8Array[]): Uint8Array =>
+const derive = (nodeKey: Uint8Array, label: 'cipher' | 'preimage' | 'hold', ...data: Uint8Array[]): Uint8Array =>
   hmacSha256(nodeKey, concatBytes(fromUtf8(`leyden/inbound/${label}\0`), ...data));
 
 /** Encrypts and decrypts alike. */
 const cipher = (nodeKey: Uint8Array, nonce: Uint8Array, terms: Uint8Array): Uint8Array =>
   chacha20(derive(nodeKey, 'cipher', nonce), ZERO_NONCE, terms);
+
+const holdNonce = (nodeKey: Uint8Array, paymentHash: PaymentHash, terms: Uint8Array): Uint8Array =>
+  derive(nodeKey, 'hold', fromHex(paymentHash), terms).subarray(0, NONCE_LENGTH);
 
 export interface InboundTerms {
   /** Leave out to let the payer choose. */
@@ -65,6 +73,20 @@ export function createInboundPayment(nodeKey: Uint8Array, entropy: Uint8Array, t
   };
 }
 
+export interface HoldTerms extends InboundTerms {
+  /** The least number of blocks that a payment must leave us to decide in. */
+  readonly holdBlocks: number;
+}
+
+/** The secret for an invoice whose preimage we do not know. Its expiry is rounded down to a whole second. */
+export function createHoldSecret(nodeKey: Uint8Array, paymentHash: PaymentHash, terms: HoldTerms): Uint8Array {
+  const { minAmount = msat(0), expiresAt, holdBlocks } = terms;
+  const expiresAtSecond = Math.floor(expiresAt / 1000);
+  const plain = encode(holdTermsCodec, { method: CALLERS_HASH, minAmount, expiresAtSecond, holdBlocks });
+  const nonce = holdNonce(nodeKey, paymentHash, plain);
+  return concatBytes(nonce, cipher(nodeKey, nonce, plain));
+}
+
 export interface InboundAttempt {
   readonly paymentHash: PaymentHash;
   readonly paymentSecret: Uint8Array;
@@ -74,23 +96,41 @@ export interface InboundAttempt {
   readonly now: number;
 }
 
+type Match =
+  { readonly kind: 'accepted'; readonly preimage: Uint8Array } | { readonly kind: 'held'; readonly holdBlocks: number };
+
 export type InboundVerdict =
-  | { readonly kind: 'accepted'; readonly preimage: Uint8Array }
+  | Match
   /** The reason is for us alone. The payer gets `incorrect_or_unknown_payment_details` for each, or it could probe. */
   | { readonly kind: 'refused'; readonly reason: 'unknown' | 'expired' | 'amountTooLow' | 'amountTooHigh' };
 
-/** Whether a payment meets the terms of an invoice of ours. It cannot know if that invoice was paid before. */
-export function verifyInboundPayment(nodeKey: Uint8Array, attempt: InboundAttempt): InboundVerdict {
-  const { paymentHash, paymentSecret, totalAmount, now } = attempt;
-  if (paymentSecret.length !== SECRET_LENGTH) return { kind: 'refused', reason: 'unknown' };
+/** The terms in a secret, if we made it for this hash. */
+function openSecret(
+  nodeKey: Uint8Array,
+  { paymentHash, paymentSecret }: InboundAttempt,
+): (Required<InboundTerms> & { readonly match: Match }) | undefined {
+  if (paymentSecret.length !== SECRET_LENGTH) return undefined;
   const nonce = paymentSecret.subarray(0, NONCE_LENGTH);
   const plain = cipher(nodeKey, nonce, paymentSecret.subarray(NONCE_LENGTH));
+  const terms = decode(termsCodec, plain);
+  if (terms.method === CALLERS_HASH) {
+    if (!equalBytes(nonce, holdNonce(nodeKey, paymentHash, plain))) return undefined;
+    const { minAmount, expiresAtSecond, holdBlocks } = decode(holdTermsCodec, plain);
+    return { minAmount, expiresAt: expiresAtSecond * 1000, match: { kind: 'held', holdBlocks } };
+  }
   const preimage = derive(nodeKey, 'preimage', nonce, plain);
-  if (!equalBytes(sha256(preimage), fromHex(paymentHash))) return { kind: 'refused', reason: 'unknown' };
-  const { method, minAmount, expiresAt } = decode(termsCodec, plain);
-  if (method !== DERIVED_PREIMAGE) return { kind: 'refused', reason: 'unknown' };
+  const isOurs = equalBytes(sha256(preimage), fromHex(paymentHash)) && terms.method === DERIVED_PREIMAGE;
+  return isOurs ? { ...terms, match: { kind: 'accepted', preimage } } : undefined;
+}
+
+/** Whether a payment meets the terms of an invoice of ours. It cannot know if that invoice was paid before. */
+export function verifyInboundPayment(nodeKey: Uint8Array, attempt: InboundAttempt): InboundVerdict {
+  const terms = openSecret(nodeKey, attempt);
+  if (!terms) return { kind: 'refused', reason: 'unknown' };
+  const { minAmount, expiresAt, match } = terms;
+  const { totalAmount, now } = attempt;
   if (now > expiresAt) return { kind: 'refused', reason: 'expired' };
   if (totalAmount < minAmount) return { kind: 'refused', reason: 'amountTooLow' };
   if (minAmount > 0n && totalAmount > MAX_OVERPAYMENT * minAmount) return { kind: 'refused', reason: 'amountTooHigh' };
-  return { kind: 'accepted', preimage };
+  return match;
 }

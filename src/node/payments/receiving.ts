@@ -1,120 +1,226 @@
-import { sha256 } from '../../crypto/index.ts';
-import { incomingShortChannelId } from '../../lightning/channel/forwarding-terms.ts';
-import { offerLimit } from '../../lightning/channel/limits.ts';
-import { isReady, type LiveChannel } from '../../lightning/channel/state.ts';
-import { MIN_FINAL_CLTV_DELTA } from '../../lightning/deadlines.ts';
-import { finalHopFailure, unknownPayment } from '../../lightning/forwarding/checks.ts';
+import { isUnanswered } from '../../lightning/channel/holding-cell.ts';
+import { unknownPayment } from '../../lightning/forwarding/checks.ts';
 import type { IncomingHtlc } from '../../lightning/forwarding/htlc-source.ts';
-import { encodeInvoice } from '../../lightning/invoices/encode.ts';
-import { createInboundPayment, verifyInboundPayment } from '../../lightning/invoices/inbound-secrets.ts';
-import { DEFAULT_EXPIRY_SECONDS } from '../../lightning/invoices/invoice.ts';
-import type { FinalPayload } from '../../lightning/onion/payloads.ts';
-import type { RouteHint } from '../../lightning/routing/hints.ts';
-import { MAX_MONEY, msat, toMsat } from '../../values/amounts.ts';
-import { fromUtf8, toHex } from '../../values/bytes.ts';
-import { LeydenError } from '../../values/errors.ts';
-import type { PaymentHash, PaymentId } from '../../values/ids.ts';
-import type { CreatedInvoice, InvoiceRequest } from '../api.ts';
+import { paymentHashOf } from '../../lightning/forwarding/preimage.ts';
+import type { FinalPayload, ForwardPayload } from '../../lightning/onion/payloads.ts';
+import { examine, type FinalHtlc, type Payee } from '../../lightning/receiving/arrival.ts';
+import {
+  addPart,
+  amountOf,
+  claimDeadline,
+  claimHeld,
+  failHeld,
+  type HtlcSet,
+  isComplete,
+  PAYEE_FAILURES,
+  type PayeeFailure,
+  review,
+  type SetContext,
+  type SetEffect,
+  type SetStep,
+  timeLeft,
+  timeOut,
+} from '../../lightning/receiving/htlc-set.ts';
+import { inboundPaymentId } from '../../lightning/receiving/payment-id.ts';
+import { type Phantom, peelForPhantom } from '../../lightning/receiving/phantom.ts';
+import { storedHtlcSet } from '../../lightning/receiving/records.ts';
+import { msat } from '../../values/amounts.ts';
+import { LeydenError, present } from '../../values/errors.ts';
+import type { PaymentHash } from '../../values/ids.ts';
+import type { ChainObserver } from '../chain-view.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
+import type { Table } from '../journal.ts';
+import type { Cancel } from '../ports/environment.ts';
 import type { Services } from '../services.ts';
+import type { Payment } from './history-api.ts';
 import type { HtlcSwitch } from './htlc-switch.ts';
+import { checkPaymentHash, Invoicing } from './invoicing.ts';
 import { PAYMENTS } from './payment-table.ts';
 
-/** Each hint makes the QR code denser. */
-const MAX_HINTS = 3;
-const MAX_EXPIRY_SECONDS = 365 * 24 * 3600;
+/** Payments to us that wait for more parts, or for the user's decision, by payment hash. */
+export const HTLC_SETS: Table<HtlcSet> = {
+  namespace: 'node/htlc-sets',
+  what: 'incoming payment',
+  codec: storedHtlcSet,
+};
 
-const receivedPaymentId = (paymentHash: PaymentHash) => toHex(sha256(fromUtf8(`received/${paymentHash}`))) as PaymentId;
+/** What the peer said of an HTLC, outside its onion. */
+type Signals = Pick<FinalHtlc, 'accountable'>;
 
-/** Our open channels with the most room for receiving. Their peers may well be back by the time that someone pays. */
-function hintsFor(channels: readonly LiveChannel[]): RouteHint[] {
-  return channels
-    .filter((channel) => isReady(channel) && !channel.shutdown)
-    .flatMap((channel) => {
-      const shortChannelId = incomingShortChannelId(channel);
-      const { nodeId, counterpartyPolicy: policy } = channel;
-      if (shortChannelId === undefined || !policy) return [];
-      return [{ hop: { ...policy, nodeId, shortChannelId }, room: offerLimit(channel, 'counterparty') }];
-    })
-    .sort((a, b) => Number(b.room - a.room))
-    .slice(0, MAX_HINTS)
-    .map(({ hop }) => [hop]);
-}
+/** Takes the payments that reach us: runs the sets' transitions, stores what waits, and carries out the effects. */
+export class Receiving implements ChainObserver {
+  readonly invoicing: Invoicing;
+  /** One for each incomplete set. */
+  readonly #timers = new Map<PaymentHash, Cancel>();
 
-/** Makes invoices, and takes the payments that match them. Nothing is stored until one is paid. */
-export class Receiving {
   constructor(
     private readonly services: Services,
     private readonly channels: ChannelManager,
     private readonly htlcs: HtlcSwitch,
-  ) {}
+    private readonly sets: Map<string, HtlcSet>,
+    private readonly phantom: Phantom | undefined,
+  ) {
+    this.invoicing = new Invoicing(services, channels, phantom);
+  }
 
-  createInvoice({
-    amount,
-    description,
-    expirySeconds = DEFAULT_EXPIRY_SECONDS,
-    routeHints,
-  }: InvoiceRequest): CreatedInvoice {
-    const { keys, network, environment } = this.services;
-    if (amount !== undefined && (amount <= 0n || amount > toMsat(MAX_MONEY))) {
-      throw new LeydenError('invalidAmount', 'The amount must be more than zero, and no more than all bitcoin.');
+  /** Call once the channels are running. */
+  resume(): void {
+    for (const set of this.sets.values()) this.#setTimer(set.paymentHash, set);
+  }
+
+  stop(): void {
+    for (const cancel of this.#timers.values()) cancel();
+  }
+
+  received(htlc: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload, { accountable }: Signals = {}): void {
+    const { keys, config } = this.services;
+    const { acceptKeysend, knownCustomRecords } = config;
+    this.#take(
+      { htlc, paymentHash, payload, accountable },
+      { invoiceKey: keys.invoiceKey, acceptKeysend, knownCustomRecords },
+    );
+  }
+
+  /** Answers whether the forward is to our phantom, and so has been dealt with. */
+  receivedForPhantom(
+    incoming: IncomingHtlc,
+    paymentHash: PaymentHash,
+    forward: ForwardPayload & { readonly nextPacket: Uint8Array },
+    { accountable }: Signals = {},
+  ): boolean {
+    const { phantom } = this;
+    if (forward.shortChannelId !== phantom?.hop.shortChannelId) return false;
+    const peeled = peelForPhantom(phantom, incoming, paymentHash, forward.nextPacket);
+    const { knownCustomRecords } = this.services.config;
+    const payee = { invoiceKey: phantom.invoiceKey, acceptKeysend: false, knownCustomRecords };
+    if ('failure' in peeled) this.htlcs.refuse(peeled.htlc, peeled.failure);
+    else this.#take({ ...peeled, paymentHash, accountable }, payee);
+    return true;
+  }
+
+  async claimHeld(preimage: Uint8Array): Promise<Payment> {
+    if (!(preimage instanceof Uint8Array) || preimage.length !== 32) {
+      throw new LeydenError('invalidArgument', 'A preimage is a Uint8Array of 32 bytes.');
     }
-    if (!Number.isInteger(expirySeconds) || expirySeconds < 1 || expirySeconds > MAX_EXPIRY_SECONDS) {
-      throw new LeydenError('invalidArgument', 'An invoice must expire after a whole number of seconds, up to a year.');
+    return this.#decide(paymentHashOf(preimage), (set) => {
+      const { isSynced, isStale } = this.services.chain;
+      // The payment may have expired in blocks that we have not seen, and we would give the preimage away for nothing.
+      if (!isSynced || isStale) {
+        throw new LeydenError('notReady', 'The node has not caught up with the chain. Claim the payment once it has.');
+      }
+      return claimHeld(set, Uint8Array.from(preimage), this.#context);
+    });
+  }
+
+  async failHeld(
+    paymentHash: PaymentHash,
+    failure: PayeeFailure = 'incorrectOrUnknownPaymentDetails',
+  ): Promise<Payment> {
+    checkPaymentHash(paymentHash);
+    if (!PAYEE_FAILURES.includes(failure)) {
+      throw new LeydenError('invalidArgument', `A payment can be failed with one of: ${PAYEE_FAILURES.join(', ')}.`);
     }
-    const timestamp = Math.floor(environment.clock.now() / 1000);
-    const expiresAt = (timestamp + expirySeconds) * 1000;
-    const terms = { minAmount: amount, expiresAt };
-    const { paymentHash, paymentSecret } = createInboundPayment(keys.invoiceKey, environment.entropy(32), terms);
-    const fields = {
-      network: network.name,
-      amount,
-      description,
-      timestamp,
-      expirySeconds,
-      paymentHash,
-      paymentSecret,
-      minFinalCltvExpiryDelta: MIN_FINAL_CLTV_DELTA,
-      accountable: true as const,
-      routeHints: routeHints ?? hintsFor(this.channels.liveChannels()),
+    return this.#decide(paymentHash, (set) => failHeld(set, failure, this.#context));
+  }
+
+  confirmationsToRecheck = () => [];
+  transactionUnconfirmed(): void {}
+  transactionsConfirmed(): void {}
+
+  viewChanged(): void {
+    for (const set of this.sets.values()) this.#apply(set.paymentHash, review(set, this.#context));
+  }
+
+  #take(final: FinalHtlc, payee: Payee): void {
+    const { htlc, paymentHash } = final;
+    const arrival = examine(final, payee, this.#context);
+    if ('kind' in arrival) return this.htlcs.refuse(htlc, arrival);
+    const refuse = () => this.htlcs.refuse(htlc, unknownPayment(htlc, this.services.chain.height));
+    const addUnlessPaid = (earlier: Payment | undefined) => {
+      if (earlier && earlier.status !== 'failed') return refuse();
+      this.#apply(paymentHash, addPart(this.sets.get(paymentHash), arrival, this.#context));
     };
+    this.services.journal.consult(PAYMENTS, inboundPaymentId(arrival.terms), addUnlessPaid, refuse);
+  }
+
+  async #decide(paymentHash: PaymentHash, transition: (set: HtlcSet) => SetStep): Promise<Payment> {
+    const { journal } = this.services;
+    journal.checkWritable();
+    const set = this.sets.get(paymentHash);
+    if (set) this.#apply(paymentHash, transition(set));
+    const payment = await journal.read(PAYMENTS, inboundPaymentId({ purpose: 'hold', paymentHash }));
+    await journal.durable();
+    // One that is pending has arrived only since the decision.
+    if (payment && payment.status !== 'pending') return payment;
+    throw new LeydenError(
+      'unknownPayment',
+      `No payment with the hash ${paymentHash} is being held. Wait for its paymentClaimable event.`,
+    );
+  }
+
+  get #context(): SetContext {
     return {
-      invoice: encodeInvoice(fields, keys.nodeSecret),
-      paymentHash,
-      paymentId: receivedPaymentId(paymentHash),
-      expiresAt,
+      height: this.services.chain.height,
+      now: this.services.environment.clock.now(),
+      isPending: ({ channelId, id }) => {
+        const channel = this.channels.get(channelId)?.live;
+        return channel !== undefined && isUnanswered(channel, id);
+      },
+      incompleteSets: (purpose) =>
+        [...this.#timers.keys()].filter((paymentHash) => this.sets.get(paymentHash)?.purpose === purpose).length,
     };
   }
 
-  received(incoming: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload): void {
-    const { keys, chain, journal, events, environment } = this.services;
-    const refuse = (failure = unknownPayment(incoming, chain.height)) => this.htlcs.refuse(incoming, failure);
-    const failure = finalHopFailure(incoming, payload, chain.height);
-    if (failure) return refuse(failure);
-    // Our invoices do not offer payment in parts, so this HTLC has to be the whole.
-    if (!payload.paymentData || payload.amount < payload.paymentData.totalAmount) return refuse();
-    const now = environment.clock.now();
-    const verdict = verifyInboundPayment(keys.invoiceKey, { paymentHash, ...payload.paymentData, now });
-    if (verdict.kind === 'refused') return refuse();
+  #apply(paymentHash: PaymentHash, { state, effects }: SetStep): void {
+    if (state !== this.sets.get(paymentHash)) {
+      if (state) this.sets.set(paymentHash, state);
+      else this.sets.delete(paymentHash);
+      this.services.journal.put(HTLC_SETS, paymentHash, state);
+      this.#setTimer(paymentHash, state);
+    }
+    for (const effect of effects) this.#perform(effect);
+  }
 
-    const id = receivedPaymentId(paymentHash);
-    const { amount } = incoming;
-    const { preimage } = verdict;
-    const claimUnlessPaid = (earlier: unknown) => {
-      if (earlier || !this.channels.get(incoming.channelId)?.live) return refuse();
-      this.htlcs.claim(incoming, preimage);
-      journal.put(PAYMENTS, id, {
-        id,
-        direction: 'received',
-        status: 'succeeded',
-        paymentHash,
-        amount,
-        fee: msat(0),
-        createdAt: now,
-        preimage,
-      });
-      events.emit(id, { kind: 'paymentReceived', paymentId: id, paymentHash, amount });
-    };
-    journal.consult(PAYMENTS, id, claimUnlessPaid, () => refuse());
+  #setTimer(paymentHash: PaymentHash, set: HtlcSet | undefined): void {
+    const { clock } = this.services.environment;
+    this.#timers.get(paymentHash)?.();
+    this.#timers.delete(paymentHash);
+    if (!set || isComplete(set)) return;
+    const expire = () => this.#apply(paymentHash, timeOut(set, this.#context));
+    this.#timers.set(paymentHash, clock.after(timeLeft(set, clock.now()), expire));
+  }
+
+  #perform(effect: SetEffect): void {
+    if (effect.kind === 'refuse') return this.htlcs.refuse(effect.htlc, effect.failure);
+    const { journal, events } = this.services;
+    const { set } = effect;
+    const { paymentHash, parts, metadata, customRecords } = set;
+    const id = inboundPaymentId(set);
+    const amount = amountOf(set);
+    const about = { paymentId: id, paymentHash };
+    const delivered = { ...about, amount, ...(metadata && { metadata }), ...(customRecords && { customRecords }) };
+    const payment = { id, direction: 'received', paymentHash, amount, fee: msat(0), createdAt: set.startedAt } as const;
+    // A hold invoice whose payment went back can be paid again, and that is no repeat of the earlier events.
+    const { htlc: first } = present(parts[0], 'the first part');
+    const attempt = `${id}/${first.channelId}/${first.id}`;
+
+    switch (effect.kind) {
+      case 'claim':
+        for (const { htlc } of parts) this.htlcs.claim(htlc, effect.preimage);
+        journal.put(PAYMENTS, id, { ...payment, status: 'succeeded', preimage: effect.preimage });
+        events.emit(id, {
+          kind: 'paymentReceived',
+          ...delivered,
+          ...(set.purpose === 'keysend' && { isKeysend: true }),
+        });
+        break;
+      case 'held':
+        journal.put(PAYMENTS, id, { ...payment, status: 'pending' });
+        events.emit(attempt, { kind: 'paymentClaimable', ...delivered, claimDeadline: claimDeadline(set) });
+        break;
+      case 'returned':
+        journal.put(PAYMENTS, id, { ...payment, status: 'failed', failure: effect.reason });
+        events.emit(attempt, { kind: 'paymentReturned', ...about, reason: effect.reason });
+    }
   }
 }

@@ -1,0 +1,65 @@
+/** What the payee checks of one HTLC, before it joins a set: BOLT 4's final node, and bLIP 3's keysend. */
+import type { PaymentHash } from '../../values/ids.ts';
+import { FAIL_BACK_BUFFER } from '../deadlines.ts';
+import { finalHopFailure, unknownPayment } from '../forwarding/checks.ts';
+import type { IncomingHtlc } from '../forwarding/htlc-source.ts';
+import { paymentHashOf } from '../forwarding/preimage.ts';
+import { verifyInboundPayment } from '../invoices/inbound-secrets.ts';
+import type { Failure } from '../onion/failures.ts';
+import type { FinalPayload } from '../onion/payloads.ts';
+import type { Arrival, SetTerms } from './htlc-set.ts';
+
+const KEYSEND_RECORD = 5482373484n;
+const PREIMAGE_LENGTH = 32;
+
+/** An HTLC whose onion ends with us. */
+export interface FinalHtlc {
+  readonly htlc: IncomingHtlc;
+  readonly paymentHash: PaymentHash;
+  readonly payload: FinalPayload;
+  /** Whether the peer staked its reputation on a quick answer. */
+  readonly accountable?: boolean;
+}
+
+export interface Payee {
+  readonly invoiceKey: Uint8Array;
+  readonly acceptKeysend: boolean;
+  /** The even types that the user understands. */
+  readonly knownCustomRecords: readonly bigint[];
+}
+
+/**
+ * The part that an HTLC is, or the failure to answer it with. A fee that the last node skimmed off counts as any other
+ * shortfall. `now` is in milliseconds since the epoch.
+ */
+export function examine(
+  { htlc, paymentHash, payload, accountable }: FinalHtlc,
+  payee: Payee,
+  { height, now }: { readonly height: number; readonly now: number },
+): Arrival | Failure {
+  const { amount, paymentData, metadata } = payload;
+  const keysendPreimage = payload.customRecords?.find(({ type }) => type === KEYSEND_RECORD)?.value;
+  const customRecords = payload.customRecords?.filter(({ type }) => type !== KEYSEND_RECORD);
+  const unknownRecords = customRecords?.filter(({ type }) => !payee.knownCustomRecords.includes(type));
+  const failure = finalHopFailure(htlc, { ...payload, customRecords: unknownRecords }, height);
+  if (failure) return failure;
+
+  const unknown = unknownPayment(htlc, height);
+  const arrival = (purpose: SetTerms['purpose'], preimage?: Uint8Array): Arrival => ({
+    htlc,
+    amount,
+    preimage,
+    terms: { paymentHash, purpose, totalAmount: amount, ...paymentData, ...(metadata && { metadata }), customRecords },
+  });
+  if (keysendPreimage) {
+    const fits = keysendPreimage.length === PREIMAGE_LENGTH && paymentHashOf(keysendPreimage) === paymentHash;
+    return payee.acceptKeysend && fits ? arrival('keysend', keysendPreimage) : unknown;
+  }
+  if (!paymentData) return unknown;
+  const verdict = verifyInboundPayment(payee.invoiceKey, { paymentHash, ...paymentData, now });
+  if (verdict.kind === 'refused') return unknown;
+  if (verdict.kind === 'accepted') return arrival('invoice', verdict.preimage);
+  // A hold invoice promises no quick answer, so holding such an HTLC would ruin our name with the peer.
+  if (accountable) return unknown;
+  return htlc.cltvExpiry > height + FAIL_BACK_BUFFER + verdict.holdBlocks ? arrival('hold') : unknown;
+}
