@@ -51,6 +51,7 @@ export class TestNode {
         funds: this.onchain,
         dial: sockets.dial,
         ...this.options,
+        config: { forwardingDelayMs: 0, ...this.options.config },
       });
     } catch (error) {
       await this.stop();

@@ -11,9 +11,9 @@ import type { Cancel, Environment } from './ports/environment.ts';
 
 /** A part of the node that hears of the chain, as a `ChainListener` does. Each call is a turn, or several. */
 export interface ChainObserver {
-  confirmationsToRecheck(): readonly Confirmation[];
-  transactionUnconfirmed(txid: Txid): void | Promise<void>;
-  transactionsConfirmed(block: Block, transactions: readonly IndexedTransaction[]): void | Promise<void>;
+  confirmationsToRecheck?(): readonly Confirmation[];
+  transactionUnconfirmed?(txid: Txid): void | Promise<void>;
+  transactionsConfirmed?(block: Block, transactions: readonly IndexedTransaction[]): void | Promise<void>;
   transactionSeen?(tx: Transaction): void | Promise<void>;
   /** The view's `height` or `feerates` have changed, or it has caught up for the first time. */
   viewChanged?(): void | Promise<void>;
@@ -99,16 +99,16 @@ export class ChainView implements ChainListener {
   }
 
   confirmationsToRecheck(): Confirmation[] {
-    const all = this.#observers.flatMap((observer) => observer.confirmationsToRecheck());
+    const all = this.#observers.flatMap((observer) => observer.confirmationsToRecheck?.() ?? []);
     return [...new Map(all.map((each) => [`${each.txid}@${each.blockHash}`, each])).values()];
   }
 
   async transactionUnconfirmed(txid: Txid): Promise<void> {
-    for (const observer of this.#observers) await observer.transactionUnconfirmed(txid);
+    for (const observer of this.#observers) await observer.transactionUnconfirmed?.(txid);
   }
 
   async transactionsConfirmed(block: Block, transactions: readonly IndexedTransaction[]): Promise<void> {
-    for (const observer of this.#observers) await observer.transactionsConfirmed(block, transactions);
+    for (const observer of this.#observers) await observer.transactionsConfirmed?.(block, transactions);
   }
 
   async transactionSeen(tx: Transaction): Promise<void> {

@@ -95,6 +95,7 @@ export const nodeFeatures = ({ acceptKeysend, anchors }: NodeConfig): Features =
     shutdownAnySegwit: 'optional',
     simpleClose: 'optional',
     scidAlias: 'optional',
+    attributionData: 'optional',
     zeroConf: 'optional',
     basicMpp: 'optional',
     keysend: acceptKeysend ? 'optional' : undefined,

@@ -4,6 +4,7 @@ import type { Signer } from '../lightning/keys/signer.ts';
 import type { ChainView } from './chain-view.ts';
 import type { NodeConfig } from './config.ts';
 import type { EventQueue } from './event-queue.ts';
+import type { Policies } from './forwarding/policies.ts';
 import type { Journal } from './journal.ts';
 import type { Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
@@ -19,4 +20,5 @@ export interface Services {
   readonly journal: Journal;
   readonly events: EventQueue;
   readonly chain: ChainView;
+  readonly policies: Policies;
 }

@@ -69,7 +69,7 @@ export class SimulatedNode {
     process.node = await openNode({
       ...shared,
       network: 'regtest',
-      config: this.config,
+      config: { forwardingDelayMs: 0, ...this.config },
       funds: process.wallet,
       dial: async (url) => this.#dial(process, url),
       signer: (own) => process.signer.signer(sabotage.signer?.(own) ?? own),

@@ -13,7 +13,7 @@ test.each([
   [1_001_100n, 3_017, 1_004, 'expiryTooFar'],
 ])('forwarding 1,000 sat for %s msat, from expiry %i to %i: %s', (amount, cltvExpiry, outgoingExpiry, kind) => {
   const outgoing = { amount: 1_000_000n, cltvExpiry: outgoingExpiry };
-  expect(forwardFailure({ amount, cltvExpiry }, outgoing, policy, HEIGHT)?.kind).toBe(kind);
+  expect(forwardFailure({ incoming: { amount, cltvExpiry }, next: outgoing }, policy, HEIGHT)?.kind).toBe(kind);
 });
 
 test.each([

@@ -1,24 +1,29 @@
 /** BOLT 4's checks on an incoming HTLC, once its onion is open. Each returns the failure to answer with, if any. */
+
 import { EMPTY } from '../../values/bytes.ts';
 import { FAIL_BACK_BUFFER, GRACE_BLOCKS, MAX_CLTV_DISTANCE } from '../deadlines.ts';
 import type { Failure } from '../onion/failures.ts';
-import { type FinalPayload, type ForwardPayload, invalidPayload } from '../onion/payloads.ts';
+import { type FinalPayload, invalidPayload } from '../onion/payloads.ts';
 import type { ForwardingPolicy } from '../routing/hints.ts';
 import { forwardingFee } from '../routing/route.ts';
+import type { Forward } from './forward.ts';
 import type { IncomingHtlc } from './htlc-source.ts';
 
 /** BOLT 4 prefers none: a payer that passed an update on would give itself away. */
 const channelUpdate = EMPTY;
 
+const UPGRADE_ACCOUNTABILITY = 19;
+
 export const TEMPORARY_CHANNEL_FAILURE: Failure = { kind: 'temporaryChannelFailure', channelUpdate };
 
 export function forwardFailure(
-  incoming: IncomingHtlc,
-  outgoing: ForwardPayload,
+  { incoming, next, accountable }: Forward,
   policy: ForwardingPolicy,
   height: number,
 ): Failure | undefined {
-  const { amount, cltvExpiry } = outgoing;
+  const { amount, cltvExpiry } = next;
+  // Only a recipient can agree to be held accountable, so without its consent in the onion a node has forged the signal.
+  if (accountable && !next.upgradeAccountability) return invalidPayload(UPGRADE_ACCOUNTABILITY);
   if (incoming.amount < amount + forwardingFee(policy, amount)) {
     return { kind: 'feeInsufficient', amount: incoming.amount, channelUpdate };
   }

@@ -12,6 +12,10 @@ export interface IncomingHtlc {
   readonly cltvExpiry: number;
   /** From its onion; a failure is encrypted with it. */
   readonly sharedSecret: Uint8Array;
+  /** From the layer inside that, if we opened it as a phantom node. A failure is then the phantom's. */
+  readonly phantomSecret?: Uint8Array;
+  /** When it became irrevocable, in milliseconds since the epoch: attribution data says how long we held it. */
+  readonly arrivedAt?: number;
 }
 
 /** A node on the path of one of our payments. */
@@ -50,6 +54,8 @@ export const storedIncomingHtlc: Codec<IncomingHtlc> = record({
   amount: [4, amountMsat],
   cltvExpiry: [6, u32],
   sharedSecret: [8, bytes32],
+  phantomSecret: [10, bytes32, 'optional'],
+  arrivedAt: [11, u48, 'optional'],
 });
 
 const storedPathHop: Codec<PathHop> = record({

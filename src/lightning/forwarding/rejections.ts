@@ -1,26 +1,51 @@
+/** What goes back upstream, with our layer of encryption and of attribution. `now` is in milliseconds since the epoch. */
 import type { Rejection } from '../channel/state.ts';
 import type { HtlcFailure } from '../channel/step.ts';
+import { attributeFailure, attributeSuccess } from '../onion/attribution.ts';
 import { createFailurePacket, wrapFailurePacket } from '../onion/failure-packet.ts';
 import { type Failure, failureFromMalformed } from '../onion/failures.ts';
 import { TEMPORARY_CHANNEL_FAILURE } from './checks.ts';
 import type { IncomingHtlc } from './htlc-source.ts';
 
-/** Our own refusal, encrypted for the payer. */
-export const rejectionFor = ({ sharedSecret }: IncomingHtlc, failure: Failure): Rejection => ({
-  kind: 'fail',
-  reason: createFailurePacket(sharedSecret, failure),
-});
+type Failed = Extract<Rejection, { kind: 'fail' }>;
+
+/** Far more than any honest failure. Beside our attribution, a longer one might not fit a message, and jam the channel. */
+const MAX_REASON_LENGTH = 32_768;
+
+const heldMs = ({ arrivedAt }: IncomingHtlc, now: number): number => now - (arrivedAt ?? now);
+
+function passedBack(incoming: IncomingHtlc, downstream: Failed, now: number): Failed {
+  const reason = wrapFailurePacket(incoming.sharedSecret, downstream.reason.subarray(0, MAX_REASON_LENGTH));
+  const attribution = attributeFailure(incoming.sharedSecret, reason, heldMs(incoming, now), downstream.attribution);
+  return { kind: 'fail', reason, attribution };
+}
+
+/** Our own refusal. As a phantom's it goes back through our real node, like any other from downstream. */
+export function rejectionFor(incoming: IncomingHtlc, failure: Failure, now: number): Rejection {
+  const { sharedSecret, phantomSecret } = incoming;
+  const secret = phantomSecret ?? sharedSecret;
+  const reason = createFailurePacket(secret, failure);
+  const own = { kind: 'fail', reason, attribution: attributeFailure(secret, reason, heldMs(incoming, now)) } as const;
+  return phantomSecret ? passedBack(incoming, own, now) : own;
+}
 
 /** What we tell upstream when the HTLC that we forwarded has failed. */
-export function upstreamRejection(incoming: IncomingHtlc, failure: HtlcFailure): Rejection {
+export function upstreamRejection(incoming: IncomingHtlc, failure: HtlcFailure, now: number): Rejection {
   switch (failure.kind) {
     case 'fail':
-      return { kind: 'fail', reason: wrapFailurePacket(incoming.sharedSecret, failure.reason) };
+      return passedBack(incoming, failure, now);
     case 'malformed':
-      return rejectionFor(incoming, failureFromMalformed(failure.failureCode, failure.onionHash));
+      return rejectionFor(incoming, failureFromMalformed(failure.failureCode, failure.onionHash), now);
     case 'unsent':
-      return rejectionFor(incoming, TEMPORARY_CHANNEL_FAILURE);
+      return rejectionFor(incoming, TEMPORARY_CHANNEL_FAILURE, now);
     case 'onChain':
-      return rejectionFor(incoming, { kind: 'permanentChannelFailure' });
+      return rejectionFor(incoming, { kind: 'permanentChannelFailure' }, now);
   }
+}
+
+/** The attribution for our `update_fulfill_htlc`. `downstream` is the one that came with the preimage, if any. */
+export function successAttribution(incoming: IncomingHtlc, now: number, downstream?: Uint8Array): Uint8Array {
+  const held = heldMs(incoming, now);
+  const inner = incoming.phantomSecret ? attributeSuccess(incoming.phantomSecret, held) : downstream;
+  return attributeSuccess(incoming.sharedSecret, held, inner);
 }

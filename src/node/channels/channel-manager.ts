@@ -255,7 +255,7 @@ export class ChannelManager implements ChainObserver {
   }
 
   #sendTerms(runner: ChannelRunner): void {
-    const { config, keys, network, environment } = this.services;
+    const { policies, keys, network, environment } = this.services;
     const { live } = runner;
     const peer = live && isUsable(live) && this.#peers.get(live.nodeId);
     const last = this.#termsSent.get(runner);
@@ -263,7 +263,11 @@ export class ChannelManager implements ChainObserver {
     // The peer ignores an update that is no newer than the last, even if both are from the same second.
     const timestamp = Math.max(Math.floor(environment.clock.now() / 1000), (last?.timestamp ?? 0) + 1);
     this.#termsSent.set(runner, { peer, timestamp });
-    const update = ourChannelUpdate(live, config.forwarding, { keys, chainHash: network.genesisHash, timestamp });
+    const update = ourChannelUpdate(live, policies.policyOf(live.channelId), {
+      keys,
+      chainHash: network.genesisHash,
+      timestamp,
+    });
     if (update) runner.apply(step(live, send(update)));
   }
 

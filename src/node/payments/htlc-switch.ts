@@ -1,4 +1,3 @@
-import { answersTo } from '../../lightning/channel/forwarding-terms.ts';
 import {
   failHtlc,
   fulfillHtlc,
@@ -8,12 +7,14 @@ import {
 } from '../../lightning/channel/holding-cell.ts';
 import type { Rejection } from '../../lightning/channel/state.ts';
 import type { HtlcOutcome, HtlcResolution } from '../../lightning/channel/step.ts';
-import { forwardFailure, TEMPORARY_CHANNEL_FAILURE } from '../../lightning/forwarding/checks.ts';
+import { TEMPORARY_CHANNEL_FAILURE } from '../../lightning/forwarding/checks.ts';
+import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { IncomingHtlc } from '../../lightning/forwarding/htlc-source.ts';
-import { rejectionFor, upstreamRejection } from '../../lightning/forwarding/rejections.ts';
+import { rejectionFor, successAttribution, upstreamRejection } from '../../lightning/forwarding/rejections.ts';
 import type { Failure } from '../../lightning/onion/failures.ts';
 import type { FinalPayload } from '../../lightning/onion/payloads.ts';
-import { type PeeledPayment, peelPaymentOnion } from '../../lightning/onion/payment-onion.ts';
+import { peelPaymentOnion } from '../../lightning/onion/payment-onion.ts';
+import type { Htlc } from '../../lightning/transactions/ledger.ts';
 import { msat } from '../../values/amounts.ts';
 import type { ChannelId, PaymentHash } from '../../values/ids.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
@@ -21,10 +22,17 @@ import type { Services } from '../services.ts';
 
 type Arrival = Extract<HtlcOutcome, { kind: 'htlcArrived' }>;
 
-/** The two ends of the switch that are this node's own. */
+/** What `update_add_htlc` said besides the HTLC itself. */
+export type Signals = Pick<Htlc, 'accountable' | 'skimmedFee'>;
+
+/** Where the switch hands over what does not simply go back the way it came. */
 export interface Endpoints {
   /** An HTLC for us. The handler must come to `claim` or `refuse` it. */
-  received(incoming: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload): void;
+  received(incoming: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload, signals: Signals): void;
+  /** Asked first about each forward. If it names a phantom's channel, the handler answers true, and the HTLC is its own to claim or refuse. */
+  phantom?(forward: Forward, signals: Signals): boolean;
+  /** Any other forward. It is either taken, or refused with the failure that this returns. */
+  forward(forward: Forward): Failure | undefined;
   /** An HTLC of one of our own payments has ended. */
   resolved(channelId: ChannelId, resolution: HtlcResolution): void;
 }
@@ -48,16 +56,17 @@ export class HtlcSwitch {
   }
 
   /** Answers whether this may be the first claim of the HTLC. */
-  claim({ channelId, id }: IncomingHtlc, preimage: Uint8Array): boolean {
+  claim(incoming: IncomingHtlc, preimage: Uint8Array, attribution?: Uint8Array): boolean {
+    const { channelId, id } = incoming;
     const runner = this.channels.get(channelId);
     if (!runner) return false;
     const isNew = !runner.live || isUnanswered(runner.live, id);
-    runner.apply(fulfillHtlc(runner.channel, id, preimage));
+    runner.apply(fulfillHtlc(runner.channel, id, preimage, successAttribution(incoming, this.#now, attribution)));
     return isNew;
   }
 
   refuse(incoming: IncomingHtlc, failure: Failure): void {
-    this.#reject(incoming, rejectionFor(incoming, failure));
+    this.#reject(incoming, rejectionFor(incoming, failure, this.#now));
   }
 
   outcome(channelId: ChannelId, outcome: HtlcOutcome): void {
@@ -65,8 +74,9 @@ export class HtlcSwitch {
     const { source, amount } = outcome.htlc;
     if (source?.kind !== 'forward') return this.endpoints.resolved(channelId, outcome);
     const { incoming } = source;
-    if (outcome.kind === 'htlcFailed') return this.#reject(incoming, upstreamRejection(incoming, outcome.failure));
-    if (!this.claim(incoming, outcome.preimage)) return;
+    if (outcome.kind === 'htlcFailed')
+      return this.#reject(incoming, upstreamRejection(incoming, outcome.failure, this.#now));
+    if (!this.claim(incoming, outcome.preimage, outcome.attribution)) return;
     this.services.events.emit(`${incoming.channelId}/${incoming.id}`, {
       kind: 'paymentForwarded',
       incomingChannelId: incoming.channelId,
@@ -74,6 +84,10 @@ export class HtlcSwitch {
       amount,
       fee: msat(incoming.amount - amount),
     });
+  }
+
+  get #now(): number {
+    return this.services.environment.clock.now();
   }
 
   /** Once a channel has closed there is nobody to tell: its HTLCs time out on chain. */
@@ -91,7 +105,14 @@ export class HtlcSwitch {
       const { sha256OfOnion: onionHash, failureCode } = peeled;
       return this.#reject({ channelId, id }, { kind: 'malformed', onionHash, failureCode });
     }
-    const incoming = { channelId, id, amount, cltvExpiry, sharedSecret: peeled.sharedSecret };
+    const incoming = {
+      channelId,
+      id,
+      amount,
+      cltvExpiry,
+      sharedSecret: peeled.sharedSecret,
+      arrivedAt: this.#now,
+    };
     if (peeled.kind === 'failure') return this.refuse(incoming, peeled.failure);
     const refusal = this.services.chain.isStale ? 'We have lost touch with the chain.' : channelRefusal;
     if (refusal) {
@@ -101,30 +122,12 @@ export class HtlcSwitch {
         peeled.kind === 'final' ? { kind: 'temporaryNodeFailure' } : TEMPORARY_CHANNEL_FAILURE,
       );
     }
-    if (peeled.kind === 'final') return this.endpoints.received(incoming, paymentHash, peeled);
-    const failure = this.#forward(incoming, paymentHash, peeled);
+    const signals = { accountable: htlc.accountable, skimmedFee: htlc.skimmedFee };
+    if (peeled.kind === 'final') return this.endpoints.received(incoming, paymentHash, peeled, signals);
+    const { kind: _kind, sharedSecret: _secret, nextPacket, ...payload } = peeled;
+    const forward = { incoming, paymentHash, accountable: htlc.accountable, next: { ...payload, onion: nextPacket } };
+    if (this.endpoints.phantom?.(forward, signals)) return;
+    const failure = this.endpoints.forward(forward);
     if (failure) this.refuse(incoming, failure);
-  }
-
-  #forward(
-    incoming: IncomingHtlc,
-    paymentHash: PaymentHash,
-    next: Extract<PeeledPayment, { kind: 'forward' }>,
-  ): Failure | undefined {
-    const { config, chain } = this.services;
-    const channel =
-      config.acceptForwards && this.channels.liveChannels().find((each) => answersTo(each, next.shortChannelId));
-    if (!channel) return { kind: 'unknownNextPeer' };
-    const failure = forwardFailure(incoming, next, config.forwarding, chain.height);
-    if (failure) return failure;
-    const { amount, cltvExpiry, nextPacket: onion } = next;
-    const refusal = this.offer(channel.channelId, {
-      amount,
-      paymentHash,
-      cltvExpiry,
-      onion,
-      source: { kind: 'forward', incoming },
-    });
-    return refusal === undefined ? undefined : TEMPORARY_CHANNEL_FAILURE;
   }
 }

@@ -1,0 +1,33 @@
+import type { Forward } from '../../lightning/forwarding/forward.ts';
+import type { Failure } from '../../lightning/onion/failures.ts';
+import type { ChannelManager } from '../channels/channel-manager.ts';
+import type { HtlcSwitch } from '../payments/htlc-switch.ts';
+import type { Services } from '../services.ts';
+import { Forwarder } from './forwarder.ts';
+import { INTERCEPTED, Interceptor } from './interceptor.ts';
+
+export interface Forwarding {
+  readonly forwarder: Forwarder;
+  readonly interceptor: Interceptor;
+  /** Sends an HTLC on or holds it, or else returns the failure to answer it with. */
+  dispatch(forward: Forward): Failure | undefined;
+}
+
+/** Only reads. */
+export async function loadForwarding(
+  services: Services,
+  channels: ChannelManager,
+  htlcs: HtlcSwitch,
+): Promise<Forwarding> {
+  const forwarder = new Forwarder(services, channels, htlcs);
+  const interceptor = new Interceptor(services, channels, forwarder, htlcs, await services.journal.load(INTERCEPTED));
+  services.policies.onChange((channelId) => channels.termsChanged(channelId));
+  return {
+    forwarder,
+    interceptor,
+    dispatch(forward) {
+      const channelId = forwarder.channelFor(forward);
+      return channelId ? forwarder.forward(forward, channelId) : interceptor.intercept(forward);
+    },
+  };
+}
