@@ -5,6 +5,7 @@ import type { ChannelApproval, ChannelsApi, InboundChannelRequest } from './chan
 import type { NodeConfig } from './config.ts';
 import type { EventHandler } from './events.ts';
 import type { ForwardingApi } from './forwarding/api.ts';
+import type { GraphApi } from './graph/api.ts';
 import type { HistoryApi } from './payments/history-api.ts';
 import type { ReceivingApi } from './payments/receiving-api.ts';
 import type { SendingApi } from './payments/sending-api.ts';
@@ -13,11 +14,13 @@ import type { CustomMessageHandler } from './peers/peer.ts';
 import type { ChainSource } from './ports/chain.ts';
 import type { Cancel, Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
+import type { SnapshotSource } from './ports/snapshots.ts';
 import type { Dial } from './ports/sockets.ts';
 import type { Store } from './ports/store.ts';
 import type { Watch } from './ports/watch.ts';
 
 export type * from './channels/api.ts';
+export type * from './graph/api.ts';
 export type * from './payments/history-api.ts';
 export type * from './payments/receiving-api.ts';
 export type * from './payments/sending-api.ts';
@@ -26,12 +29,14 @@ export interface NodeOptions {
   readonly network: NetworkName;
   /** The 64-byte BIP 39 seed. */
   readonly seed: Uint8Array;
-  /** The node uses the namespaces that begin with `node/`, and leaves the store open when it stops. */
+  /** The node uses the namespaces that begin with `node/` and `graph/`, and leaves the store open when it stops. */
   readonly store: Store;
   readonly chain: ChainSource;
   readonly funds: OnchainFunds;
   readonly dial: Dial;
   readonly environment: Environment;
+  /** Where to fetch the graph from, as a wallet should. Without it the node learns the graph from its peers. */
+  readonly snapshots?: SnapshotSource;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same on every node that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
@@ -53,6 +58,7 @@ export interface NodeOptions {
  */
 export interface LightningNode extends PeersApi, ChannelsApi, ForwardingApi, SendingApi, ReceivingApi, HistoryApi {
   readonly nodeId: NodeId;
+  readonly graph: GraphApi;
   status(): NodeStatus;
 
   /** Sets the one handler of events. They wait in storage, in order, until it returns without throwing. */

@@ -23,6 +23,8 @@ import { EventQueue } from './event-queue.ts';
 import { forwardingApi } from './forwarding/api.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
 import { Policies } from './forwarding/policies.ts';
+import { graphApi } from './graph/api.ts';
+import { GraphKeeper } from './graph/graph-keeper.ts';
 import { Journal, type Table } from './journal.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
 import { historyApi } from './payments/history-api.ts';
@@ -75,7 +77,26 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   const ownSigner = localSigner(keys.channelsKey);
   const signer = options.signer?.(ownSigner) ?? ownSigner;
   const policies = await Policies.load(journal, environment.clock, config.forwarding);
-  const services: Services = { policies, network, config, keys, signer, funds, environment, journal, events, chain };
+  const graph = new GraphKeeper({
+    network,
+    store,
+    environment,
+    snapshots: options.snapshots,
+    onChange: changes.announce,
+  });
+  const services: Services = {
+    graph,
+    policies,
+    network,
+    config,
+    keys,
+    signer,
+    funds,
+    environment,
+    journal,
+    events,
+    chain,
+  };
 
   const monitors = await ChainMonitor.load(services);
   const reconciled = await reconcile(channelRecords, monitors.monitors, monitors.store);
@@ -84,7 +105,8 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   const channels = new ChannelManager(services, watch, (id, outcome) => htlcs.outcome(id, outcome));
   const fundings = new Fundings(services, channels, pendingFundings);
   const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
-    received: (incoming, paymentHash, payload) => receiving.received(incoming, paymentHash, payload),
+    received: (...arrival) => receiving.received(...arrival),
+    phantom: (forward) => receiving.receivedForPhantom(forward),
     forward: (forward) => forwarding.dispatch(forward),
     resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
   });
@@ -110,6 +132,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   monitors.resume();
   channels.resume(reconciled);
   fundings.resume();
+  graph.resume();
   forwarding.interceptor.resume(
     reconciled.overtaken.flatMap(({ inFlight, missed }) => [...inFlight, ...missed.map(({ htlc }) => htlc)]),
   );
@@ -133,6 +156,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     await journal.stop();
     peers.stop();
     changes.stop();
+    await graph.stop();
   }
   return {
     nodeId: keys.nodeId,
@@ -142,6 +166,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...sendingApi(sending),
     ...receivingApi(receiving),
     ...forwardingApi(services, channels, forwarding.interceptor),
+    graph: graphApi(graph, network),
     ...historyApi(store),
     handleEvents: (handler) => events.handleWith(handler),
     onChange: (listener) => changes.listen(listener),

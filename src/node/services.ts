@@ -5,6 +5,7 @@ import type { ChainView } from './chain-view.ts';
 import type { NodeConfig } from './config.ts';
 import type { EventQueue } from './event-queue.ts';
 import type { Policies } from './forwarding/policies.ts';
+import type { GraphKeeper } from './graph/graph-keeper.ts';
 import type { Journal } from './journal.ts';
 import type { Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
@@ -20,5 +21,6 @@ export interface Services {
   readonly journal: Journal;
   readonly events: EventQueue;
   readonly chain: ChainView;
+  readonly graph: GraphKeeper;
   readonly policies: Policies;
 }

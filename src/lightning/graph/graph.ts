@@ -10,9 +10,10 @@
  */
 import { fromHex, toHex } from '../../values/bytes.ts';
 import type { NodeId, ShortChannelId } from '../../values/ids.ts';
-import { type Features, unknownRequiredBit } from '../../wire/features.ts';
+import type { Features } from '../../wire/features.ts';
 import { type Adjacency, enabledEdgesByDestination } from './adjacency.ts';
 import { numbersWhere, resized } from './columns.ts';
+import { demandsUnknown, HIGHER_REQUIRED } from './kept-features.ts';
 import { ABSENT, KeyIndex } from './key-index.ts';
 
 export { ABSENT, type Adjacency };
@@ -259,10 +260,10 @@ export class Graph {
     this.revision++;
   }
 
-  /** As much of the node's features as is kept. Bit 64 stands for any higher one that it requires. */
+  /** As much of the node's features as is kept. */
   featuresOf(node: number): Features {
     const low = this.nodeFeatures[node] as Features;
-    return this.nodeDemandsUnknown[node] && !demandsUnknown(low) ? low | (1n << 64n) : low;
+    return this.nodeDemandsUnknown[node] && !demandsUnknown(low) ? low | HIGHER_REQUIRED : low;
   }
 
   /** Takes effect at once, and renumbers nothing. */
@@ -277,8 +278,8 @@ export class Graph {
   }
 
   /**
-   * BOLT 7: forgets policies older than two weeks, then channels that have been known for as long and lack a policy in
-   * both directions or have lost their last, then nodes without a channel. Returns the ids of the channels that went.
+   * BOLT 7: forgets policies older than two weeks, then channels that have lost their last policy or have had none
+   * for as long, then nodes without a channel. Returns the ids of the channels that went.
    */
   prune(now: number): ShortChannelId[] {
     const oldest = now - STALE_AFTER_SECONDS;
@@ -357,5 +358,3 @@ export class Graph {
 }
 
 const roomAfter = (count: number): number => Math.ceil(count * 1.5) + 16;
-
-const demandsUnknown = (features: Features): boolean => unknownRequiredBit(features, 'node') !== undefined;
