@@ -4,6 +4,7 @@ import { deleteDB } from 'idb';
 import { PhraseVault } from '../src/adapters/browser/phrase-vault.ts';
 import { acquireWriterLock } from '../src/adapters/browser/writer-lock.ts';
 import { ElectrumChain } from '../src/adapters/electrum/electrum-chain.ts';
+import { snapshotServer } from '../src/adapters/gossip/snapshot-server.ts';
 import { dialTextWebSocket, dialWebSocket } from '../src/adapters/sockets/browser.ts';
 import { openIndexedDbStore } from '../src/adapters/storage/indexeddb.ts';
 import { systemEnvironment } from '../src/adapters/system-environment.ts';
@@ -24,6 +25,7 @@ expose(
     environment,
     dial: dialWebSocket,
     fetch: (path, init) => fetch(path, init),
+    snapshots: snapshotServer(`${location.origin}/gossip/snapshot`),
     vault: new PhraseVault(VAULT),
     acquireLock: (request) => acquireWriterLock(LOCK, request),
     openStore: () => openIndexedDbStore(STORE),

@@ -17,4 +17,6 @@ addEventListener('activate', () => void self.clients.claim());
 
 precacheAndRoute(self.__WB_MANIFEST);
 cleanupOutdatedCaches();
-registerRoute(new NavigationRoute(createHandlerBoundToURL('/index.html'), { denylist: [/^\/sandbox(\/|\?|$)/] }));
+registerRoute(
+  new NavigationRoute(createHandlerBoundToURL('/index.html'), { denylist: [/^\/(sandbox|gossip)(\/|\?|$)/] }),
+);

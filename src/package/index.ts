@@ -17,6 +17,8 @@ export type {
   ChannelApproval,
   ChannelDetails,
   CreatedInvoice,
+  GraphApi,
+  GraphSummary,
   HoldInvoiceRequest,
   InboundChannelRequest,
   InvoiceRequest,
@@ -28,6 +30,7 @@ export type {
   Payment,
   PaymentQuote,
   PayOptions,
+  PublicChannel,
 } from '../node/api.ts';
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';
@@ -38,6 +41,7 @@ export type { CustomMessageHandler } from '../node/peers/peer.ts';
 export type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
 export type { Environment, Log } from '../node/ports/environment.ts';
 export type { OnchainFunds } from '../node/ports/funds.ts';
+export type { SnapshotSource } from '../node/ports/snapshots.ts';
 export type { Dial, Socket } from '../node/ports/sockets.ts';
 export type { Page, PageRequest, Store } from '../node/ports/store.ts';
 export type { MonitorEvent, UpdateStatus, Watch } from '../node/ports/watch.ts';

@@ -11,6 +11,7 @@ import {
   startElectrumOver,
 } from './platform-wallet.ts';
 
+export { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 export { listenTcp, listenWebSocket } from '../adapters/sockets/node.ts';
 export { systemEnvironment } from '../adapters/system-environment.ts';
 export { newPhrase } from './platform-wallet.ts';

@@ -1,5 +1,6 @@
 /** What the browser's and Node.js's entry points share. */
 import { ElectrumChain } from '../adapters/electrum/electrum-chain.ts';
+import { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 import type { DialText } from '../adapters/sockets/text-socket.ts';
 import { systemEnvironment } from '../adapters/system-environment.ts';
 import type { NetworkName } from '../bitcoin/networks.ts';
@@ -15,6 +16,11 @@ import { networkNamed, openWallet } from '../wallet/wallet.ts';
 export interface PlatformWalletOptions extends Pick<WalletOptions, 'phrase' | 'network' | 'config' | 'onEvent'> {
   /** The URL of an Electrum server. */
   readonly electrum: string;
+  /**
+   * The URL of a Rapid Gossip Sync server, up to the timestamp: `https://example.com/gossip/snapshot`.
+   * Without it the wallet learns the graph from its peers, which takes far longer.
+   */
+  readonly snapshots?: string;
   /** Silent by default. */
   readonly log?: Log;
 }
@@ -49,6 +55,7 @@ export async function startElectrumOver(dial: DialText, options: ElectrumOptions
 export async function openWalletOn(platform: Platform, options: PlatformWalletOptions): Promise<Wallet> {
   const { phrase, network, config, onEvent, electrum, log } = options;
   const environment = systemEnvironment(log);
+  const snapshots = options.snapshots === undefined ? undefined : snapshotServer(options.snapshots);
   const store = await platform.openStore();
   let chain: RunningChain | undefined;
   const giveUp = (): Promise<void> => {
@@ -64,6 +71,7 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
       chain,
       dial: platform.dial,
       environment,
+      snapshots,
       config,
       onEvent,
     });

@@ -4,6 +4,7 @@ import { listenTcp, listenWebSocket } from '../adapters/sockets/node.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import type { Log } from '../node/ports/environment.ts';
 import type { Socket } from '../node/ports/sockets.ts';
+import { gossipRoutes } from '../server/gossip-routes.ts';
 import { listenHttp, type Responder } from '../server/http-server.ts';
 import { BUILT_APP, staticApp } from '../server/static-app.ts';
 import { appUrl, isLoopback } from './addresses.ts';
@@ -28,7 +29,7 @@ export interface SandboxOptions {
 }
 
 export interface Sandbox extends SandboxNodes {
-  /** Of the app, and of the routes under `/sandbox`. */
+  /** Of the app, and of the routes under `/sandbox` and `/gossip`. */
   readonly url: string;
   readonly chain: RegtestChain;
   /** Stops everything, and frees the ports and the folder. */
@@ -67,8 +68,10 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       ws: teardown.add(await listenWebSocket({ host, port: 0 }, toHub)).url,
       tcp: teardown.add(await listenTcp({ host, port: 0 }, toHub)).url,
     };
+    const access = { loopback: isLoopback(host), log };
     respond = new Hono()
-      .route('/sandbox', sandboxRoutes(network, { electrum, hub }, { loopback: isLoopback(host), log }))
+      .route('/sandbox', sandboxRoutes(network, { electrum, hub }, access))
+      .route('/gossip', gossipRoutes(nodes.hub.node.graph, { ...access, clock: Date, reuseSeconds: 0 }))
       .route('/', staticApp(appDir)).fetch;
     // Again, so that it closes first: no request may reach a node that has stopped.
     teardown.add(http);

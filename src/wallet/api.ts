@@ -4,6 +4,7 @@ import type { NodeConfig } from '../node/config.ts';
 import type { EventHandler } from '../node/events.ts';
 import type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
 import type { Cancel, Environment } from '../node/ports/environment.ts';
+import type { SnapshotSource } from '../node/ports/snapshots.ts';
 import type { Dial } from '../node/ports/sockets.ts';
 import type { Page, PageRequest, Store } from '../node/ports/store.ts';
 import type { FeeratePerKw, Msat, Sat } from '../values/amounts.ts';
@@ -13,11 +14,13 @@ export interface WalletOptions {
   /** A BIP 39 recovery phrase, as a person would type it. The wallet does not store it. */
   readonly phrase: string;
   readonly network: NetworkName;
-  /** The wallet uses the namespaces that begin with `wallet/` and `node/`, and leaves the store open when it stops. */
+  /** The wallet uses the namespaces under `wallet/`, `node/` and `graph/`, and leaves the store open when it stops. */
   readonly store: Store;
   readonly chain: ChainSource & ScriptSource;
   readonly dial: Dial;
   readonly environment: Environment;
+  /** Where to fetch the graph from. Without it the wallet learns the graph from its peers, which takes far longer. */
+  readonly snapshots?: SnapshotSource;
   readonly config?: Partial<NodeConfig>;
   /** Hears every event of the node, in order. If it throws, it gets the same event again, across restarts. */
   readonly onEvent?: EventHandler;

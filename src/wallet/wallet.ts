@@ -52,7 +52,7 @@ export function networkNamed(name: NetworkName): Network {
  * `storageDamaged` if it cannot be read.
  */
 export async function openWallet(options: WalletOptions): Promise<Wallet> {
-  const { store, chain, dial, environment, config } = options;
+  const { store, chain, dial, environment, snapshots, config } = options;
   const network = networkNamed(options.network);
   const seed = seedOf(options.phrase);
   const [notes] = await Promise.all([Notes.load(store), loadCrypto()]);
@@ -68,6 +68,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       funds: onchain,
       dial,
       environment,
+      snapshots,
       config,
     });
     return assemble(options, network, { node, onchain, notes, changes, onChange });

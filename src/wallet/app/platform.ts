@@ -1,5 +1,6 @@
 import type { ChainSource, ScriptSource } from '../../node/ports/chain.ts';
 import type { Environment } from '../../node/ports/environment.ts';
+import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
 import type { Fetch } from './sandbox-client.ts';
@@ -11,6 +12,7 @@ export interface Platform {
   readonly environment: Environment;
   readonly dial: Dial;
   readonly fetch: Fetch;
+  readonly snapshots: SnapshotSource;
   readonly vault: {
     read(): Promise<string | undefined>;
     save(phrase: string): Promise<void>;

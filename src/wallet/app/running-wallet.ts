@@ -28,7 +28,7 @@ export interface WalletListener {
 
 /** Opens the stored wallet without waiting for any server. The caller holds the lock. */
 export async function runWallet(platform: Platform, phrase: string, listener: WalletListener): Promise<RunningWallet> {
-  const { environment, dial } = platform;
+  const { environment, dial, snapshots } = platform;
   const cleanUps: (() => void | Promise<void>)[] = [];
   async function stop(): Promise<void> {
     for (const cleanUp of cleanUps.splice(0).reverse()) {
@@ -55,6 +55,7 @@ export async function runWallet(platform: Platform, phrase: string, listener: Wa
       chain,
       dial,
       environment,
+      snapshots,
       config: OFTEN_OFFLINE,
     });
     cleanUps.push(() => wallet.stop(), wallet.onChange(listener.changed), followSandbox(platform, wallet, link));
