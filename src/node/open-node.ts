@@ -31,11 +31,12 @@ import { historyApi } from './payments/history-api.ts';
 import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { HTLC_SETS, Receiving } from './payments/receiving.ts';
 import { receivingApi } from './payments/receiving-api.ts';
-import { Routes } from './payments/routes.ts';
-import { PENDING_PAYMENTS, Sending } from './payments/sending.ts';
+import { Sending } from './payments/sending.ts';
 import { sendingApi } from './payments/sending-api.ts';
+import { SendingBook } from './payments/sending-book.ts';
 import { peersApi } from './peers/api.ts';
 import { PeerManager } from './peers/peer-manager.ts';
+import { Router } from './routing/router.ts';
 import type { Services } from './services.ts';
 
 const OWNER: Table<{ readonly nodeId: NodeId }> = {
@@ -59,14 +60,13 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   const changes = new Changes(environment);
   const journal = new Journal(store, environment, changes.announce);
 
-  const [owner, events, chain, addresses, channelRecords, pendingFundings, pendingPayments] = await Promise.all([
+  const [owner, events, chain, addresses, channelRecords, pendingFundings] = await Promise.all([
     journal.read(OWNER, OWNER_KEY),
     EventQueue.load(journal, environment),
     ChainView.load(options.chain, journal, environment),
     AddressBook.load(journal),
     journal.load(CHANNELS),
     journal.load(FUNDINGS),
-    journal.load(PENDING_PAYMENTS),
   ]);
   if (owner && owner.nodeId !== keys.nodeId) {
     throw new LeydenError(
@@ -101,6 +101,8 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   const monitors = await ChainMonitor.load(services);
   const reconciled = await reconcile(channelRecords, monitors.monitors, monitors.store);
   const htlcSets = await journal.load(HTLC_SETS);
+  const router = await Router.load(services);
+  const book = await SendingBook.load(services, reconciled.overtaken);
   const watch = options.watch?.(monitors) ?? monitors;
   const channels = new ChannelManager(services, watch, (id, outcome) => htlcs.outcome(id, outcome));
   const fundings = new Fundings(services, channels, pendingFundings);
@@ -111,7 +113,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
   });
   const receiving = new Receiving(services, channels, htlcs, htlcSets, phantom);
-  const sending = new Sending(services, new Routes(services, channels, changes), htlcs, pendingPayments);
+  const sending = new Sending({ services, book, router, channels, htlcs, changes });
   const forwarding = await loadForwarding(services, channels, htlcs);
   const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
   const peers = new PeerManager({
@@ -128,7 +130,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
 
   // Everything has loaded, so from here on the store may change.
   if (!owner) journal.put(OWNER, OWNER_KEY, { nodeId: keys.nodeId });
-  for (const htlc of reconciled.overtaken.flatMap(({ inFlight }) => inFlight)) sending.restore(htlc);
+  book.resume();
   monitors.resume();
   channels.resume(reconciled);
   fundings.resume();
@@ -163,7 +165,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     status: () => ({ height: chain.height, synced: chain.isSynced, storageProblem: journal.problem }),
     ...peersApi({ services, changes, channels, peers, addresses }),
     ...channelsApi(services, channels, desk, monitors),
-    ...sendingApi(sending),
+    ...sendingApi(services, sending),
     ...receivingApi(receiving),
     ...forwardingApi(services, channels, forwarding.interceptor),
     graph: graphApi(graph, network),

@@ -1,8 +1,9 @@
 import { isUnanswered } from '../../lightning/channel/holding-cell.ts';
 import { unknownPayment } from '../../lightning/forwarding/checks.ts';
+import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { IncomingHtlc } from '../../lightning/forwarding/htlc-source.ts';
 import { paymentHashOf } from '../../lightning/forwarding/preimage.ts';
-import type { FinalPayload, ForwardPayload } from '../../lightning/onion/payloads.ts';
+import type { FinalPayload } from '../../lightning/onion/payloads.ts';
 import { examine, type FinalHtlc, type Payee } from '../../lightning/receiving/arrival.ts';
 import {
   addPart,
@@ -33,7 +34,7 @@ import type { Table } from '../journal.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { Services } from '../services.ts';
 import type { Payment } from './history-api.ts';
-import type { HtlcSwitch } from './htlc-switch.ts';
+import type { HtlcSwitch, Signals } from './htlc-switch.ts';
 import { checkPaymentHash, Invoicing } from './invoicing.ts';
 import { PAYMENTS } from './payment-table.ts';
 
@@ -43,9 +44,6 @@ export const HTLC_SETS: Table<HtlcSet> = {
   what: 'incoming payment',
   codec: storedHtlcSet,
 };
-
-/** What the peer said of an HTLC, outside its onion. */
-type Signals = Pick<FinalHtlc, 'accountable'>;
 
 /** Takes the payments that reach us: runs the sets' transitions, stores what waits, and carries out the effects. */
 export class Receiving implements ChainObserver {
@@ -72,7 +70,7 @@ export class Receiving implements ChainObserver {
     for (const cancel of this.#timers.values()) cancel();
   }
 
-  received(htlc: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload, { accountable }: Signals = {}): void {
+  received(htlc: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload, { accountable }: Signals): void {
     const { keys, config } = this.services;
     const { acceptKeysend, knownCustomRecords } = config;
     this.#take(
@@ -82,15 +80,10 @@ export class Receiving implements ChainObserver {
   }
 
   /** Answers whether the forward is to our phantom, and so has been dealt with. */
-  receivedForPhantom(
-    incoming: IncomingHtlc,
-    paymentHash: PaymentHash,
-    forward: ForwardPayload & { readonly nextPacket: Uint8Array },
-    { accountable }: Signals = {},
-  ): boolean {
+  receivedForPhantom({ incoming, paymentHash, next, accountable }: Forward): boolean {
     const { phantom } = this;
-    if (forward.shortChannelId !== phantom?.hop.shortChannelId) return false;
-    const peeled = peelForPhantom(phantom, incoming, paymentHash, forward.nextPacket);
+    if (next.shortChannelId !== phantom?.hop.shortChannelId) return false;
+    const peeled = peelForPhantom(phantom, incoming, paymentHash, next.onion);
     const { knownCustomRecords } = this.services.config;
     const payee = { invoiceKey: phantom.invoiceKey, acceptKeysend: false, knownCustomRecords };
     if ('failure' in peeled) this.htlcs.refuse(peeled.htlc, peeled.failure);
@@ -122,10 +115,6 @@ export class Receiving implements ChainObserver {
     }
     return this.#decide(paymentHash, (set) => failHeld(set, failure, this.#context));
   }
-
-  confirmationsToRecheck = () => [];
-  transactionUnconfirmed(): void {}
-  transactionsConfirmed(): void {}
 
   viewChanged(): void {
     for (const set of this.sets.values()) this.#apply(set.paymentHash, review(set, this.#context));

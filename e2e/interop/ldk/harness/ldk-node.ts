@@ -33,9 +33,16 @@ export interface HoldInvoice extends LdkInvoice {
   fail(): void;
 }
 
+export interface KeysendFields {
+  readonly metadata?: Uint8Array;
+  readonly customRecords?: readonly { readonly type: bigint; readonly value: Uint8Array }[];
+}
+
 type EventOf<Kind> = LdkEvent & { kind: Kind };
 
 const INVOICE_EXPIRY_SECONDS = 3600;
+/** What payers commonly give a payee that has not said what it needs. */
+const KEYSEND_CLTV_DELTA = 40;
 const util = ldk.UtilMethods;
 const channelIdOf = (hex: string) => ldk.ChannelId.constructor_from_bytes(fromHex(hex));
 
@@ -201,6 +208,25 @@ export class LdkNode {
     const isOutcome = (event: LdkEvent): event is EventOf<'paymentSent' | 'paymentFailed'> =>
       (event.kind === 'paymentSent' || event.kind === 'paymentFailed') && event.paymentHash === hash;
     return this.#journal.until(`the payment by ${this.name} to end`, () => events.slice(before).find(isOutcome));
+  }
+
+  /** Sends one attempt at a keysend, in parts if need be, and resolves to how it ended. */
+  keysend(nodeId: string, amount: bigint, { metadata, customRecords = [] }: KeysendFields = {}) {
+    const empty = ldk.RecipientOnionFields.constructor_secret_only(randomBytes(32));
+    if (metadata) empty.set_payment_metadata(ldk.Option_CVec_u8ZZ.constructor_some(metadata));
+    const records = customRecords.map(({ type, value }) => ldk.TwoTuple_u64CVec_u8ZZ.constructor_new(type, value));
+    const fields = unwrap<ldk.RecipientOnionFields>(empty.with_custom_tlvs(records), 'use custom records');
+    const payee = ldk.PaymentParameters.constructor_for_keysend(fromHex(nodeId), KEYSEND_CLTV_DELTA, true);
+    const route = ldk.RouteParameters.constructor_from_payment_params_and_value(payee, amount);
+    const [preimage, once] = [ldk.Option_ThirtyTwoBytesZ.constructor_none(), ldk.Retry.constructor_attempts(0)];
+    const paymentHash = toHex(
+      this.#ask<Uint8Array>('send a keysend', (manager) =>
+        manager.send_spontaneous_payment(preimage, fields, randomBytes(32), route, once),
+      ),
+    );
+    const outcome = () =>
+      this.events('paymentSent', { paymentHash })[0] ?? this.events('paymentFailed', { paymentHash })[0];
+    return this.#journal.until(`the keysend by ${this.name} to end`, outcome);
   }
 
   /** Goes offline without a word, and returns what it had stored. */
