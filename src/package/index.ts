@@ -30,7 +30,13 @@ export type {
   Payment,
   PaymentQuote,
   PayOptions,
+  PendingHtlc,
+  ProbeResult,
   PublicChannel,
+  Recipient,
+  Retry,
+  Route,
+  SendOptions,
 } from '../node/api.ts';
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';

@@ -22,6 +22,8 @@ export interface WalletOptions {
   /** Where to fetch the graph from. Without it the wallet learns the graph from its peers, which takes far longer. */
   readonly snapshots?: SnapshotSource;
   readonly config?: Partial<NodeConfig>;
+  /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
+  readonly phantomSeed?: Uint8Array;
   /** Hears every event of the node, in order. If it throws, it gets the same event again, across restarts. */
   readonly onEvent?: EventHandler;
 }
@@ -88,9 +90,9 @@ export interface WalletStatus {
 export interface Balances {
   /** Our share of the open channels. */
   readonly lightning: Msat;
-  /** The largest Lightning payment that can leave now, fees included. */
+  /** The largest Lightning payment that can leave now, over all channels together and fees included. */
   readonly sendable: Msat;
-  /** The largest Lightning payment that can arrive now. */
+  /** The largest Lightning payment that can arrive now, over all channels together. */
   readonly receivable: Msat;
   /** Our share of the channels whose funding has yet to confirm. */
   readonly opening: Msat;

@@ -1,10 +1,10 @@
 import type { ChannelDetails } from '../node/api.ts';
-import { greatest, type Msat, msat } from '../values/amounts.ts';
+import { type Msat, msat } from '../values/amounts.ts';
 import type { Balances, ClosingFunds } from './api.ts';
 import type { OnchainWallet } from './onchain/onchain-wallet.ts';
 
-const shareOf = (channels: readonly ChannelDetails[]): Msat =>
-  msat(channels.reduce((sum, { balance }) => sum + balance, 0n));
+const sumOf = (channels: readonly ChannelDetails[], field: 'balance' | 'sendable' | 'receivable'): Msat =>
+  msat(channels.reduce((sum, channel) => sum + channel[field], 0n));
 
 export function balancesOf(
   channels: readonly ChannelDetails[],
@@ -16,11 +16,10 @@ export function balancesOf(
   const usable = channels.filter(({ isUsable }) => isUsable);
   const { confirmed, unconfirmed, spendable, reserve } = onchain.balance();
   return {
-    lightning: shareOf(inState('open')),
-    // A payment takes a single channel, so the best channel is the limit.
-    sendable: greatest(msat(0), ...usable.map(({ sendable }) => sendable)),
-    receivable: greatest(msat(0), ...usable.map(({ receivable }) => receivable)),
-    opening: shareOf(inState('opening')),
+    lightning: sumOf(inState('open'), 'balance'),
+    sendable: sumOf(usable, 'sendable'),
+    receivable: sumOf(usable, 'receivable'),
+    opening: sumOf(inState('opening'), 'balance'),
     closing: msat(closing.reduce((sum, { amount }) => sum + amount, 0n)),
     onchainConfirmed: confirmed,
     onchainUnconfirmed: unconfirmed,

@@ -4,11 +4,11 @@ import { hasAnchors } from '../transactions/format.ts';
 import { commitmentCost, type Htlc, type Ledger, trimThreshold, untrimmedHtlcs } from '../transactions/ledger.ts';
 import { otherSide, SIDES, type Side, type Terms } from '../transactions/terms.ts';
 import { fullestLedger, possibleFeerates } from './ledgers.ts';
-import type { ChannelPolicy } from './policy.ts';
-import { isFunded, type LiveChannel } from './state.ts';
+import type { ChannelPolicy, Context } from './policy.ts';
+import { isFunded, isFundingOverdue, type LiveChannel } from './state.ts';
 
 /** The funder keeps enough for one more HTLC at this multiple of the feerate, or a fee spike would jam the channel. */
-const FEE_SPIKE_FACTOR = 2;
+export const FEE_SPIKE_FACTOR = 2;
 
 /** What `side` has above its reserve. Negative until it has first met the reserve. */
 export const aboveReserve = (terms: Terms, ledger: Ledger, side: Side): Msat =>
@@ -37,11 +37,14 @@ export function dustExposure(terms: Terms, ledger: Ledger): Msat {
 export const dustFeerate = (terms: Terms, { feerate }: Ledger): FeeratePerKw =>
   hasAnchors(terms.format) ? feerate : Math.max(feerate + 2_500, Math.ceil(feerate * 1.25));
 
+/** Whether `htlc` has no output in one side's commitment, or in both. */
+export const isDust = (terms: Terms, htlc: Htlc, feerate: FeeratePerKw): boolean =>
+  SIDES.some((owner) => htlc.amount < toMsat(trimThreshold(terms, owner, htlc.offerer, feerate)));
+
 /** Whether `htlc`, which is in `ledger`, is dust that takes the exposure over our limit. */
 function exceedsDustLimit(terms: Terms, policy: ChannelPolicy, ledger: Ledger, htlc: Htlc): boolean {
   const feerate = dustFeerate(terms, ledger);
-  const isDust = SIDES.some((owner) => htlc.amount < toMsat(trimThreshold(terms, owner, htlc.offerer, feerate)));
-  return isDust && dustExposure(terms, { ...ledger, feerate }) > policy.maxDustExposure;
+  return isDust(terms, htlc, feerate) && dustExposure(terms, { ...ledger, feerate }) > policy.maxDustExposure;
 }
 
 function largestOffer(terms: Terms, ledger: Ledger, offerer: Side): Msat {
@@ -71,6 +74,43 @@ export function offerLimit(channel: LiveChannel, offerer: Side): Msat {
     .reduce((a, b) => least(a, b));
 }
 
+/** What the next HTLC in one direction can be. All three are zero if there can be none. */
+export interface Room {
+  readonly minimum: Msat;
+  /** Near the limit on dust, an amount between the two can still be refused: too large as dust, too small for an output. */
+  readonly maximum: Msat;
+  readonly freeSlots: number;
+}
+
+export const NO_ROOM: Room = { minimum: msat(0), maximum: msat(0), freeSlots: 0 };
+
+/** As `offerLimit`, but also within our limit on dust, which we hold both directions to. */
+export function roomFor(channel: LiveChannel, policy: ChannelPolicy, offerer: Side): Room {
+  const { terms } = channel;
+  const receiver = terms[otherSide(offerer)];
+  const ledger = fullestLedger(channel);
+  const feerate = dustFeerate(terms, ledger);
+  const commitments = SIDES.map((owner) => {
+    const dust = total(ledger.htlcs) - total(untrimmedHtlcs(terms, owner, { ...ledger, feerate }));
+    return { threshold: toMsat(trimThreshold(terms, owner, offerer, feerate)), spare: policy.maxDustExposure - dust };
+  });
+  const fits = (amount: bigint): boolean =>
+    commitments.every(({ threshold }) => amount >= threshold) ||
+    commitments.every(({ threshold, spare }) => (amount < threshold ? amount : 0n) <= spare);
+
+  // What fits is a few ranges, and each of them begins and ends at one of these amounts.
+  const [floor, ceiling] = [greatest(receiver.htlcMinimum, msat(1)), offerLimit(channel, offerer)];
+  const edges = [floor, ceiling, ...commitments.flatMap(({ threshold, spare }) => [spare, threshold - 1n, threshold])]
+    .filter((amount) => amount >= floor && amount <= ceiling && fits(amount))
+    .map((amount) => msat(amount));
+  if (edges.length === 0) return NO_ROOM;
+  return {
+    minimum: edges.reduce((a, b) => least(a, b)),
+    maximum: edges.reduce((a, b) => greatest(a, b)),
+    freeSlots: receiver.maxAcceptedHtlcs - ledger.htlcs.filter((htlc) => htlc.offerer === offerer).length,
+  };
+}
+
 /** Why we must not offer `htlc`, if there is a reason. */
 export function offerRefusal(channel: LiveChannel, policy: ChannelPolicy, htlc: Htlc): string | undefined {
   const { terms } = channel;
@@ -91,13 +131,14 @@ export function offerRefusal(channel: LiveChannel, policy: ChannelPolicy, htlc: 
  */
 export function arrivalRefusal(
   channel: LiveChannel,
-  policy: ChannelPolicy,
+  { policy, height }: Context,
   ledger: Ledger,
   htlc: Htlc,
 ): string | undefined {
   const { terms, shutdown } = channel;
   if (shutdown) return 'The channel is closing.';
   if (!isFunded(channel)) return 'The funding transaction is no longer confirmed.';
+  if (isFundingOverdue(channel, height)) return 'The funding transaction has still not confirmed.';
   if (exceedsDustLimit(terms, policy, ledger, htlc)) return 'Too many small payments are pending in the channel.';
   const cost = commitmentCost(terms, htlcOutputCount(terms, ledger), ledger.feerate);
   if (ledger.balances[terms.funder] < toMsat(cost)) return 'The funder cannot pay the fee for another payment.';

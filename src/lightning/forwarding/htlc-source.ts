@@ -1,6 +1,6 @@
 import type { Msat } from '../../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, ShortChannelId } from '../../values/ids.ts';
-import { type Codec, u32, u48 } from '../../wire/codec.ts';
+import { type Codec, flag, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat, bytes32, channelId, nodeId, paymentId, shortChannelId } from '../../wire/fields.ts';
 import { record, records, variant } from '../../wire/record.ts';
 
@@ -40,6 +40,10 @@ export type HtlcSource =
       /** What this HTLC delivers to the recipient; the rest of it is fees. */
       readonly delivered: Msat;
       readonly path: readonly PathHop[];
+      /** What all parts deliver together. Absent if this is the only one. */
+      readonly total?: Msat;
+      /** It only tests the path, and is no payment. */
+      readonly isProbe?: true;
     };
 
 /** Tells our offers apart, even one that has no id yet. */
@@ -73,6 +77,8 @@ export const storedHtlcSource: Codec<HtlcSource> = variant({
       part: [2, u32],
       delivered: [4, amountMsat],
       path: [6, records(storedPathHop)],
+      total: [8, amountMsat, 'optional'],
+      isProbe: [10, flag, 'optional'],
     }),
   ],
 });

@@ -3,7 +3,7 @@ import type { Msat } from '../../values/amounts.ts';
 import { concatBytes } from '../../values/bytes.ts';
 import { hasCode, LeydenError } from '../../values/errors.ts';
 import type { ShortChannelId } from '../../values/ids.ts';
-import { type Codec, decode, encode, rest, sized, struct } from '../../wire/codec.ts';
+import { type Codec, decode, encode, flag, rest, sized, struct } from '../../wire/codec.ts';
 import { Reader } from '../../wire/cursor.ts';
 import { bytes32, shortChannelId } from '../../wire/fields.ts';
 import {
@@ -41,8 +41,6 @@ export interface FinalPayload {
 }
 
 const truncatedMsat = tu64 as Codec<Msat>;
-/** An empty record, which says all by being there. */
-const marker: Codec<true> = { read: () => true, write: () => {} };
 
 const FIELDS = {
   amount: [2, truncatedMsat],
@@ -50,7 +48,7 @@ const FIELDS = {
   shortChannelId: [6, shortChannelId],
   paymentData: [8, struct({ paymentSecret: bytes32, totalAmount: truncatedMsat })],
   metadata: [16, rest],
-  upgradeAccountability: [19, marker],
+  upgradeAccountability: [19, flag],
 } as const;
 
 const knownRecords = tlvStream(FIELDS);

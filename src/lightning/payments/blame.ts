@@ -1,15 +1,43 @@
+/** BOLT 4, "Receiving Failure Codes": what the payer concludes from an HTLC that came back. */
 import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
 import type { HtlcFailure } from '../channel/step.ts';
 import type { PathHop } from '../forwarding/htlc-source.ts';
+import { readHoldTimes } from '../onion/attribution.ts';
 import { readFailurePacket } from '../onion/failure-packet.ts';
-import { describeFailure, failureFromMalformed, isNodeFailure } from '../onion/failures.ts';
+import { describeFailure, type Failure, failureFromMalformed, isNodeFailure } from '../onion/failures.ts';
+import type { ForwardingPolicy } from '../routing/hints.ts';
+import type { Hop, PathOutcome } from '../routing/route.ts';
+import { newTermsIn } from './new-terms.ts';
 
-/** What a failed attempt teaches. With nothing to avoid, another attempt would end the same way. */
+/** What a failed part teaches. With a `reason` alone, another attempt would end the same way. */
 export interface Blame {
   /** For the person who paid. */
   readonly reason: string;
   readonly channel?: ChannelId | ShortChannelId;
+  /** Only a node that says itself that it is out of order. */
   readonly node?: NodeId;
+  /** `channel` may still carry a smaller amount. */
+  readonly lacksRoom?: true;
+  /** `channel` would work on these terms. */
+  readonly policy?: ForwardingPolicy;
+  /** The recipient gave up waiting for the other parts, so nothing is wrong with this one's path. */
+  readonly isIncomplete?: true;
+  /** The last node that the HTLC is known to have reached, counted from 0, which is our peer. */
+  readonly reached?: number;
+}
+
+const DAMAGED = 'The payment failed, and the reason was damaged on its way back.';
+
+function blameRecipient(failure: Failure, lastChannel: Blame['channel']): Omit<Blame, 'reason'> {
+  if (failure.kind === 'mppTimeout') return { isIncomplete: true };
+  const wasAltered = failure.kind === 'finalIncorrectCltvExpiry' || failure.kind === 'finalIncorrectHtlcAmount';
+  return wasAltered ? { channel: lastChannel } : {};
+}
+
+function blameForwarder(failure: Failure, { nodeId }: PathHop, channel: Blame['channel']): Omit<Blame, 'reason'> {
+  if (isNodeFailure(failure)) return { node: nodeId };
+  if (failure.kind === 'temporaryChannelFailure') return { channel, lacksRoom: true };
+  return { channel, policy: newTermsIn(failure, nodeId) };
 }
 
 /** `firstChannel` is the channel of ours that leads to the start of `path`. */
@@ -18,19 +46,33 @@ export function blameFor(failure: HtlcFailure, firstChannel: ChannelId, path: re
   if (failure.kind === 'onChain')
     return { reason: 'The channel closed before the payment arrived.', channel: firstChannel };
   if (failure.kind === 'malformed') {
-    return {
-      reason: describeFailure(failureFromMalformed(failure.failureCode, failure.onionHash)),
-      channel: firstChannel,
-    };
+    const reason = describeFailure(failureFromMalformed(failure.failureCode, failure.onionHash));
+    return { reason, channel: firstChannel };
   }
-  const report = readFailurePacket(
-    path.map((hop) => hop.sharedSecret),
-    failure.reason,
-  );
-  const next = report.hop === undefined ? undefined : path[report.hop + 1];
-  const node = next && report.hop !== undefined ? path[report.hop]?.nodeId : undefined;
-  if (report.kind === 'unreadable')
-    return { reason: 'The payment failed, and the reason was damaged on its way back.', node };
-  const reason = describeFailure(report.failure);
-  return isNodeFailure(report.failure) ? { reason, node } : { reason, channel: next?.shortChannelId };
+  const secrets = path.map((hop) => hop.sharedSecret);
+  const channelTo = (hop: number) => path[hop]?.shortChannelId ?? firstChannel;
+  const report = readFailurePacket(secrets, failure.reason);
+  const reached = report.hop;
+  const reporter = reached === undefined ? undefined : path[reached];
+  if (reached === undefined || !reporter) {
+    if (!failure.attribution) return { reason: DAMAGED };
+    // The damage was done at one end or the other of the channel behind the last node whose attribution is sound.
+    const sound = readHoldTimes(secrets, failure.attribution, failure.reason).length;
+    const channel = sound < path.length ? channelTo(sound) : undefined;
+    return { reason: DAMAGED, channel, reached: sound > 0 ? sound - 1 : undefined };
+  }
+  const isRecipient = reached === path.length - 1;
+  if (report.kind === 'unreadable') {
+    return { reason: DAMAGED, reached, channel: isRecipient ? undefined : channelTo(reached + 1) };
+  }
+  const fault = isRecipient
+    ? blameRecipient(report.failure, channelTo(reached))
+    : blameForwarder(report.failure, reporter, channelTo(reached + 1));
+  return { reason: describeFailure(report.failure), reached, ...fault };
+}
+
+/** What the scorer may learn about `hops`. A channel that only wanted other terms has said nothing of its liquidity. */
+export function outcomeOf(hops: readonly Hop[], { reached, policy }: Blame): PathOutcome | undefined {
+  if (reached === undefined) return undefined;
+  return policy || reached >= hops.length ? { hops: hops.slice(0, reached) } : { hops, failedAt: reached };
 }

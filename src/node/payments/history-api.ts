@@ -1,13 +1,15 @@
 import type { Msat } from '../../values/amounts.ts';
 import type { NodeId, PaymentHash, PaymentId } from '../../values/ids.ts';
 import { readValue } from '../journal.ts';
-import type { Page, PageRequest, Store } from '../ports/store.ts';
-import { PAYMENTS } from './payment-table.ts';
+import { listAll, type Page, type PageRequest, type Store } from '../ports/store.ts';
+import { PAYMENTS, PENDING_PAYMENTS } from './payment-table.ts';
 
 export interface HistoryApi {
   payment(id: PaymentId): Promise<Payment | undefined>;
   /** Payments sent and received, newest first. */
   listPayments(page: PageRequest): Promise<Page<Payment>>;
+  /** The payments of ours that have neither succeeded nor failed yet, oldest first. */
+  pendingPayments(): Promise<Payment[]>;
 }
 
 export interface Payment {
@@ -41,5 +43,10 @@ export const historyApi = (store: Store): HistoryApi => ({
   async listPayments(page) {
     const { items, ...rest } = await store.list(PAYMENTS.namespace, page);
     return { ...rest, items: items.map(({ key, value }) => readValue(PAYMENTS, key, value)) };
+  },
+  async pendingPayments() {
+    const entries = await listAll(store, PENDING_PAYMENTS.namespace);
+    const payments = entries.map(({ key, value }) => readValue(PENDING_PAYMENTS, key, value).payment);
+    return payments.filter(({ status }) => status === 'pending');
   },
 });

@@ -1,6 +1,8 @@
-import { text, u48 } from '../../wire/codec.ts';
-import { amountMsat, bytes32, nodeId, paymentHash, paymentId } from '../../wire/fields.ts';
-import { oneOf, record } from '../../wire/record.ts';
+import type { Outbound } from '../../lightning/payments/outbound.ts';
+import type { PaymentId } from '../../values/ids.ts';
+import { flag, repeated, struct, text, u32, u48 } from '../../wire/codec.ts';
+import { amountMsat, bytes32, nodeId, paymentHash, paymentId, shortChannelId } from '../../wire/fields.ts';
+import { oneOf, record, records } from '../../wire/record.ts';
 import type { Payment } from '../api.ts';
 import type { Table } from '../journal.ts';
 
@@ -22,4 +24,38 @@ export const PAYMENTS: Table<Payment> = {
     preimage: [19, bytes32, 'optional'],
     failure: [21, text, 'optional'],
   }),
+};
+
+export interface PendingPayment {
+  readonly payment: Payment;
+  readonly outbound: Outbound;
+}
+
+const part = record({
+  id: [0, u32],
+  delivered: [2, amountMsat],
+  fee: [4, amountMsat],
+  hops: [6, repeated(struct({ shortChannelId, from: nodeId, to: nodeId, amount: amountMsat }))],
+  isFulfilled: [8, flag, 'optional'],
+});
+
+const outbound = record({
+  amount: [0, amountMsat],
+  parts: [2, records(part)],
+  preimage: [4, bytes32, 'optional'],
+  failure: [5, text, 'optional'],
+});
+
+/** Our payments that have HTLCs out, by id. One that has succeeded stays until its last part has ended too. */
+export const PENDING_PAYMENTS: Table<PendingPayment> = {
+  namespace: 'node/pending-payments',
+  what: 'pending payment',
+  codec: record({ payment: [0, PAYMENTS.codec], outbound: [2, outbound] }),
+};
+
+/** By payment hash: every invoice that we have paid, so that none is paid twice. */
+export const PAID: Table<{ readonly paymentId: PaymentId }> = {
+  namespace: 'node/paid',
+  what: 'paid invoice',
+  codec: record({ paymentId: [0, paymentId] }),
 };

@@ -1,99 +1,118 @@
 import { offerLimit } from '../../lightning/channel/limits.ts';
 import { isReady, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
 import { GRACE_BLOCKS } from '../../lightning/deadlines.ts';
-import { decodeInvoice } from '../../lightning/invoices/decode.ts';
-import { checkInvoice, type Invoice } from '../../lightning/invoices/invoice.ts';
-import { findRoute, type KnownRoute } from '../../lightning/routing/find-route.ts';
-import type { Route } from '../../lightning/routing/route.ts';
-import { type Msat, msat } from '../../values/amounts.ts';
-import { LeydenError } from '../../values/errors.ts';
-import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
-import type { PayOptions } from '../api.ts';
+import { firstHopOf, lessRoutes } from '../../lightning/payments/first-hops.ts';
+import { checkRoute } from '../../lightning/payments/given-routes.ts';
+import { finalPayloadBytes } from '../../lightning/payments/order.ts';
+import type { Outbound } from '../../lightning/payments/outbound.ts';
+import { correctedRoutes, type Plan, type Shortfall } from '../../lightning/payments/plan.ts';
+import { routesBelow } from '../../lightning/payments/split.ts';
+import { type Hop, hopsOf, type Route } from '../../lightning/routing/route.ts';
+import { total } from '../../values/amounts.ts';
+import { hasCode, LeydenError } from '../../values/errors.ts';
+import type { PaymentHash } from '../../values/ids.ts';
 import type { Changes } from '../changes.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
+import type { Router } from '../routing/router.ts';
 import type { Services } from '../services.ts';
-
-/** What to pay, within which limits, and what earlier attempts have ruled out. */
-export interface Order {
-  readonly invoice: Invoice;
-  readonly amount: Msat;
-  readonly maxFee: Msat;
-  readonly knownRoutes?: readonly KnownRoute[];
-  readonly avoidChannels: readonly (ChannelId | ShortChannelId)[];
-  readonly avoidNodes: readonly NodeId[];
-}
 
 /** A wallet that has just been opened needs a moment to reach its peers, and its user should not have to know. */
 const RECONNECT_PATIENCE_MS = 10_000;
+/** The same goes for its first copy of the graph. */
+const FIRST_SYNC_PATIENCE_MS = 10_000;
 
-/** 1% and 50 sat. */
-const defaultMaxFee = (amount: Msat): Msat => msat(amount / 100n + 50_000n);
+const isOpen = (channel: LiveChannel): boolean => isReady(channel) && !channel.shutdown;
 
-function amountToPay(invoice: Invoice, given: Msat | undefined): Msat {
-  const amount = given ?? invoice.amount;
-  if (amount === undefined)
-    throw new LeydenError('invalidAmount', 'This invoice names no amount. Say how much to pay.');
-  if (amount < (invoice.amount ?? 1n)) {
-    throw new LeydenError('invalidAmount', `The amount must be at least ${invoice.amount ?? 1n} msat.`);
-  }
-  return amount;
-}
-
-/** Turns invoices into orders, and orders into routes over the channels as they are now. */
+/** Asks the router on behalf of a payment, with the channels and the HTLCs in flight as they are now. */
 export class Routes {
   constructor(
     private readonly services: Services,
+    private readonly router: Router,
     private readonly channels: ChannelManager,
     private readonly changes: Changes,
+    private readonly inFlight: (except: PaymentHash) => Hop[],
   ) {}
 
-  /** Throws if the invoice cannot be paid as asked. Waits a little if only a reconnection is missing. */
-  async order(text: string, { amount: given, maxFee, knownRoutes }: PayOptions = {}): Promise<Order> {
-    this.services.journal.checkWritable();
-    const invoice = decodeInvoice(text);
-    checkInvoice(invoice, this.services.network.name, this.services.environment.clock.now());
-    const amount = amountToPay(invoice, given);
-    const order = {
-      invoice,
-      amount,
-      maxFee: maxFee ?? defaultMaxFee(amount),
-      knownRoutes,
-      avoidChannels: [],
-      avoidNodes: [],
-    };
-    const isOpen = (channel: LiveChannel) => isReady(channel) && !channel.shutdown;
-    await this.changes.until(
-      () => this.#exists(order, isUsable) || !this.#exists(order, isOpen),
-      RECONNECT_PATIENCE_MS,
-    );
-    return order;
-  }
-
-  /** Throws `noRoute` or `insufficientFunds`. */
-  find({ invoice, ...limits }: Order, canUse: (channel: LiveChannel) => boolean = isUsable): Route {
-    return findRoute({
-      ...limits,
-      payer: this.services.keys.nodeId,
-      payee: invoice.payee,
-      hints: invoice.routeHints,
-      height: this.services.chain.height,
+  /** Throws `noRoute`, `insufficientFunds` or `onionTooLarge`. */
+  find(plan: Plan, wanted: Shortfall, { parts }: Pick<Outbound, 'parts'>, canUse: typeof isOpen = isUsable): Route[] {
+    const { order, avoidChannels, avoidNodes, ceilings } = plan;
+    const firstHops = this.channels.liveChannels().filter(canUse).map(firstHopOf);
+    const out = parts.flatMap(({ hops }) => hops);
+    // The book is a step behind for this payment: it still has the part that just failed.
+    const inFlight = [...this.inFlight(order.paymentHash), ...out];
+    const query = {
+      ...correctedRoutes(plan),
+      payee: order.payee,
       // Blocks may be found while the payment travels, and the recipient may see them before we do.
-      finalCltvDelta: invoice.minFinalCltvExpiryDelta + GRACE_BLOCKS,
-      firstHops: this.channels
-        .liveChannels()
-        .filter(canUse)
-        .map((channel) => ({
-          channelId: channel.channelId,
-          nodeId: channel.nodeId,
-          sendable: offerLimit(channel, 'holder'),
-        })),
-    });
+      finalCltvDelta: order.minFinalCltvExpiryDelta + GRACE_BLOCKS,
+      finalPayloadBytes: finalPayloadBytes(order),
+      avoidNodes,
+    };
+    return routesBelow(ceilings, out, wanted, (share, full, chosen) =>
+      this.router.find({
+        ...query,
+        ...share,
+        avoidChannels: [...avoidChannels, ...full],
+        firstHops: firstHops.map((firstHop) => lessRoutes(firstHop, chosen)),
+        inFlight: [...inFlight, ...chosen.flatMap(hopsOf)],
+      }),
+    );
   }
 
-  #exists(order: Order, canUse: (channel: LiveChannel) => boolean): boolean {
+  /** The routes of a first attempt. */
+  first(plan: Plan, canUse?: typeof isOpen): Route[] {
+    const { amount, maxFee, maxParts } = plan.order;
+    return this.find(plan, { amount, maxFee, maxParts }, { parts: [] }, canUse);
+  }
+
+  /** Throws unless each of a caller's routes is sound, and our channels can take them all. */
+  check(routes: readonly Route[]): void {
+    for (const route of routes) {
+      const channel = this.channels.get(route.channelId)?.live;
+      if (!channel) throw new LeydenError('unknownChannel', 'The route begins with a channel that is not open.');
+      checkRoute(route, channel.nodeId, this.services.chain.height);
+      if (!isUsable(channel))
+        throw new LeydenError('channelUnavailable', "The route's first channel is not connected.");
+      const room = offerLimit(channel, 'holder');
+      if (total(routes.filter(({ channelId }) => channelId === route.channelId)) > room) {
+        throw new LeydenError(
+          'insufficientFunds',
+          `The route's first channel has room for only ${room} msat just now.`,
+        );
+      }
+    }
+  }
+
+  /** Runs `attempt`. If that finds no route for want of a peer or of the graph, waits a little and runs it once more. */
+  async patiently<T>(plan: Plan, attempt: () => T | Promise<T>): Promise<T> {
     try {
-      this.find(order, canUse);
-      return true;
+      return await attempt();
+    } catch (error) {
+      if (!hasCode(error, 'noRoute') && !hasCode(error, 'insufficientFunds')) throw error;
+      const { graph } = this.services;
+      await graph.whenFirstSynced(FIRST_SYNC_PATIENCE_MS);
+      const mayBeStale = error.code === 'noRoute' && graph.usesSnapshots && !this.#exists(plan, isOpen);
+      if (mayBeStale) await graph.refreshForRoute();
+    }
+    await this.#awaitPeers(plan);
+    return attempt();
+  }
+
+  async #awaitPeers(plan: Plan): Promise<void> {
+    const isAway = (channel: LiveChannel) => isOpen(channel) && !isUsable(channel);
+    const away = () => this.channels.liveChannels().filter(isAway).length;
+    // A search is dear, so it is repeated only when a peer has come or gone.
+    let seen = 0;
+    await this.changes.until(() => {
+      const before = seen;
+      seen = away();
+      return seen === 0 || (seen !== before && (this.#exists(plan, isUsable) || !this.#exists(plan, isOpen)));
+    }, RECONNECT_PATIENCE_MS);
+  }
+
+  #exists(plan: Plan, canUse: typeof isOpen): boolean {
+    try {
+      return this.first(plan, canUse).length > 0;
     } catch (error) {
       if (error instanceof LeydenError) return false;
       throw error;

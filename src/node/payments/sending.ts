@@ -1,204 +1,232 @@
-import type { HtlcResolution } from '../../lightning/channel/step.ts';
-import type { HtlcSource, PathHop } from '../../lightning/forwarding/htlc-source.ts';
-import { buildPaymentOnion } from '../../lightning/onion/payment-onion.ts';
-import { blameFor } from '../../lightning/payments/blame.ts';
-import { type Route, routeFee } from '../../lightning/routing/route.ts';
+import type { HtlcFailure, HtlcResolution } from '../../lightning/channel/step.ts';
+import { checkHexId } from '../../lightning/payments/arguments.ts';
+import { blameFor, outcomeOf } from '../../lightning/payments/blame.ts';
+import { checkRoutesFit } from '../../lightning/payments/given-routes.ts';
+import { offerAlong, type PaymentSource, partOf } from '../../lightning/payments/offers.ts';
+import type { Order } from '../../lightning/payments/order.ts';
+import {
+  type Outbound,
+  partFailed,
+  partFulfilled,
+  partsInFlight,
+  withPart,
+} from '../../lightning/payments/outbound.ts';
+import { attempted, learn, newPlan, type Plan, shortfallOf } from '../../lightning/payments/plan.ts';
+import { hopsOf, type Route, routeFee } from '../../lightning/routing/route.ts';
 import type { Htlc } from '../../lightning/transactions/ledger.ts';
-import { type Msat, msat } from '../../values/amounts.ts';
+import { msat } from '../../values/amounts.ts';
 import { toHex } from '../../values/bytes.ts';
-import { LeydenError, messageOf, present } from '../../values/errors.ts';
+import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { ChannelId, PaymentHash, PaymentId } from '../../values/ids.ts';
 import { displayText } from '../../values/text.ts';
-import { u32 } from '../../wire/codec.ts';
-import { paymentId } from '../../wire/fields.ts';
-import { record } from '../../wire/record.ts';
-import type { Payment, PaymentQuote, PayOptions } from '../api.ts';
-import type { Table } from '../journal.ts';
+import type { Changes } from '../changes.ts';
+import type { ChannelManager } from '../channels/channel-manager.ts';
+import type { Router } from '../routing/router.ts';
 import type { Services } from '../services.ts';
+import type { Payment } from './history-api.ts';
 import type { HtlcSwitch } from './htlc-switch.ts';
-import { PAYMENTS } from './payment-table.ts';
-import type { Order, Routes } from './routes.ts';
+import { PAID, PAYMENTS } from './payment-table.ts';
+import { Routes } from './routes.ts';
+import type { SendOptions } from './sending-api.ts';
+import type { SendingBook, Tracked } from './sending-book.ts';
+import { Probes } from './sending-probes.ts';
 
-type PaymentSource = Extract<HtlcSource, { kind: 'payment' }>;
-
-interface Pending {
-  readonly payment: Payment;
-  /** The HTLC that is out now. The outcome of any other is old news. */
-  readonly part: number;
-  /** Not stored: after a restart a payment ends with its HTLC, rather than setting out again long after it was asked for. */
-  readonly order?: Order;
+export interface SendingParts {
+  readonly services: Services;
+  readonly book: SendingBook;
+  readonly router: Router;
+  readonly channels: ChannelManager;
+  readonly htlcs: HtlcSwitch;
+  readonly changes: Changes;
 }
 
-export const PENDING_PAYMENTS: Table<Pending> = {
-  namespace: 'node/pending-payments',
-  what: 'pending payment',
-  codec: record({ payment: [0, PAYMENTS.codec], part: [2, u32] }),
-};
+type Planned = Required<Tracked>;
 
-/** By payment hash: every invoice that we have paid, so that none is paid twice. */
-const PAID: Table<{ readonly paymentId: PaymentId }> = {
-  namespace: 'node/paid',
-  what: 'paid invoice',
-  codec: record({ paymentId: [0, paymentId] }),
-};
+function checkUnused(known: Payment | undefined): void {
+  if (!known) return;
+  const state = known.status === 'pending' ? 'is under way' : `has ${known.status}`;
+  throw new LeydenError('duplicatePaymentId', `The payment with this id ${state}. A new payment needs a new id.`);
+}
 
-const MAX_ATTEMPTS = 6;
-
-const pathOf = ({ forwards, payee }: Route, sharedSecrets: readonly Uint8Array[]): PathHop[] =>
-  [...forwards, payee].map(({ nodeId }, hop) => ({
-    nodeId,
-    shortChannelId: forwards[hop - 1]?.shortChannelId,
-    sharedSecret: present(sharedSecrets[hop], 'a shared secret'),
-  }));
-
-/** Our own payments, from the invoice to the preimage or the last failure. */
+/** Our own payments: feeds orders and the outcomes of HTLCs to their state machines, and offers what those call for. */
 export class Sending {
-  constructor(
-    private readonly services: Services,
-    private readonly routes: Routes,
-    private readonly htlcs: HtlcSwitch,
-    private readonly pending: Map<string, Pending>,
-  ) {}
+  readonly routes: Routes;
+  readonly probes: Probes;
+  readonly #parts: SendingParts;
 
-  async quote(invoice: string, options?: PayOptions): Promise<PaymentQuote> {
-    const order = await this.routes.order(invoice, options);
-    const { paymentHash } = order.invoice;
-    this.#checkUnpaid(paymentHash, await this.services.journal.read(PAID, paymentHash));
-    return { amount: order.amount, fee: routeFee(this.routes.find(order)), maxFee: order.maxFee };
+  constructor(parts: SendingParts) {
+    const { services, book, router, channels, htlcs, changes } = parts;
+    this.#parts = parts;
+    this.probes = new Probes(services, router, htlcs, changes);
+    const inFlight = (except: PaymentHash) => [...book.hopsInFlight(except), ...this.probes.hopsInFlight()];
+    this.routes = new Routes(services, router, channels, changes, inFlight);
   }
 
-  async pay(invoice: string, options?: PayOptions): Promise<PaymentId> {
-    const { journal, environment } = this.services;
-    const order = await this.routes.order(invoice, options);
-    const { paymentHash, payee, text, description } = order.invoice;
-    const id = toHex(environment.entropy(32)) as PaymentId;
+  /** The routes that `pay` would try first. */
+  async preview(order: Order, options: SendOptions): Promise<readonly Route[]> {
+    const { services, book } = this.#parts;
+    services.journal.checkWritable();
+    book.checkUnpaid(order.paymentHash, await services.journal.read(PAID, order.paymentHash));
+    return this.#withRoutes(order, options, (_, routes) => routes());
+  }
+
+  /** The order is made only once the id has passed, so that a repeat is known as one even if its invoice has expired. */
+  async pay(makeOrder: () => Order, options: SendOptions): Promise<PaymentId> {
+    const { journal, environment } = this.#parts.services;
+    journal.checkWritable();
+    if (options.paymentId !== undefined) {
+      checkHexId('payment id', options.paymentId);
+      checkUnused(await journal.read(PAYMENTS, options.paymentId));
+    }
+    const id = options.paymentId ?? (toHex(environment.entropy(32)) as PaymentId);
+    await this.#withRoutes(makeOrder(), options, (plan, routes) => this.#start(id, plan, routes));
+    return id;
+  }
+
+  async abandon(id: PaymentId): Promise<void> {
+    const { services, book } = this.#parts;
+    book.abandon(id);
+    if ((await services.journal.read(PAYMENTS, id))?.direction === 'sent') return;
+    throw new LeydenError('unknownPayment', 'No payment was sent with this id.');
+  }
+
+  resolved(channelId: ChannelId, resolution: HtlcResolution): void {
+    const { htlc } = resolution;
+    const { source } = htlc;
+    if (source?.kind !== 'payment') return;
+    if (source.isProbe) this.probes.resolved(channelId, source, resolution);
+    else if (resolution.kind === 'htlcFulfilled') this.#fulfilled(htlc, source, resolution.preimage);
+    else this.#failed(channelId, source, resolution.failure);
+  }
+
+  /** Gives `use` the plan, and a way to get routes that is good for the turn in which it is called. */
+  async #withRoutes<T>(
+    order: Order,
+    { routes: given, retry }: SendOptions,
+    use: (plan: Plan, routes: () => readonly Route[]) => T | Promise<T>,
+  ): Promise<T> {
+    const plan = newPlan(order, this.#parts.services.environment.clock.now(), given ? { attempts: 1 } : retry);
+    if (!given) return this.routes.patiently(plan, () => use(plan, () => this.routes.first(plan)));
+    return use(plan, () => {
+      this.routes.check(given);
+      checkRoutesFit(given, order);
+      return given;
+    });
+  }
+
+  /** The last checks and the first offers share a turn, so that two calls cannot both pass. Rejects with nothing changed. */
+  async #start(id: PaymentId, plan: Plan, routes: () => readonly Route[]): Promise<void> {
+    const { services, book } = this.#parts;
+    const { journal } = services;
+    journal.checkWritable();
     let refusal: unknown;
     const refuse = (error: unknown) => {
       refusal = error;
     };
-    const start = (paid: unknown) => {
+    const start = (known: Payment | undefined, paid: unknown) => {
       try {
-        this.#checkUnpaid(paymentHash, paid);
-        const payment: Payment = {
-          id,
-          direction: 'sent',
-          status: 'pending',
-          paymentHash,
-          amount: order.amount,
-          fee: msat(0),
-          createdAt: environment.clock.now(),
-          description: description && displayText(description),
-          invoice: text,
-          payee,
-        };
-        this.#attempt(payment, order, 0);
+        checkUnused(known ?? book.get(id)?.payment);
+        book.checkUnpaid(plan.order.paymentHash, paid);
+        const started = this.#replenish(this.#offer(this.#open(id, plan), routes()));
+        const { parts, failure = 'No channel can take the payment.' } = started.outbound;
+        if (parts.length === 0) throw new LeydenError('channelUnavailable', failure);
+        book.update(started);
       } catch (error) {
         refuse(error);
       }
     };
-    journal.consult(PAID, paymentHash, start, refuse);
+    const withId = (known: Payment | undefined) =>
+      journal.consult(PAID, plan.order.paymentHash, (paid) => start(known, paid), refuse);
+    journal.consult(PAYMENTS, id, withId, refuse);
     await journal.durable();
     if (refusal) throw refusal;
-    return id;
   }
 
-  /** A monitor holds this HTLC of ours, though our own records may be too old to know. It must not be paid again. */
-  restore({ source, paymentHash, amount }: Htlc): void {
-    if (source?.kind !== 'payment') return;
-    const { paymentId: id, part, delivered, path } = source;
-    const known = this.pending.get(id)?.payment ?? {
+  #open(id: PaymentId, plan: Plan): Planned {
+    const { paymentHash, amount, payee, invoice } = plan.order;
+    const payment: Payment = {
       id,
-      createdAt: this.services.environment.clock.now(),
-      payee: path.at(-1)?.nodeId,
+      direction: 'sent',
+      status: 'pending',
+      paymentHash,
+      amount,
+      fee: msat(0),
+      createdAt: this.#parts.services.environment.clock.now(),
+      description: invoice?.description && displayText(invoice.description),
+      invoice: invoice?.text,
+      payee,
     };
-    const amounts = { amount: delivered, fee: msat(amount - delivered) };
-    this.#track({ part, payment: { ...known, ...amounts, paymentHash, direction: 'sent', status: 'pending' } });
+    return { payment, outbound: { amount, parts: [] }, plan };
   }
 
-  resolved(channelId: ChannelId, resolution: HtlcResolution): void {
-    const { source, amount, paymentHash } = resolution.htlc;
-    if (source?.kind !== 'payment') return;
-    if (resolution.kind === 'htlcFulfilled') return this.#succeeded(source, paymentHash, amount, resolution.preimage);
-    const pending = this.pending.get(source.paymentId);
-    if (pending?.part !== source.part) return;
+  /** One attempt. Every onion is built before any is offered, so a throw means that nothing was sent. */
+  #offer({ payment, outbound: before, plan }: Planned, routes: readonly Route[]): Planned {
+    const { services, htlcs } = this.#parts;
+    const offers = routes.map((route, index) => {
+      const identity = { paymentId: payment.id, part: plan.nextPart + index };
+      return {
+        route,
+        id: identity.part,
+        offer: offerAlong(route, plan.order, identity, services.environment.entropy(32)),
+      };
+    });
+    let outbound: Outbound = before;
+    const refusing: ChannelId[] = [];
+    for (const { route, id, offer } of offers) {
+      const failure = htlcs.offer(route.channelId, offer);
+      const part = { id, delivered: route.payee.amount, fee: routeFee(route), hops: hopsOf(route) };
+      outbound = failure === undefined ? withPart(outbound, part) : { ...outbound, failure };
+      if (failure !== undefined) refusing.push(route.channelId);
+    }
+    return { payment, outbound, plan: attempted(plan, routes.length, refusing) };
+  }
 
-    const { payment, order, part } = pending;
-    const { reason, channel, node } = blameFor(resolution.failure, channelId, source.path);
-    const isWorthRetrying = order && (channel !== undefined || node) && part + 1 < MAX_ATTEMPTS;
-    if (!isWorthRetrying || this.services.environment.clock.now() > order.invoice.expiresAt)
-      return this.#failed(payment, reason);
+  /** Sends what is missing, for as long as the plan allows and there are routes. */
+  #replenish(planned: Planned): Planned {
+    const { environment } = this.#parts.services;
+    const wanted = shortfallOf(planned.outbound, planned.plan, environment.clock.now());
+    if (!wanted) return planned;
     try {
-      const avoidChannels = order.avoidChannels.concat(channel ?? []);
-      this.#attempt(payment, { ...order, avoidChannels, avoidNodes: order.avoidNodes.concat(node ?? []) }, part + 1);
-    } catch {
-      // That there is no other route says less than why this one failed.
-      this.#failed(payment, reason);
+      return this.#replenish(this.#offer(planned, this.routes.find(planned.plan, wanted, planned.outbound)));
+    } catch (error) {
+      // That there is no other route says less than why the last one failed.
+      if (!(error instanceof LeydenError)) environment.log('error', `Internal error: ${messageOf(error)}`);
+      return planned;
     }
   }
 
-  #checkUnpaid(paymentHash: PaymentHash, paid: unknown): void {
-    if (paid) throw new LeydenError('alreadyPaid', 'You have already paid this invoice.');
-    if ([...this.pending.values()].some(({ payment }) => payment.paymentHash === paymentHash)) {
-      throw new LeydenError(
-        'duplicatePayment',
-        'A payment of this invoice is already under way. Wait for its outcome.',
-      );
-    }
-  }
+  #failed(channelId: ChannelId, { paymentId, part: id, path }: PaymentSource, failure: HtlcFailure): void {
+    const { book, router } = this.#parts;
+    const tracked = book.get(paymentId);
+    const part = tracked && partsInFlight(tracked.outbound).find((each) => each.id === id);
+    if (!tracked || !part) return;
+    const blame = blameFor(failure, channelId, path);
+    const outcome = outcomeOf(part.hops, blame);
+    if (outcome) router.report(outcome);
 
-  /** Offers one HTLC, or throws with nothing changed. */
-  #attempt(before: Payment, order: Order, part: number): void {
-    const { environment } = this.services;
-    const { paymentHash, paymentSecret, metadata } = order.invoice;
-    const route = this.routes.find(order);
-    const recipient = { paymentData: { paymentSecret, totalAmount: order.amount }, metadata };
-    const { packet, sharedSecrets } = buildPaymentOnion(route, paymentHash, recipient, environment.entropy(32));
-    const path = pathOf(route, sharedSecrets);
-    const source: PaymentSource = { kind: 'payment', paymentId: before.id, part, delivered: order.amount, path };
-    const { amount, cltvExpiry, channelId } = route;
-    const refusal = this.htlcs.offer(channelId, { amount, paymentHash, cltvExpiry, onion: packet, source });
-    if (refusal) throw new LeydenError('channelUnavailable', refusal);
-
-    this.#track({ payment: { ...before, fee: routeFee(route) }, part, order });
-  }
-
-  #track(pending: Pending): void {
-    const { payment } = pending;
-    this.pending.set(payment.id, pending);
-    this.services.journal.put(PENDING_PAYMENTS, payment.id, pending);
-    this.services.journal.put(PAYMENTS, payment.id, payment);
+    const { payment, outbound: before } = tracked;
+    const plan = tracked.plan && learn(tracked.plan, before, part.hops, blame);
+    const outbound = partFailed(before, id, (blame.isIncomplete && before.failure) || blame.reason);
+    book.update(plan ? this.#replenish({ payment, outbound, plan }) : { payment, outbound });
   }
 
   /** A preimage is proof of payment even if we had no record of one, or had given it up. */
-  #succeeded(
-    { paymentId, delivered, path }: PaymentSource,
-    paymentHash: PaymentHash,
-    sent: Msat,
-    preimage: Uint8Array,
-  ): void {
-    const { journal, events, environment } = this.services;
-    const settle = (known: Payment | undefined) => {
-      if (known?.status === 'succeeded') return;
-      const outcome = { paymentHash, preimage, amount: delivered, fee: msat(sent - delivered) };
-      const origin = known ?? { id: paymentId, createdAt: environment.clock.now(), payee: path.at(-1)?.nodeId };
-      this.#finish({ ...origin, ...outcome, direction: 'sent', status: 'succeeded', failure: undefined });
-      journal.put(PAID, paymentHash, { paymentId });
-      events.emit(paymentId, { kind: 'paymentSent', paymentId, ...outcome });
-    };
-    const pending = this.pending.get(paymentId);
-    if (pending) settle(pending.payment);
-    else journal.consult(PAYMENTS, paymentId, settle, (error) => environment.log('error', messageOf(error)));
-  }
-
-  #failed(payment: Payment, reason: string): void {
-    const { id, paymentHash } = payment;
-    this.#finish({ ...payment, status: 'failed', fee: msat(0), failure: reason });
-    this.services.events.emit(id, { kind: 'paymentFailed', paymentId: id, paymentHash, reason });
-  }
-
-  #finish(payment: Payment): void {
-    this.pending.delete(payment.id);
-    this.services.journal.delete(PENDING_PAYMENTS, payment.id);
-    this.services.journal.put(PAYMENTS, payment.id, payment);
+  #fulfilled(htlc: Htlc, source: PaymentSource, preimage: Uint8Array): void {
+    const { services, book, router } = this.#parts;
+    const settle = ({ payment, outbound }: Tracked) =>
+      book.update({ payment, outbound: partFulfilled(outbound, partOf(htlc, source), preimage) });
+    const tracked = book.get(source.paymentId);
+    if (tracked) {
+      const part = partsInFlight(tracked.outbound).find(({ id }) => id === source.part);
+      settle(tracked);
+      if (part) router.report({ hops: part.hops });
+      return;
+    }
+    services.journal.consult(
+      PAYMENTS,
+      source.paymentId,
+      (known) => known?.status === 'succeeded' || settle(book.reopen(htlc, source, known)),
+      (error) => services.environment.log('error', messageOf(error)),
+    );
   }
 }
