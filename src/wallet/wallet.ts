@@ -70,6 +70,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       environment,
       snapshots,
       config,
+      phantomSeed: options.phantomSeed,
     });
     return assemble(options, network, { node, onchain, notes, changes, onChange });
   } catch (error) {

@@ -27,9 +27,12 @@ type EventOf<Kind> = NodeEvent & { kind: Kind };
 
 /** Our wallet on its real adapters: SQLite, Electrum and sockets. Its methods mirror `LdkNode`'s. */
 export class LeydenNode {
+  /** The peers whose channels it uses without waiting for confirmations. */
+  readonly trusted = new Set<string>();
   readonly #options: LeydenOptions;
   readonly #folder: string;
   readonly #phrase = generatePhrase(systemEnvironment().entropy);
+  readonly #phantomSeed = systemEnvironment().entropy(32);
   /** By id, since an event may come again after a restart. */
   readonly #events = new Map<string, NodeEvent>();
   #listener: SocketServer | undefined;
@@ -160,6 +163,8 @@ export class LeydenNode {
       dial: dialNode,
       environment,
       config,
+      phantomSeed: this.#phantomSeed,
+      approveChannel: ({ nodeId }) => (this.trusted.has(nodeId) ? 'zeroConf' : true),
       onEvent: (event) => {
         this.#events.set(event.id, event);
         journal.write(name, `event ${event.kind} ${'reason' in event ? event.reason : ''}`);

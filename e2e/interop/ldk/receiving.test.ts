@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { paymentHashOf } from '../../../src/lightning/forwarding/preimage.ts';
 import { decodeInvoice } from '../../../src/lightning/invoices/decode.ts';
 import { fromUtf8 } from '../../../src/values/bytes.ts';
-import { test } from './harness/fixtures.ts';
+import { pair, test } from './harness/fixtures.ts';
 
 /** LDK can send about 590,000 sat over each of two channels, so more than that has to go in parts. */
 async function twoChannels(network, config) {
@@ -60,4 +60,13 @@ test('LDK pays a hold invoice in parts, which is claimed after a restart', async
   await ldk.event('paymentSent', { paymentHash });
   const [first, second] = await gains();
   expect(first + second).toBe(800_000_000n);
+});
+
+test("LDK pays a phantom's invoice, and reads the phantom's refusal of a second payment", async ({ network }) => {
+  const { ldk, leyden, balances } = await pair(network, { type: 'anchors', funder: 'ldk' });
+  const { node } = leyden.wallet;
+  const { invoice } = node.createInvoice({ amount: 5_000_000n, description: '', phantomHints: node.phantomHints() });
+  expect(await ldk.pay(invoice)).toMatchObject({ kind: 'paymentSent' });
+  expect(await ldk.pay(invoice)).toMatchObject({ kind: 'paymentFailed', reason: 'RecipientRejected' });
+  expect(await balances()).toEqual({ leyden: 405_000_000n, ldk: 595_000_000n });
 });

@@ -70,6 +70,12 @@ test('an invoice requires a payment secret by default', () => {
   expect(decodeInvoice(encodeInvoice(fields, secret)).features).toBe(featuresFromBits([8, 14]));
 });
 
+test('the accountable marker is an `a` field of no length, which bech32 spells "lqq"', () => {
+  const [marked, plain] = [true, undefined].map((accountable) => encodeInvoice({ ...fields, accountable }, secret));
+  expect([marked.length - plain.length, marked.includes('lqq9q')]).toEqual([3, true]);
+  expect([decodeInvoice(marked).accountable, decodeInvoice(plain).accountable]).toEqual([true, undefined]);
+});
+
 test('a description may take 639 bytes', () => {
   const description = '€'.repeat(213);
   expect(decodeInvoice(encodeInvoice({ ...fields, description }, secret)).description).toBe(description);
