@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
-import { EMPTY } from '../../values/bytes.ts';
+import { publicKey, sha256d, sign } from '../../crypto/index.ts';
+import { concatBytes, EMPTY, toHex } from '../../values/bytes.ts';
+import { encode } from '../../wire/codec.ts';
+import { channelUpdate } from '../../wire/messages/channel.ts';
 import { rejectionFor, upstreamRejection } from '../forwarding/rejections.ts';
-import { blameFor } from './blame.ts';
+import { blameFor, outcomeOf } from './blame.ts';
 
 const path = ['peer', 'router', 'payee'].map((nodeId, i) => ({
   nodeId,
@@ -41,4 +44,38 @@ test.each([
   ['the reason is empty', { kind: 'fail', reason: new Uint8Array(0) }, {}],
 ])('what to avoid when %s', (_, failure, avoid) => {
   expect(blameFor(failure, 'ours', path)).toEqual({ reason: expect.stringMatching(/\w/), ...avoid });
+});
+
+test('attribution finds the channel at which a failure was damaged', () => {
+  const sound = upstreamRejection(path[1], rejectionFor(path[2], { kind: 'mppTimeout' }, 0), 0);
+  const damaged = passedBack({ ...sound, reason: sound.reason.map((byte) => byte ^ 1) }, 1);
+  const reason = expect.stringMatching(/damaged/);
+  expect(blameFor(damaged, 'ours', path)).toEqual({ reason, channel: 1n, reached: 0 });
+  expect(blameFor({ ...damaged, attribution: undefined }, 'ours', path)).toEqual({ reason });
+});
+
+test('new terms count, with or without their type, if the node signed them and the channel is on', () => {
+  const secret = new Uint8Array(32).fill(9);
+  const policy = { feeBase: 7n, feeProportionalMillionths: 8, cltvExpiryDelta: 9 };
+  const update = (key, channelFlags = 0) => {
+    const fixed = { signature: new Uint8Array(64), chainHash: '00'.repeat(32), shortChannelId: 2n, timestamp: 1 };
+    const limits = { messageFlags: 1, channelFlags, htlcMinimum: 1n, htlcMaximum: 2n, future: EMPTY };
+    const signed = encode(channelUpdate, { ...fixed, ...limits, ...policy, feeBase: 7 }).subarray(64);
+    return concatBytes(sign(sha256d(signed), key), signed);
+  };
+  const signers = path.map((hop) => ({ ...hop, nodeId: toHex(publicKey(secret)) }));
+  const termsIn = (channelUpdate) =>
+    blameFor(refusedBy(1, { kind: 'feeInsufficient', amount: 1n, channelUpdate }), 'ours', signers).policy;
+  expect([update(secret), concatBytes(Uint8Array.of(1, 2), update(secret))].map(termsIn)).toEqual([policy, policy]);
+  const unusable = [update(path[0].sharedSecret), update(secret, 2), update(secret).subarray(0, 100)];
+  expect(unusable.map(termsIn)).toEqual([undefined, undefined, undefined]);
+});
+
+test.each([
+  ['nothing, if our own channel failed', {}, undefined],
+  ['which hop failed', { reached: 1 }, { hops: ['first', 'second'], failedAt: 1 }],
+  ['only of the hops before one that wants other terms', { reached: 1, policy: {} }, { hops: ['first'] }],
+  ['that all hops worked, if the payee answered', { reached: 2 }, { hops: ['first', 'second'] }],
+])('the scorer hears %s', (_, blame, outcome) => {
+  expect(outcomeOf(['first', 'second'], blame)).toEqual(outcome);
 });
