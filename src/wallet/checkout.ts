@@ -18,7 +18,13 @@ const REVIEW_LIFE_MS = 10 * 60 * 1000;
 const MAX_REVIEWS = 256;
 
 /** Refusals that are about our channels. Any other, such as "already paid", must not lead to paying on chain. */
-const LIGHTNING_CANNOT: readonly ErrorCode[] = ['noRoute', 'insufficientFunds', 'channelUnavailable', 'notReady'];
+const LIGHTNING_CANNOT: readonly ErrorCode[] = [
+  'noRoute',
+  'onionTooLarge',
+  'insufficientFunds',
+  'channelUnavailable',
+  'notReady',
+];
 
 export interface CheckoutOptions {
   readonly network: NetworkName;

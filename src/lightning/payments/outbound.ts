@@ -37,7 +37,7 @@ export const feeBudget = ({ parts }: Outbound, maxFee: Msat): Msat => msat(maxFe
 
 /**
  * The fees of the parts that make up the amount. We never have more than the amount out, but a monitor may still list
- * a part that was replaced, so fulfilled parts count first, and then the newest.
+ * a part that was replaced, so until it ends fulfilled parts count first, and then the newest.
  */
 export function feeOf({ amount, parts }: Outbound): Msat {
   const likeliestFirst = [...parts].sort((a, b) => Number(!a.isFulfilled) - Number(!b.isFulfilled) || b.id - a.id);

@@ -5,7 +5,6 @@
 import type { Msat } from '../../values/amounts.ts';
 import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
 import type { KnownRoute } from '../routing/find-route.ts';
-import type { HintHop } from '../routing/hints.ts';
 import type { Hop } from '../routing/route.ts';
 import { checkCount } from './arguments.ts';
 import type { Blame } from './blame.ts';
@@ -104,15 +103,4 @@ export function learn(plan: Plan, payment: Outbound, hops: readonly Hop[], blame
     return { ...plan, updates: [...plan.updates, update] };
   }
   return { ...plan, avoidChannels: [...plan.avoidChannels, channel] };
-}
-
-/** The order's hints and known routes, with the terms that failures have corrected. */
-export function correctedRoutes({ order, updates }: Plan): Pick<Order, 'hints' | 'knownRoutes'> {
-  const terms = updates.flatMap(({ hops }) => hops);
-  const corrected = (hop: HintHop): HintHop =>
-    terms.find(({ nodeId, shortChannelId }) => nodeId === hop.nodeId && shortChannelId === hop.shortChannelId) ?? hop;
-  return {
-    hints: order.hints.map((hops) => hops.map(corrected)),
-    knownRoutes: [...updates, ...order.knownRoutes.map(({ hops, to }) => ({ hops: hops.map(corrected), to }))],
-  };
 }

@@ -5,7 +5,7 @@ import { firstHopOf, lessRoutes } from '../../lightning/payments/first-hops.ts';
 import { checkRoute } from '../../lightning/payments/given-routes.ts';
 import { finalPayloadBytes } from '../../lightning/payments/order.ts';
 import type { Outbound } from '../../lightning/payments/outbound.ts';
-import { correctedRoutes, type Plan, type Shortfall } from '../../lightning/payments/plan.ts';
+import type { Plan, Shortfall } from '../../lightning/payments/plan.ts';
 import { routesBelow } from '../../lightning/payments/split.ts';
 import { type Hop, hopsOf, type Route } from '../../lightning/routing/route.ts';
 import { total } from '../../values/amounts.ts';
@@ -35,13 +35,15 @@ export class Routes {
 
   /** Throws `noRoute`, `insufficientFunds` or `onionTooLarge`. */
   find(plan: Plan, wanted: Shortfall, { parts }: Pick<Outbound, 'parts'>, canUse: typeof isOpen = isUsable): Route[] {
-    const { order, avoidChannels, avoidNodes, ceilings } = plan;
+    const { order, avoidChannels, avoidNodes, ceilings, updates } = plan;
     const firstHops = this.channels.liveChannels().filter(canUse).map(firstHopOf);
     const out = parts.flatMap(({ hops }) => hops);
     // The book is a step behind for this payment: it still has the part that just failed.
     const inFlight = [...this.inFlight(order.paymentHash), ...out];
     const query = {
-      ...correctedRoutes(plan),
+      hints: order.hints,
+      // The first mention of a channel counts, before the hints and the graph.
+      knownRoutes: [...updates, ...order.knownRoutes],
       payee: order.payee,
       // Blocks may be found while the payment travels, and the recipient may see them before we do.
       finalCltvDelta: order.minFinalCltvExpiryDelta + GRACE_BLOCKS,

@@ -7,8 +7,15 @@ export type LdkEvent =
   | { kind: 'channelPending' | 'channelReady'; channelId: string }
   /** `reason` is the name of LDK's `ClosureReason`, and `text` its sentence. */
   | { kind: 'channelClosed'; channelId: string; reason: string; text: string }
-  | { kind: 'paymentClaimable'; paymentHash: string; amount: bigint; deadline?: number }
-  | { kind: 'paymentClaimed'; paymentHash: string; amount: bigint }
+  | {
+      kind: 'paymentClaimable';
+      paymentHash: string;
+      amount: bigint;
+      deadline?: number;
+      metadata?: string;
+      customRecords: [type: bigint, value: string][];
+    }
+  | { kind: 'paymentClaimed'; paymentHash: string; amount: bigint; parts: number }
   | { kind: 'paymentSent'; paymentHash: string; preimage: string; fee?: bigint }
   /** `reason` is the name of LDK's `PaymentFailureReason`. */
   | { kind: 'paymentFailed'; paymentHash: string; reason: string }
@@ -40,10 +47,23 @@ export function describeEvent(event: ldk.Event): LdkEvent | undefined {
   }
   if (event instanceof ldk.Event_PaymentClaimable) {
     const deadline = optional<number>(event.claim_deadline);
-    return { kind: 'paymentClaimable', paymentHash: toHex(event.payment_hash), amount: event.amount_msat, deadline };
+    const metadata = optional<Uint8Array>(event.onion_fields.get_payment_metadata());
+    return {
+      kind: 'paymentClaimable',
+      paymentHash: toHex(event.payment_hash),
+      amount: event.amount_msat,
+      deadline,
+      metadata: metadata && toHex(metadata),
+      customRecords: event.onion_fields.custom_tlvs().map((record) => [record.get_a(), toHex(record.get_b())]),
+    };
   }
   if (event instanceof ldk.Event_PaymentClaimed) {
-    return { kind: 'paymentClaimed', paymentHash: toHex(event.payment_hash), amount: event.amount_msat };
+    return {
+      kind: 'paymentClaimed',
+      paymentHash: toHex(event.payment_hash),
+      amount: event.amount_msat,
+      parts: event.htlcs.length,
+    };
   }
   if (event instanceof ldk.Event_PaymentSent) {
     return {
