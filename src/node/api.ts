@@ -5,6 +5,7 @@ import type { ChannelApproval, ChannelsApi, InboundChannelRequest } from './chan
 import type { NodeConfig } from './config.ts';
 import type { EventHandler } from './events.ts';
 import type { ForwardingApi } from './forwarding/api.ts';
+import type { GossipApi } from './gossip/api.ts';
 import type { GraphApi } from './graph/api.ts';
 import type { HistoryApi } from './payments/history-api.ts';
 import type { ReceivingApi } from './payments/receiving-api.ts';
@@ -18,12 +19,15 @@ import type { SnapshotSource } from './ports/snapshots.ts';
 import type { Dial } from './ports/sockets.ts';
 import type { Store } from './ports/store.ts';
 import type { Watch } from './ports/watch.ts';
+import type { ResourcesApi } from './resources/api.ts';
 
 export type * from './channels/api.ts';
+export type * from './gossip/api.ts';
 export type * from './graph/api.ts';
 export type * from './payments/history-api.ts';
 export type * from './payments/receiving-api.ts';
 export type * from './payments/sending-api.ts';
+export type * from './resources/api.ts';
 
 export interface NodeOptions {
   readonly network: NetworkName;
@@ -56,7 +60,15 @@ export interface NodeOptions {
  * A running Lightning node. What it reports is already stored, and a promise resolves once its effect is stored.
  * Refusals are `LeydenError`s.
  */
-export interface LightningNode extends PeersApi, ChannelsApi, ForwardingApi, SendingApi, ReceivingApi, HistoryApi {
+export interface LightningNode
+  extends PeersApi,
+    GossipApi,
+    ChannelsApi,
+    ForwardingApi,
+    ResourcesApi,
+    SendingApi,
+    ReceivingApi,
+    HistoryApi {
   readonly nodeId: NodeId;
   readonly graph: GraphApi;
   status(): NodeStatus;

@@ -1,6 +1,7 @@
 import { MAX_HTLCS } from '../lightning/channel/opening-terms.ts';
 import type { ChannelPolicy } from '../lightning/channel/policy.ts';
 import { ANTI_REORG_DELAY, MAX_CLTV_DISTANCE, MIN_CLTV_DELTA } from '../lightning/deadlines.ts';
+import { type ResourceSettings, resolveResourceSettings } from '../lightning/resources/settings.ts';
 import type { ForwardingPolicy } from '../lightning/routing/hints.ts';
 import { msat, sat } from '../values/amounts.ts';
 import { LeydenError } from '../values/errors.ts';
@@ -19,6 +20,18 @@ export interface NodeConfig extends ChannelPolicy {
   readonly forwardingDelayMs: number;
   /** Whether to hold the HTLCs that name an id from `newInterceptChannelId`. Someone must then decide on each. */
   readonly interceptHtlcs: boolean;
+  /** The defence against slow jamming. `observe` keeps the scores and logs what `enforce` would do, but does none of it. */
+  readonly resourceMode: 'off' | 'observe' | 'enforce';
+  /** Its bucket shares and periods, where they are to differ from the defaults. */
+  readonly resourceSettings: Partial<ResourceSettings>;
+  /** Whether to learn the graph from peers, and to pass it on to them. Our own public channels are announced anyway. */
+  readonly peerGossip: boolean;
+  /** How long other nodes' gossip is collected before it is passed on. Zero passes it on at once, as ours always is. */
+  readonly gossipIntervalMs: number;
+  /** The name that a node with a public channel goes by: up to 32 bytes of UTF-8. */
+  readonly alias: string;
+  /** Where such a node can be dialled, each as `host:port`. The whole network gets to see them. */
+  readonly announcedAddresses: readonly string[];
 }
 
 /** A day: the least in which a node that was down can come back and punish a cheat. */
@@ -43,10 +56,16 @@ const DEFAULTS: NodeConfig = {
   forwarding: { feeBase: msat(1_000), feeProportionalMillionths: 100, cltvExpiryDelta: 72 },
   forwardingDelayMs: 50,
   interceptHtlcs: false,
+  resourceMode: 'observe',
+  resourceSettings: {},
+  peerGossip: true,
+  gossipIntervalMs: 60_000,
+  alias: '',
+  announcedAddresses: [],
 };
 
 /** For a wallet that is closed most of the time: a week to notice a cheat, and no payments of others to look after. */
-export const OFTEN_OFFLINE: Partial<NodeConfig> = { counterpartyDelay: 1008, acceptForwards: false };
+export const OFTEN_OFFLINE: Partial<NodeConfig> = { counterpartyDelay: 1008, acceptForwards: false, peerGossip: false };
 
 function checkRange(name: string, value: number | bigint, min: number, max: number): void {
   if (Number.isInteger(Number(value)) && value >= min && value <= max) return;
@@ -75,7 +94,12 @@ export function resolveConfig(given: Partial<NodeConfig> = {}): NodeConfig {
   checkRange('maxAcceptedHtlcs', config.maxAcceptedHtlcs, 1, MAX_HTLCS);
   checkRange('maxDustExposure', config.maxDustExposure, 0, Number.MAX_SAFE_INTEGER);
   checkRange('forwardingDelayMs', config.forwardingDelayMs, 0, 10_000);
+  checkRange('gossipIntervalMs', config.gossipIntervalMs, 0, 600_000);
   checkForwardingPolicy(config.forwarding);
+  if (!['off', 'observe', 'enforce'].includes(config.resourceMode)) {
+    throw new LeydenError('invalidArgument', 'The setting resourceMode must be "off", "observe" or "enforce".');
+  }
+  config.resourceSettings = resolveResourceSettings(config.resourceSettings);
   if (!Array.isArray(config.knownCustomRecords) || config.knownCustomRecords.some((type) => typeof type !== 'bigint')) {
     throw new LeydenError('invalidArgument', 'The setting knownCustomRecords must be a list of bigints.');
   }
@@ -83,13 +107,14 @@ export function resolveConfig(given: Partial<NodeConfig> = {}): NodeConfig {
 }
 
 /** What we advertise in `init`. We require only what BOLT 9 now assumes of every node. */
-export const nodeFeatures = ({ acceptKeysend, anchors }: NodeConfig): Features =>
+export const nodeFeatures = ({ acceptKeysend, anchors, peerGossip }: NodeConfig): Features =>
   featureSet({
     dataLossProtect: 'required',
     varOnion: 'required',
     staticRemoteKey: 'required',
     paymentSecret: 'required',
     gossipQueries: 'optional',
+    gossipQueriesEx: peerGossip ? 'optional' : undefined,
     channelType: 'optional',
     upfrontShutdownScript: 'optional',
     shutdownAnySegwit: 'optional',

@@ -23,6 +23,8 @@ import { EventQueue } from './event-queue.ts';
 import { forwardingApi } from './forwarding/api.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
 import { Policies } from './forwarding/policies.ts';
+import { gossipApi } from './gossip/api.ts';
+import { Gossip } from './gossip/gossip.ts';
 import { graphApi } from './graph/api.ts';
 import { GraphKeeper } from './graph/graph-keeper.ts';
 import { Journal, type Table } from './journal.ts';
@@ -110,12 +112,14 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     received: (...arrival) => receiving.received(...arrival),
     phantom: (forward) => receiving.receivedForPhantom(forward),
     forward: (forward) => forwarding.dispatch(forward),
+    forwardEnded: (...ending) => forwarding.guard?.resolved(...ending),
     resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
   });
   const receiving = new Receiving(services, channels, htlcs, htlcSets, phantom);
   const sending = new Sending({ services, book, router, channels, htlcs, changes });
   const forwarding = await loadForwarding(services, channels, htlcs);
   const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
+  const gossip = await Gossip.load(services, channels);
   const peers = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
@@ -123,6 +127,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     dial: options.dial,
     environment,
     handler: desk,
+    gossip,
     customMessages: options.customMessages,
     hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
     onChange: changes.announce,
@@ -133,20 +138,23 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
   book.resume();
   monitors.resume();
   channels.resume(reconciled);
+  forwarding.guard?.resume(monitors.monitors);
   fundings.resume();
   graph.resume();
+  gossip.resume(changes);
   forwarding.interceptor.resume(
     reconciled.overtaken.flatMap(({ inFlight, missed }) => [...inFlight, ...missed.map(({ htlc }) => htlc)]),
   );
   receiving.resume();
   funds.keepReserve(new FeeReserve(monitors));
   const subscriptions = [
-    chain.follow([monitors, channels, fundings, forwarding.interceptor, receiving]),
+    chain.follow([monitors, channels, fundings, forwarding.interceptor, forwarding.guard ?? {}, receiving]),
     () => monitors.stop(),
   ];
   const signerReady = () => {
     desk.signerReady();
     monitors.signerReady();
+    gossip.review();
   };
   if (signer.onReady) subscriptions.push(signer.onReady(signerReady));
 
@@ -158,7 +166,9 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     await journal.stop();
     peers.stop();
     changes.stop();
+    await gossip.stop();
     await graph.stop();
+    await router.stop();
   }
   return {
     nodeId: keys.nodeId,
@@ -168,7 +178,9 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...sendingApi(services, sending),
     ...receivingApi(receiving),
     ...forwardingApi(services, channels, forwarding.interceptor),
+    channelResources: () => forwarding.guard?.describe() ?? [],
     graph: graphApi(graph, network),
+    ...gossipApi(gossip),
     ...historyApi(store),
     handleEvents: (handler) => events.handleWith(handler),
     onChange: (listener) => changes.listen(listener),

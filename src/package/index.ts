@@ -12,10 +12,13 @@ export type { NetworkName } from '../bitcoin/networks.ts';
 export type { Transaction } from '../bitcoin/transaction.ts';
 export type { ChannelSigner, Signer, SigningKey } from '../lightning/keys/signer.ts';
 export type { ClaimableBalance } from '../lightning/monitor/claimable-balance.ts';
+export type { ResourceSettings } from '../lightning/resources/settings.ts';
 export type { ForwardingPolicy, RouteHint } from '../lightning/routing/hints.ts';
 export type {
+  AnnouncedNode,
   ChannelApproval,
   ChannelDetails,
+  ChannelResources,
   CreatedInvoice,
   GraphApi,
   GraphSummary,

@@ -1,4 +1,5 @@
 import { answersTo } from '../../lightning/channel/forwarding-terms.ts';
+import type { HtlcOffer } from '../../lightning/channel/holding-cell.ts';
 import { forwardFailure, TEMPORARY_CHANNEL_FAILURE } from '../../lightning/forwarding/checks.ts';
 import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { Failure } from '../../lightning/onion/failures.ts';
@@ -7,6 +8,7 @@ import type { ChannelId } from '../../values/ids.ts';
 import { decode, u16 } from '../../wire/codec.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { HtlcSwitch } from '../payments/htlc-switch.ts';
+import type { ResourceGuard } from '../resources/resource-guard.ts';
 import type { Services } from '../services.ts';
 
 /** Passes other people's HTLCs on to our channels. */
@@ -15,6 +17,7 @@ export class Forwarder {
     private readonly services: Services,
     private readonly channels: ChannelManager,
     private readonly htlcs: Pick<HtlcSwitch, 'offer'>,
+    private readonly guard: ResourceGuard | undefined,
   ) {}
 
   /** The channel that an onion means, if it is one that we forward into. */
@@ -43,12 +46,9 @@ export class Forwarder {
   }
 
   /** Queues the outgoing HTLC on just this channel, or returns why it cannot. `skimmedFee` is taken off its amount. */
-  offer(
-    { incoming, paymentHash, accountable, next }: Forward,
-    channelId: ChannelId,
-    skimmedFee?: Msat,
-  ): string | undefined {
-    const refusal = this.htlcs.offer(channelId, {
+  offer(forward: Forward, channelId: ChannelId, skimmedFee?: Msat): string | undefined {
+    const { incoming, paymentHash, accountable, next } = forward;
+    const offer: HtlcOffer = {
       amount: msat(next.amount - (skimmedFee ?? 0n)),
       paymentHash,
       cltvExpiry: next.cltvExpiry,
@@ -56,7 +56,9 @@ export class Forwarder {
       source: { kind: 'forward', incoming },
       accountable,
       skimmedFee,
-    });
+    };
+    const send = (admitted: HtlcOffer) => this.htlcs.offer(channelId, admitted);
+    const refusal = this.guard ? this.guard.admit(forward, channelId, offer, send) : send(offer);
     if (refusal === undefined) this.#batch(channelId);
     return refusal;
   }

@@ -2,6 +2,7 @@ import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { Failure } from '../../lightning/onion/failures.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { HtlcSwitch } from '../payments/htlc-switch.ts';
+import { ResourceGuard } from '../resources/resource-guard.ts';
 import type { Services } from '../services.ts';
 import { Forwarder } from './forwarder.ts';
 import { INTERCEPTED, Interceptor } from './interceptor.ts';
@@ -9,6 +10,7 @@ import { INTERCEPTED, Interceptor } from './interceptor.ts';
 export interface Forwarding {
   readonly forwarder: Forwarder;
   readonly interceptor: Interceptor;
+  readonly guard: ResourceGuard | undefined;
   /** Sends an HTLC on or holds it, or else returns the failure to answer it with. */
   dispatch(forward: Forward): Failure | undefined;
 }
@@ -19,12 +21,14 @@ export async function loadForwarding(
   channels: ChannelManager,
   htlcs: HtlcSwitch,
 ): Promise<Forwarding> {
-  const forwarder = new Forwarder(services, channels, htlcs);
+  const guard = await ResourceGuard.load(services, channels);
+  const forwarder = new Forwarder(services, channels, htlcs, guard);
   const interceptor = new Interceptor(services, channels, forwarder, htlcs, await services.journal.load(INTERCEPTED));
   services.policies.onChange((channelId) => channels.termsChanged(channelId));
   return {
     forwarder,
     interceptor,
+    guard,
     dispatch(forward) {
       const channelId = forwarder.channelFor(forward);
       return channelId ? forwarder.forward(forward, channelId) : interceptor.intercept(forward);

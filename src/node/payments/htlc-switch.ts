@@ -33,6 +33,8 @@ export interface Endpoints {
   phantom?(forward: Forward, signals: Signals): boolean;
   /** Any other forward. It is either taken, or refused with the failure that this returns. */
   forward(forward: Forward): Failure | undefined;
+  /** The outgoing HTLC of a forward has ended, and the incoming one is answered in this turn. May be repeated. */
+  forwardEnded(incoming: IncomingHtlc, outgoing: ChannelId, settled: boolean): void;
   /** An HTLC of one of our own payments has ended. */
   resolved(channelId: ChannelId, resolution: HtlcResolution): void;
 }
@@ -74,6 +76,7 @@ export class HtlcSwitch {
     const { source, amount } = outcome.htlc;
     if (source?.kind !== 'forward') return this.endpoints.resolved(channelId, outcome);
     const { incoming } = source;
+    this.endpoints.forwardEnded(incoming, channelId, outcome.kind === 'htlcFulfilled');
     if (outcome.kind === 'htlcFailed')
       return this.#reject(incoming, upstreamRejection(incoming, outcome.failure, this.#now));
     if (!this.claim(incoming, outcome.preimage, outcome.attribution)) return;
