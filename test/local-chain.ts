@@ -1,4 +1,4 @@
-import { formatOutpoint, sameOutpoint } from '../src/bitcoin/transaction.ts';
+import { formatOutpoint, sameOutpoint, txidOf } from '../src/bitcoin/transaction.ts';
 import type {
   Block,
   ChainListener,
@@ -195,6 +195,13 @@ export function localChain(chain: RegtestChain): LocalChain {
     async estimateFeerate() {
       requireReachable();
       return chain.feerate;
+    },
+
+    async unspentOutput(id) {
+      requireReachable();
+      const tx = chain.block(Number(id >> 40n))?.transactions[Number((id >> 16n) & 0xffffffn)];
+      const index = Number(id & 0xffffn);
+      return tx && !chain.spender({ txid: txidOf(tx), index }) ? tx.outputs[index] : undefined;
     },
 
     watchScript(script, onHistory) {

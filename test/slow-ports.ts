@@ -59,6 +59,7 @@ export function slowSigner() {
         return {
           ...inner,
           sign: gated('sign'),
+          signAnnouncement: gated('signAnnouncement'),
           commitmentPoint: gated('commitmentPoint'),
           releaseCommitmentSecret: gated('releaseCommitmentSecret'),
         };

@@ -1,4 +1,4 @@
-import type { Transaction } from '../../bitcoin/transaction.ts';
+import type { Transaction, TxOutput } from '../../bitcoin/transaction.ts';
 import type {
   ChainListener,
   ChainSource,
@@ -13,7 +13,7 @@ import type { Cancel, Log } from '../../node/ports/environment.ts';
 import type { Store } from '../../node/ports/store.ts';
 import type { FeeratePerKw } from '../../values/amounts.ts';
 import { hasCode, LeydenError, messageOf } from '../../values/errors.ts';
-import type { Txid } from '../../values/ids.ts';
+import type { ShortChannelId, Txid } from '../../values/ids.ts';
 import { broadcast } from './broadcast.ts';
 import { ChainView } from './chain-view.ts';
 import { Connection, type ConnectionOptions } from './connection.ts';
@@ -25,6 +25,7 @@ import { readFeerate } from './replies.ts';
 import { runRound } from './round.ts';
 import { unavailable } from './rpc.ts';
 import { ScriptWatchers } from './script-watchers.ts';
+import { unspentOutput } from './unspent-output.ts';
 
 export interface ElectrumChainOptions extends ConnectionOptions {
   /** Keeps the checked headers, under `chain/`. Without one, every start fetches them all. */
@@ -126,6 +127,11 @@ export class ElectrumChain implements ChainSource, ScriptSource {
   async estimateFeerate(blocks: number): Promise<FeeratePerKw | undefined> {
     const { rpc } = await this.#connection.session();
     return rpc.call('blockchain.estimatefee', blocks).then(readFeerate).catch(asUnanswered);
+  }
+
+  async unspentOutput(id: ShortChannelId): Promise<TxOutput | undefined> {
+    const { rpc } = await this.#connection.session();
+    return unspentOutput(rpc, this.#chain, id).catch(asUnanswered);
   }
 
   watchScript(script: Uint8Array, onHistory: (history: readonly ScriptActivity[]) => void): Cancel {

@@ -18,7 +18,9 @@ export const fingerprintOf = ({ tx, place }: Sighting): string => `${txidOf(tx)}
 /** Two hashes side by side: a transaction of this size could be an inner node of the tree in disguise. */
 const INNER_NODE_SIZE = 64;
 
-async function fetchTransaction(rpc: Rpc, txid: Txid): Promise<Transaction> {
+export const mayBeInnerNode = (tx: Transaction): boolean => baseSizeOf(tx) === INNER_NODE_SIZE;
+
+export async function fetchTransaction(rpc: Rpc, txid: Txid): Promise<Transaction> {
   const tx = readTransaction(await rpc.call('blockchain.transaction.get', txid));
   if (txidOf(tx) !== txid) throw invalid(`another transaction in place of ${txid}`);
   return tx;
@@ -35,7 +37,7 @@ async function fetchSighting(rpc: Rpc, txid: Txid, claimed?: CheckedBlock): Prom
     throw invalid(`a false proof that ${txid} is in block ${block.height}`);
   }
   // Left unproven, and no error: a miner could include one, and that must not stop all else from being reported.
-  return baseSizeOf(tx) === INNER_NODE_SIZE ? { tx } : { tx, place: { block, index } };
+  return mayBeInnerNode(tx) ? { tx } : { tx, place: { block, index } };
 }
 
 /**

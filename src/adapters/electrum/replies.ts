@@ -1,6 +1,6 @@
 /** Checks the shape and size of what a server sends. A reader throws `chainInvalid`; none judges what is true. */
 import { type BlockHeader, blockHeader, HEADER_SIZE } from '../../bitcoin/header.ts';
-import { type Transaction, transaction } from '../../bitcoin/transaction.ts';
+import { type Outpoint, type Transaction, transaction } from '../../bitcoin/transaction.ts';
 import type { FeeratePerKw } from '../../values/amounts.ts';
 import { fromHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
@@ -99,9 +99,26 @@ export function readTransaction(reply: unknown): Transaction {
   }
 }
 
+const readBranch = (value: unknown): string[] =>
+  items(value, MAX_BRANCH, 'Merkle branch').map((each) => hash(each, 'Merkle branch'));
+
+/** The transaction at a position in a block, with its branch. */
+export function readPosition(reply: unknown): { readonly txid: Txid; readonly branch: readonly string[] } {
+  const fields = fieldsOf(reply);
+  return { txid: hash(fields.tx_hash, 'transaction id') as Txid, branch: readBranch(fields.merkle) };
+}
+
+export const readUnspent = (reply: unknown): readonly Outpoint[] =>
+  items(reply, MAX_HISTORY, 'list of coins')
+    .map(fieldsOf)
+    .map((coin) => ({
+      txid: hash(coin.tx_hash, 'transaction id') as Txid,
+      index: integer(coin.tx_pos, 0, 0xffffffff, 'output index'),
+    }));
+
 export function readProof(reply: unknown): MerkleProof {
   const fields = fieldsOf(reply);
-  const branch = items(fields.merkle, MAX_BRANCH, 'Merkle branch').map((each) => hash(each, 'Merkle branch'));
+  const branch = readBranch(fields.merkle);
   return { branch, index: integer(fields.pos, 0, 2 ** branch.length - 1, 'position in a block') };
 }
 

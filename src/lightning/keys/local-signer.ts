@@ -1,5 +1,5 @@
 import { sighash } from '../../bitcoin/sighash.ts';
-import { deriveCommitmentSecret, deriveRevocationSecret, deriveSecret, publicKey, sign } from '../../crypto/index.ts';
+import { deriveCommitmentSecret, deriveRevocationSecret, deriveSecret, publicKey, sha256d, sign } from '../../crypto/index.ts';
 import { deriveKey } from './node-keys.ts';
 import { INDEX_BITS, secretIndex } from './revocations.ts';
 import type { ChannelSigner, Signer, SigningKey } from './signer.ts';
@@ -43,6 +43,7 @@ export function channelSigner(secrets: ChannelSecrets): ChannelSigner {
     releaseCommitmentSecret: commitmentSecret,
     sign: (key, inputs, entropy) =>
       wipedAfter(secretOf(secrets, key), (secret) => inputs.map((input) => sign(sighash(input), secret, entropy))),
+    signAnnouncement: (contents) => sign(sha256d(contents), secrets.funding),
   };
 }
 

@@ -29,6 +29,8 @@ export interface ChannelSigner {
   releaseCommitmentSecret(commitmentNumber: number): Uint8Array | undefined;
   /** One 64-byte signature for each input. With `entropy`, signing again gives other signatures. */
   sign(key: SigningKey, inputs: readonly InputToSign[], entropy?: Uint8Array): readonly Uint8Array[] | undefined;
+  /** The funding key's signature on a `channel_announcement`, given all of that message after its signatures. */
+  signAnnouncement(contents: Uint8Array): Uint8Array | undefined;
 }
 
 /** Holds the secrets of all channels, for instance in another process or on a device. */

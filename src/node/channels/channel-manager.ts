@@ -2,7 +2,7 @@ import { txidOf } from '../../bitcoin/transaction.ts';
 import { type FundedMessage, tipChanged } from '../../lightning/channel/channel.ts';
 import { abandon, closeFromMonitor, endChannel } from '../../lightning/channel/ending.ts';
 import { ourChannelUpdate, withChannelUpdate } from '../../lightning/channel/forwarding-terms.ts';
-import { fundingConfirmed, fundingUnconfirmed } from '../../lightning/channel/lock-in.ts';
+import { fundingConfirmed, fundingConfirmedAfterClose, fundingUnconfirmed } from '../../lightning/channel/lock-in.ts';
 import type { Funded } from '../../lightning/channel/opening.ts';
 import { askToClose } from '../../lightning/channel/reestablish.ts';
 import { type Channel, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
@@ -127,6 +127,12 @@ export class ChannelManager implements ChainObserver {
     this.#stir(runner);
   }
 
+  /** Of the terms that the peer was last told in private, which a public update has to outdate. */
+  termsTimestamp(channelId: ChannelId): number | undefined {
+    const runner = this.get(channelId);
+    return runner && this.#termsSent.get(runner)?.timestamp;
+  }
+
   /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if the monitor is refused. */
   adopt({ channel, monitor }: Funded, peer: Peer, ...effects: Effect[]): void {
     const isWatched = this.watch.watchChannel(monitor) === 'completed';
@@ -196,6 +202,12 @@ export class ChannelManager implements ChainObserver {
       const found = byTxid.get(channel.funding.outpoint.txid);
       return found && fundingConfirmed(channel, found.tx, { blockHash: hash, height, index: found.index });
     });
+    for (const runner of this.all()) {
+      const { channel } = runner;
+      if (channel.kind !== 'closed' || !channel.unseenFunding) continue;
+      const found = byTxid.get(channel.unseenFunding.outpoint.txid);
+      if (found) runner.apply(fundingConfirmedAfterClose(channel, found.tx));
+    }
   }
 
   viewChanged(): void {
@@ -215,8 +227,9 @@ export class ChannelManager implements ChainObserver {
   }
 
   #register(runner: ChannelRunner): ChannelRunner {
-    this.#runners.set(runner.channel.channelId, runner);
-    const funding = runner.live?.funding;
+    const { channel } = runner;
+    this.#runners.set(channel.channelId, runner);
+    const funding = channel.kind === 'live' ? channel.funding : channel.unseenFunding;
     if (funding)
       this.services.chain.source.registerTx({ txid: funding.outpoint.txid, script: fundingOutput(funding).script });
     return runner;

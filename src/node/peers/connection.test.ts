@@ -2,7 +2,7 @@ import { beforeEach, expect, test } from 'vitest';
 import { settle, socketPair } from '../../../test/memory-sockets.ts';
 import { PeerNetwork, PLAIN_INIT } from '../../../test/peer-network.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
-import { EMPTY, fromHex, fromUtf8, toUtf8 } from '../../values/bytes.ts';
+import { EMPTY, fromUtf8, toUtf8 } from '../../values/bytes.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
 
 const updateFee = { type: 'updateFee', channelId: 'ab'.repeat(32), feerate: 253 };
@@ -63,14 +63,13 @@ test('unknown odd messages and gossip, however it is formed, are ignored', async
   expect(alice.heard).toEqual(['connected bob', 'updateFee bob']);
 });
 
-test('gossip queries get empty replies, unless they are malformed', async () => {
+test('a malformed or compressed gossip query gets a warning, and keeps the connection', async () => {
   const bob = await network.scriptedCaller('bob', alice);
   const chain = `${'ab'.repeat(31)}cd`;
-  const range = `${chain}00000064000003e8`;
-  const replies = await bob.say(`0107${range}010103`, `0105${chain}0009000000650000010000`, `0107${chain}`, '0105');
-  expect(replies).toEqual([
-    { type: 'unknown', number: 264, payload: fromHex(`${range}01000100`) },
-    { type: 'unknown', number: 262, payload: fromHex(`${chain}00`) },
+  const replies = await bob.say(`0107${chain}`, `0105${chain}000301789c`);
+  expect(replies.map(({ type, data }) => `${type}: ${Buffer.from(data)}`)).toEqual([
+    'warning: Malformed queryChannelRange message. The data ends 4 bytes too soon.',
+    'warning: Malformed queryShortChannelIds message. A list has encoding 1. Send it uncompressed.',
   ]);
   expect(bob.socket.isClosed).toBe(false);
 });

@@ -6,6 +6,7 @@ import type { NodeId } from '../../values/ids.ts';
 import { malformed } from '../../wire/cursor.ts';
 import { type Features, featureProblem } from '../../wire/features.ts';
 import { ALL_CHANNELS, complaintText, type Init, MAX_PONG_LENGTH, type Ping } from '../../wire/messages/control.ts';
+import { type GossipMessage, queryChannelRange, queryShortChannelIds } from '../../wire/messages/gossip.ts';
 import {
   type ChannelMessage,
   decodeMessage,
@@ -16,7 +17,6 @@ import {
 } from '../../wire/messages/index.ts';
 import type { Cancel, Environment } from '../ports/environment.ts';
 import type { Socket } from '../ports/sockets.ts';
-import { answerGossipQuery } from './gossip-queries.ts';
 import { KeepAlive } from './keep-alive.ts';
 import type { Peer } from './peer.ts';
 
@@ -31,6 +31,7 @@ const PONG_ALLOWANCE = { bytes: 1024 * 1024, periodMs: 60_000 };
 
 /** BOLT 7. Some of these are even, but peers send them unasked, so they are no reason to hang up. */
 const isGossip = (type: number): boolean => type >= 256 && type <= 265;
+const isQuery = (type: number): boolean => type === queryShortChannelIds.number || type === queryChannelRange.number;
 
 /** Who we are, to any peer. */
 export interface LocalNode {
@@ -43,7 +44,7 @@ export interface LocalNode {
 export interface ConnectionListener {
   /** Both sides have sent `init`, and theirs is acceptable. */
   ready(connection: Connection, peer: Peer): void;
-  message(peer: Peer, message: ChannelMessage): void;
+  message(peer: Peer, message: ChannelMessage | GossipMessage): void;
   /** Answers whether anyone knew the type. */
   unknownMessage(peer: Peer, message: UnknownMessage): boolean;
   /** Called once, and last. */
@@ -117,8 +118,12 @@ export class Connection {
 
   /** Tells the peer why, then closes. A `warning` leaves every channel open, which an `error` would not. */
   refuse(cause: LeydenError): void {
-    this.send({ type: 'warning', channelId: ALL_CHANNELS, data: fromUtf8(cause.message) });
+    this.#warn(cause);
     this.#fail(cause);
+  }
+
+  #warn({ message }: LeydenError): void {
+    this.send({ type: 'warning', channelId: ALL_CHANNELS, data: fromUtf8(message) });
   }
 
   #end(cause: LeydenError): LeydenError {
@@ -173,8 +178,10 @@ export class Connection {
       return decodeMessage(bytes);
     } catch (error) {
       if (!hasCode(error, 'malformed')) throw error;
+      const number = messageNumber(bytes) ?? 0;
       // Gossip is written by third parties, and the peer that relays it is not to blame for an outdated form.
-      if (!isGossip(messageNumber(bytes) ?? 0)) this.refuse(error);
+      if (!isGossip(number)) this.refuse(error);
+      else if (isQuery(number) && this.#peer) this.#warn(error);
       return undefined;
     }
   }
@@ -203,6 +210,7 @@ export class Connection {
         nodeId: present(this.#nodeId, 'the node id of an established connection'),
         features,
         send: (message) => this.send(message),
+        bufferedBytes: () => this.socket.bufferedBytes,
         disconnect: (reason) => this.close(reason),
       };
       this.listener.ready(this, this.#peer);
@@ -229,10 +237,7 @@ export class Connection {
   }
 
   #receiveUnknown(peer: Peer, message: UnknownMessage): void {
-    if (isGossip(message.number)) {
-      const reply = answerGossipQuery(message);
-      if (reply) this.send(reply);
-    } else if (!this.listener.unknownMessage(peer, message) && message.number % 2 === 0) {
+    if (!this.listener.unknownMessage(peer, message) && message.number % 2 === 0) {
       this.refuse(malformed(`Message type ${message.number} is even and not known.`));
     }
   }

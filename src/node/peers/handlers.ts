@@ -2,9 +2,10 @@ import { fromUtf8 } from '../../values/bytes.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import { type Features, featuresFromBits } from '../../wire/features.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
+import { type GossipMessage, isOnlyGossip } from '../../wire/messages/gossip.ts';
 import type { ChannelMessage, UnknownMessage } from '../../wire/messages/index.ts';
 import type { Log } from '../ports/environment.ts';
-import type { CustomMessageHandler, Peer, PeerHandler } from './peer.ts';
+import type { CustomMessageHandler, GossipHandler, Peer, PeerHandler } from './peer.ts';
 
 type Watcher = Omit<PeerHandler, 'message'>;
 
@@ -26,6 +27,7 @@ export class Handlers {
 
   constructor(
     private readonly handler: PeerHandler,
+    private readonly gossip: GossipHandler | undefined,
     customHandlers: readonly CustomMessageHandler[],
     private readonly log: Log,
   ) {
@@ -41,6 +43,7 @@ export class Handlers {
     this.features = featuresFromBits(customHandlers.flatMap((custom) => custom.featureBits ?? []));
     this.#watchers = [
       handler,
+      ...(gossip ? [gossip] : []),
       ...customHandlers.map((custom) => ({
         connected: (peer: Peer) => custom.connected?.(peer.nodeId, peer.features),
         disconnected: (peer: Peer) => custom.disconnected?.(peer.nodeId),
@@ -58,8 +61,11 @@ export class Handlers {
     }
   }
 
-  message(peer: Peer, message: ChannelMessage): void {
-    this.#guard(peer, message.type, () => this.handler.message(peer, message));
+  message(peer: Peer, message: ChannelMessage | GossipMessage): void {
+    this.#guard(peer, message.type, () => {
+      if (!isOnlyGossip(message)) this.handler.message(peer, message);
+      if (isOnlyGossip(message) || message.type === 'channelUpdate') this.gossip?.message(peer, message);
+    });
   }
 
   /** Answers whether a custom handler claims the type. */

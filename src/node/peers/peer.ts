@@ -1,5 +1,6 @@
 import type { NodeId } from '../../values/ids.ts';
 import type { Features } from '../../wire/features.ts';
+import type { GossipMessage } from '../../wire/messages/gossip.ts';
 import type { ChannelMessage } from '../../wire/messages/index.ts';
 
 /** One connection, after `init`. A reconnection is a new `Peer`, so a late message cannot stray into it. */
@@ -8,7 +9,9 @@ export interface Peer {
   /** What the peer advertised in `init`. */
   readonly features: Features;
   /** Does nothing once this connection has ended. */
-  send(message: ChannelMessage): void;
+  send(message: ChannelMessage | GossipMessage): void;
+  /** How much was sent and has not left yet. */
+  bufferedBytes(): number;
   /** Ends this connection. The handler hears of it before this returns. */
   disconnect(reason: string): void;
 }
@@ -19,6 +22,11 @@ export interface PeerHandler {
   /** If this throws, that peer alone is disconnected. */
   message(peer: Peer, message: ChannelMessage): void;
   disconnected(peer: Peer): void;
+}
+
+/** A `PeerHandler` for BOLT 7. A `channel_update` goes to both kinds. */
+export interface GossipHandler extends Omit<PeerHandler, 'message'> {
+  message(peer: Peer, message: GossipMessage): void;
 }
 
 /** Adds a protocol of your own on top of Lightning connections, with message types from 32768 up. */

@@ -1,6 +1,6 @@
-import type { Outpoint, Transaction } from '../../bitcoin/transaction.ts';
+import type { Outpoint, Transaction, TxOutput } from '../../bitcoin/transaction.ts';
 import type { FeeratePerKw } from '../../values/amounts.ts';
-import type { BlockHash, Txid } from '../../values/ids.ts';
+import type { BlockHash, ShortChannelId, Txid } from '../../values/ids.ts';
 import type { Cancel } from './environment.ts';
 
 export interface Block {
@@ -80,6 +80,11 @@ export interface ChainSource {
   broadcast(transactions: readonly Transaction[]): Promise<void>;
   /** The rate that should confirm within `blocks`, or `undefined` if the server has no estimate. Unchecked. */
   estimateFeerate(blocks: number): Promise<FeeratePerKw | undefined>;
+  /**
+   * The output at that place in the best chain, or nothing if there is none or it is spent.
+   * Without this method, the channels that peers announce are believed on their signatures alone.
+   */
+  unspentOutput?(id: ShortChannelId): Promise<TxOutput | undefined>;
   /** Lets the node tell a quiet chain from a lost server. Without it, the last tip is trusted however old it is. */
   status?(): ChainStatus;
 }
