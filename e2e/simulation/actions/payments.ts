@@ -50,7 +50,8 @@ function routesAlong({ books }: World, path: readonly SimulatedNode[]) {
 function send(world: World, { invoice, path }: BookedPayment): void {
   const knownRoutes = routesAlong(world, path);
   path[0].call(async (node) => {
-    await node.payInvoice(invoice, { knownRoutes });
+    // The books expect each forwarder to earn its base fee once.
+    await node.payInvoice(invoice, { knownRoutes, maxParts: 1 });
     world.tally.payments++;
   });
 }
