@@ -14,6 +14,7 @@ import {
   receiveFundingCreated,
   receiveFundingSigned,
   receiveOpen,
+  withTrust,
 } from '../src/lightning/channel/opening.ts';
 import { storedChannel } from '../src/lightning/channel/records.ts';
 import { connected, disconnected } from '../src/lightning/channel/reestablish.ts';
@@ -99,11 +100,15 @@ class Party {
   }
 
   /** Queues an HTLC, and returns its `preimage` and `paymentHash`, or the `refusal`. */
-  offer(amount, cltvExpiry = HEIGHT + 100) {
+  offer(amount, cltvExpiry = HEIGHT + 100, extras = {}) {
     const preimage = bytesOf(`${this.name} preimage ${this.#offers++}`);
     const paymentHash = paymentHashOf(preimage);
     const source = { kind: 'payment', paymentId: paymentHash, part: 0, delivered: amount, path: [] };
-    const result = offerHtlc(this.channel, { amount, paymentHash, cltvExpiry, source, onion: ONION }, this.context);
+    const result = offerHtlc(
+      this.channel,
+      { amount, paymentHash, cltvExpiry, source, onion: ONION, ...extras },
+      this.context,
+    );
     if (result.refusal) return result;
     this.apply(result);
     this.peer.preimages.set(paymentHash, preimage);
@@ -113,9 +118,9 @@ class Party {
   /** Of the peer's offers, by payment hash. */
   preimages = new Map();
 
-  fulfill(id) {
+  fulfill(id, attribution?) {
     const htlc = this.channel.ledger.htlcs.find((each) => each.offerer === 'counterparty' && each.id === id);
-    this.apply(fulfillHtlc(this.channel, id, this.preimages.get(htlc.paymentHash)));
+    this.apply(fulfillHtlc(this.channel, id, this.preimages.get(htlc.paymentHash), attribution));
   }
 
   fail(id, rejection = { kind: 'fail', reason: fromUtf8('no') }) {
@@ -168,6 +173,7 @@ export function signedPair({
   amount = 1_000_000n,
   push = 0n,
   simpleClose = true,
+  zeroConf = false,
   policy = {},
   tamper = {},
   fund = imaginaryFunding,
@@ -180,8 +186,8 @@ export function signedPair({
   bob.peer = alice;
   const carry = ({ message }) => overTheWire({ ...message, ...tamper[message.type] });
 
-  const proposed = accepted(proposeChannel(alice.blank, { amount, push }, alice.context));
-  const answered = accepted(receiveOpen(bob.blank, carry(proposed), bob.context));
+  const proposed = accepted(proposeChannel(alice.blank, { amount, push, zeroConf }, alice.context));
+  const answered = accepted(withTrust(accepted(receiveOpen(bob.blank, carry(proposed), bob.context)), zeroConf));
   const agreed = accepted(receiveAccept(proposed.state, carry(answered), alice.context));
   const fundingTx = fund(outputToFund(agreed));
   const created = createFunding(agreed, { txid: txidOf(fundingTx), index: 0 }, alice.context);

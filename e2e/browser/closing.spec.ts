@@ -13,7 +13,7 @@ test('a close that is stuck is forced, and the coins come back after the delay',
   await wallet.page.goto('/');
   const { channelId, funding } = await openToLdk(wallet, ldk, chain);
   await wallet.pay(ldk.createInvoice(150_000_000n).invoice);
-  await expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance: 150_000_000n, pendingHtlcs: 0 });
+  await expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance: 150_000_000n, pendingHtlcs: [] });
   ldk.stop();
 
   await wallet.goTo('Channels');
@@ -62,7 +62,7 @@ test('a peer that cheats while the tab is closed loses the whole channel', async
 }) => {
   await wallet.page.goto('/');
   const { channelId, funding } = await openToLdk(wallet, ldk, chain);
-  const settledAt = (balance) => expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance, pendingHtlcs: 0 });
+  const settledAt = (balance) => expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance, pendingHtlcs: [] });
   await wallet.pay(ldk.createInvoice(400_000_000n).invoice);
   await settledAt(400_000_000n);
   const revoked = ldk.signedCommitment(channelId);

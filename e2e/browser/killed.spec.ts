@@ -56,7 +56,7 @@ test(`the browser is killed in ${KILLS} of ${PAYMENTS} payments, and nothing is 
       theirs += isSending ? sats : -sats;
       await expect
         .poll(() => ldk.channel(channelId), { intervals: [20], message: `payment ${count}` })
-        .toMatchObject({ balance: BigInt(theirs) * 1000n, pendingHtlcs: 0 });
+        .toMatchObject({ balance: BigInt(theirs) * 1000n, pendingHtlcs: [] });
       await wallet.expectLightning(600_000 - theirs);
     }
 

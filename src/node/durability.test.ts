@@ -58,7 +58,7 @@ test.each(['alice', 'bob', 'carol'])('a forwarded payment survives a crash of %s
       failed: [600_000_000n, 1_000_000_000n, 400_000_000n],
     };
     expect([alice.balance, bob.balance, carol.balance]).toEqual(balances[status]);
-    expect(bob.node.channels().map(({ isUsable, pendingHtlcs }) => [isUsable, pendingHtlcs])).toEqual([
+    expect(bob.node.channels().map(({ isUsable, pendingHtlcs }) => [isUsable, pendingHtlcs.length])).toEqual([
       [true, 0],
       [true, 0],
     ]);

@@ -1,5 +1,5 @@
 import type { NetworkName } from '../bitcoin/networks.ts';
-import type { CreatedInvoice, LightningNode, OpenChannelRequest, Payment } from '../node/api.ts';
+import type { CreatedInvoice, LightningNode, NodeOptions, OpenChannelRequest, Payment } from '../node/api.ts';
 import type { NodeConfig } from '../node/config.ts';
 import type { EventHandler } from '../node/events.ts';
 import type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
@@ -24,6 +24,8 @@ export interface WalletOptions {
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
+  /** Decides on each channel that a peer opens, and may trust one before it confirms. Without it all are accepted. */
+  readonly approveChannel?: NodeOptions['approveChannel'];
   /** Hears every event of the node, in order. If it throws, it gets the same event again, across restarts. */
   readonly onEvent?: EventHandler;
 }

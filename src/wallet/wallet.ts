@@ -66,6 +66,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       store,
       chain,
       funds: onchain,
+      approveChannel: options.approveChannel,
       dial,
       environment,
       snapshots,

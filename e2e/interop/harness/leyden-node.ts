@@ -113,8 +113,8 @@ export class LeydenNode {
     return present(found, `channel ${channelId} of ${this.name}`);
   }
 
-  openChannel(nodeId: NodeId, sats: bigint, push = 0n): Promise<string> {
-    return this.wallet.openChannel({ nodeId, amount: sat(sats), push: msat(push) });
+  openChannel(nodeId: NodeId, sats: bigint, push = 0n, announce = false): Promise<string> {
+    return this.wallet.openChannel({ nodeId, amount: sat(sats), push: msat(push), announce });
   }
 
   closeChannel(channelId: string): Promise<void> {

@@ -114,7 +114,7 @@ export class ServedNetwork<Chain extends TestChain = TestChain> {
     const shares = () =>
       this.journal.until('the channel to settle', async () => {
         const [ours, theirs] = [leyden.channel(channelId), await electrum.channel()];
-        const isSettled = ours.isUsable && ours.pendingHtlcs === 0 && theirs.isUsable && theirs.inFlight === 0n;
+        const isSettled = ours.isUsable && ours.pendingHtlcs.length === 0 && theirs.isUsable && theirs.inFlight === 0n;
         return isSettled && { leyden: ours.balance / 1000n, electrum: theirs.balance };
       });
     await shares();

@@ -44,7 +44,7 @@ async function fourHtlcs(network, type, funder) {
   received.push(ldk.startPayment(leyden.createInvoice(2n * EXPIRING.leyden * 1000n).invoice, EXPIRING.leyden * 1000n));
   await network.journal.until('the cut', () => cut.happened && leyden.events('paymentReceived').length === 2);
   await network.journal.until('leyden to notice', () => !leyden.isConnected(ldk.nodeId));
-  const { funding, htlcs, type: agreed } = ldk.channel(id);
+  const { funding, pendingHtlcs: htlcs, type: agreed } = ldk.channel(id);
   expect([agreed, htlcs.length, ldk.events('paymentSent').length]).toEqual([type, 4, 1]);
   return { ...nodes, nodes, id, funding, htlcs, holds, sent, received };
 }

@@ -64,7 +64,9 @@ export class Scene {
     await network.mine(SAFE_DEPTH);
     const settled = () =>
       network.journal.until('the channel to settle', () =>
-        [alice, bob].map((node) => node.channel(channelId)).every((each) => each.isUsable && each.pendingHtlcs === 0),
+        [alice, bob]
+          .map((node) => node.channel(channelId))
+          .every((each) => each.isUsable && each.pendingHtlcs.length === 0),
       );
     await settled();
     return { alice, bob, door, channelId, settled };

@@ -18,7 +18,7 @@ async function hasDeadline({ books }: World, node: SimulatedNode): Promise<boole
 /** One node at a time, with HTLCs in flight, is cut off from its peers or stops altogether. */
 async function leave(world: World) {
   const { nodes, random, trace } = world;
-  const node = random.pick(liveChannels(world).filter(({ pendingHtlcs }) => pendingHtlcs > 0))?.node;
+  const node = random.pick(liveChannels(world).filter(({ pendingHtlcs }) => pendingHtlcs.length > 0))?.node;
   if (!node || nodes.some(({ absence }) => absence)) return false;
   const until = world.height + random.between(30, MAX_ABSENCE);
   const crashes = random.chance(0.5);

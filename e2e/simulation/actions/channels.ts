@@ -34,7 +34,9 @@ export const liveChannels = ({ runningNodes }: World) =>
 /** Most often one with HTLCs in flight. */
 const close = (isForced: boolean) => (world: World) => {
   const mustBeBusy = world.random.chance(0.8);
-  const chosen = world.random.pick(liveChannels(world).filter(({ pendingHtlcs }) => pendingHtlcs > 0 || !mustBeBusy));
+  const chosen = world.random.pick(
+    liveChannels(world).filter(({ pendingHtlcs }) => pendingHtlcs.length > 0 || !mustBeBusy),
+  );
   if (!chosen) return false;
   closeChannel(world, chosen.node, chosen.channelId, isForced);
 };

@@ -152,7 +152,7 @@ function outcomesOf(updates: readonly Update[], before: LiveChannel, after: Live
     if (update.kind === 'fee' || update.kind === 'fulfill') return [];
     if (update.kind === 'add') {
       const { htlc, onion } = update;
-      return [{ kind: 'htlcArrived', htlc, onion, refusal: arrivalRefusal(after, context.policy, fullest, htlc) }];
+      return [{ kind: 'htlcArrived', htlc, onion, refusal: arrivalRefusal(after, context, fullest, htlc) }];
     }
     const htlc = present(findHtlc(before.ledger, 'holder', update.id), 'the failed HTLC');
     return [{ kind: 'htlcFailed', htlc, failure: update }];

@@ -7,7 +7,14 @@ import type { ChannelMonitor } from '../monitor/state.ts';
 import type { Ending } from '../monitor/updates.ts';
 import { dropQueuedHtlcs } from './holding-cell.ts';
 import { holderBalance, isCleared } from './ledgers.ts';
-import { type Channel, type ClosedChannel, type Closure, isCloseAgreed, type LiveChannel } from './state.ts';
+import {
+  type Channel,
+  type ClosedChannel,
+  type Closure,
+  isCloseAgreed,
+  isZeroConf,
+  type LiveChannel,
+} from './state.ts';
 import { andThen, complaint, type Effect, type Step, send, step, tellMonitor } from './step.ts';
 
 export function endChannel(channel: LiveChannel, ending: Ending, closure: Closure): Step<ClosedChannel> {
@@ -18,6 +25,7 @@ export function endChannel(channel: LiveChannel, ending: Ending, closure: Closur
     // An agreed close was reported when it was agreed.
     if (!isCloseAgreed(last)) effects.push({ kind: 'closed', closure, lastBalance });
     if (closure.cause === 'holder') effects.push(send(complaint('error', channelId, closure.reason)));
+    const isUnseen = isZeroConf(last) && last.terms.funder === 'counterparty' && !last.confirmation;
     const state = {
       kind: 'closed',
       channelId,
@@ -26,6 +34,7 @@ export function endChannel(channel: LiveChannel, ending: Ending, closure: Closur
       ending,
       reason: closure.reason,
       lastBalance,
+      unseenFunding: isUnseen && ending !== 'abandoned' ? last.funding : undefined,
     } as const;
     return { state, effects };
   });
@@ -53,9 +62,14 @@ export function closeFromMonitor(monitor: ChannelMonitor, wasClosed: boolean): S
   return step(state, tellMonitor({ kind: 'closed', ending }), ...report);
 }
 
-/** Whether the channel is the peer's, and we have only its word that a funding transaction exists. */
-export const awaitsPeersFunding = ({ terms, holderReady, confirmation }: LiveChannel): boolean =>
-  terms.funder === 'counterparty' && !holderReady && !confirmation;
+/**
+ * Whether the channel is the peer's, we have only its word that a funding transaction exists, and no payment rests on
+ * that word. What we were paid in a zero-conf channel is never written off: its funding may only be slow.
+ */
+export function awaitsPeersFunding(channel: LiveChannel): boolean {
+  if (channel.terms.funder === 'holder' || channel.confirmation) return false;
+  return !channel.holderReady || (isZeroConf(channel) && isCleared(channel) && holderBalance(channel) === 0n);
+}
 
 /**
  * A monitor would try for ever to spend a funding output that may not exist, and a stranger could leave us any number

@@ -1,6 +1,7 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FORMAT_NAMES, openPair } from '../../../test/channel-pair.ts';
-import { offerLimit } from './limits.ts';
+import { offerLimit, offerRefusal, roomFor } from './limits.ts';
 
 describe.each(FORMAT_NAMES)('limits with %s', (format) => {
   // Two HTLC outputs at twice the feerate: (1124 + 344) * 2 + 660, or (724 + 344) * 5.
@@ -32,6 +33,32 @@ describe.each(FORMAT_NAMES)('limits with %s', (format) => {
     const { alice } = openPair({ format, policy: { maxAcceptedHtlcs: 2 } });
     expect(alice.offer(0n).refusal).toMatch('below 1 msat');
     expect([1n, 1n, 1n].map((amount) => alice.offer(amount).refusal === undefined)).toEqual([true, true, false]);
+  });
+
+  test('the room that is reported is exactly what can be offered', () => {
+    const { alice } = openPair({ format });
+    alice.offer(300_000n);
+    const sats = (most) => fc.bigInt(0n, most).map((amount) => amount * 1000n);
+    fc.assert(
+      fc.property(sats(6_000n), sats(8_000n), sats(8_000n), (maxDustExposure, inFlight, amount) => {
+        const { terms } = alice.channel;
+        const counterparty = {
+          ...terms.counterparty,
+          dustLimit: 900n,
+          htlcMinimum: 5_000n,
+          maxHtlcValueInFlight: inFlight,
+        };
+        const channel = { ...alice.channel, terms: { ...terms, counterparty } };
+        const policy = { ...alice.context.policy, maxDustExposure };
+        const goes = (amount) => !offerRefusal(channel, policy, { offerer: 'holder', amount });
+        const { minimum, maximum, freeSlots } = roomFor(channel, policy, 'holder');
+        expect([goes(minimum), goes(maximum), freeSlots]).toEqual(maximum ? [true, true, 482] : [false, false, 0]);
+        expect([minimum - 1n, maximum + 1n, amount].filter((each) => each < minimum || each > maximum).some(goes)).toBe(
+          false,
+        );
+      }),
+      { seed: 1, numRuns: 300 },
+    );
   });
 
   test('dust beyond the limit is neither offered nor taken', () => {

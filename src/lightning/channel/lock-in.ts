@@ -4,17 +4,22 @@ import { equalBytes } from '../../values/bytes.ts';
 import { type ShortChannelId, shortChannelId } from '../../values/ids.ts';
 import type { ChannelReady } from '../../wire/messages/channel.ts';
 import { answered, type ChannelSigner } from '../keys/signer.ts';
-import { fundingOutput } from '../transactions/funding.ts';
+import { type Funding, fundingOutput } from '../transactions/funding.ts';
 import { abandon, awaitsPeersFunding } from './ending.ts';
 import type { Context } from './policy.ts';
-import { type Channel, type FundingConfirmation, isReady, type LiveChannel } from './state.ts';
+import {
+  type Channel,
+  type ClosedChannel,
+  FUNDING_TIMEOUT,
+  type FundingConfirmation,
+  isFundingOverdue,
+  isReady,
+  type LiveChannel,
+} from './state.ts';
 import { type Effect, type Step, send, step } from './step.ts';
 
 /** Until then a coinbase cannot be spent, so no commitment could be enforced. */
 const COINBASE_MATURITY = 100;
-
-/** BOLT 2: how long the side that put no money in waits for the funding. */
-const FUNDING_TIMEOUT = 2016;
 
 export const confirmationsOf = ({ confirmation }: LiveChannel, height: number): number =>
   confirmation ? Math.max(1, height - confirmation.height + 1) : 0;
@@ -28,16 +33,26 @@ export const realShortChannelId = ({ confirmation, funding }: LiveChannel): Shor
   confirmation && shortChannelId(confirmation.height, confirmation.index, funding.outpoint.index);
 
 /** The txid commits to the output, but the funder chose the txid: only now can we see that it pays what was agreed. */
+function paysAsAgreed(tx: Transaction, funding: Funding): boolean {
+  const agreed = fundingOutput(funding);
+  const actual = tx.outputs[funding.outpoint.index];
+  return actual?.amount === agreed.amount && equalBytes(actual.script, agreed.script);
+}
+
+const WRONG_FUNDING = 'The funding transaction does not pay the agreed amount to the channel.';
+
+/** Otherwise its monitor would wait for ever for a commitment that cannot confirm, and so would its HTLCs. */
+export const fundingConfirmedAfterClose = (channel: ClosedChannel, tx: Transaction): Step<Channel> => {
+  const seen = { ...channel, unseenFunding: undefined };
+  return channel.unseenFunding && !paysAsAgreed(tx, channel.unseenFunding) ? abandon(seen, WRONG_FUNDING) : step(seen);
+};
+
 export function fundingConfirmed(
   channel: LiveChannel,
   tx: Transaction,
   position: Omit<FundingConfirmation, 'isCoinbase'>,
 ): Step<Channel> {
-  const agreed = fundingOutput(channel.funding);
-  const actual = tx.outputs[channel.funding.outpoint.index];
-  if (actual?.amount !== agreed.amount || !equalBytes(actual.script, agreed.script)) {
-    return abandon(channel, 'The funding transaction does not pay the agreed amount to the channel.');
-  }
+  if (!paysAsAgreed(tx, channel.funding)) return abandon(channel, WRONG_FUNDING);
   if (channel.confirmation?.blockHash === position.blockHash) return step(channel);
   return step({ ...channel, confirmation: { ...position, isCoinbase: isCoinbase(tx) } });
 }
@@ -47,7 +62,7 @@ export const fundingUnconfirmed = (channel: LiveChannel): Step<LiveChannel> =>
   step({ ...channel, confirmation: undefined });
 
 export function abandonIfNeverFunded(channel: LiveChannel, height: number): Step<Channel> {
-  return awaitsPeersFunding(channel) && height > channel.createdAt + FUNDING_TIMEOUT
+  return awaitsPeersFunding(channel) && isFundingOverdue(channel, height)
     ? abandon(channel, `The funding transaction did not confirm within ${FUNDING_TIMEOUT} blocks.`)
     : step(channel);
 }

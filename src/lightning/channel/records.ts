@@ -98,6 +98,7 @@ const closed = record({
   ending: [6, storedEnding],
   reason: [8, text],
   lastBalance: [10, amountMsat],
+  unseenFunding: [11, storedFunding, 'optional'],
 });
 
 export const storedChannel: Codec<Channel> = variant({ live: [0, live], closed: [1, closed] });

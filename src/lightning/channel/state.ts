@@ -161,6 +161,8 @@ export interface ClosedChannel extends ChannelIdentity {
   readonly ending: Ending;
   readonly reason: string;
   readonly lastBalance: Msat;
+  /** The peer's funding of a zero-conf channel, until we have seen whether it pays what was agreed. */
+  readonly unseenFunding?: Funding;
 }
 
 export type Channel = LiveChannel | ClosedChannel;
@@ -190,6 +192,12 @@ export const isZeroConf = ({ options }: LiveChannel): boolean => options.minimum
 
 /** Whether we count on the funding output. After a reorganisation, only a zero-conf channel still does. */
 export const isFunded = (channel: LiveChannel): boolean => channel.confirmation !== undefined || isZeroConf(channel);
+
+/** BOLT 2: how long the side that put no money in waits for the funding. */
+export const FUNDING_TIMEOUT = 2016;
+
+export const isFundingOverdue = ({ terms, confirmation, createdAt }: LiveChannel, height: number): boolean =>
+  terms.funder === 'counterparty' && !confirmation && height > createdAt + FUNDING_TIMEOUT;
 
 /** Whether new HTLCs may be offered now. */
 export const isUsable = (channel: LiveChannel): boolean =>

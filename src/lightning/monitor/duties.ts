@@ -81,6 +81,7 @@ export function claimsOf(monitor: ChannelMonitor, height: number): Claim[] {
 
 /** Whether the chain has decided for good that the counterparty does not get this offer of ours. */
 function isReturned(monitor: ChannelMonitor, offer: Htlc, height: number): boolean {
+  if (monitor.ending === 'abandoned') return true;
   const settlement = settlementOf(monitor);
   if (!settlement || depthOf(settlement.closing, height) < ANTI_REORG_DELAY) return false;
   // It may be among outputs that we can neither tell apart nor spend, so its recipient gets all of its time.

@@ -1,5 +1,6 @@
 import type { Outpoint } from '../../bitcoin/transaction.ts';
 import { requestForceClose } from '../../lightning/channel/ending.ts';
+import type { PendingHtlc } from '../../lightning/channel/pending-htlcs.ts';
 import { requestShutdown } from '../../lightning/channel/shutdown.ts';
 import type { Channel, LiveChannel } from '../../lightning/channel/state.ts';
 import type { Step } from '../../lightning/channel/step.ts';
@@ -12,6 +13,8 @@ import type { Services } from '../services.ts';
 import type { ChannelDesk } from './channel-desk.ts';
 import type { ChannelManager } from './channel-manager.ts';
 import { detailsOf } from './details.ts';
+
+export type { PendingHtlc };
 
 export interface ChannelsApi {
   /** Opens a channel to a connected peer from on-chain funds. Resolves once the funding is signed and on its way. */
@@ -92,14 +95,21 @@ export interface ChannelDetails {
   readonly alias: ShortChannelId;
   /** Our share, before the fees of closing. Payments that we are sending are already taken off. */
   readonly balance: Msat;
-  /** The largest single HTLC that we can send now, fees included. */
+  /**
+   * The largest single HTLC that we can send now, fees included, within every limit: reserve, commitment fee, slots,
+   * value in flight and dust. Zero if there is none. It does not drop while the peer is away: see `isUsable`.
+   */
   readonly sendable: Msat;
   /** The largest single HTLC that the peer can send us now. */
   readonly receivable: Msat;
+  /** The smallest HTLC that we can send now, or zero if there is none. It rises when no more dust fits. */
+  readonly minSendable: Msat;
+  /** The same for the peer. */
+  readonly minReceivable: Msat;
   /** The part of our share that we may not spend while the channel is open. */
   readonly reserve: Sat;
   readonly feerate: FeeratePerKw;
-  readonly pendingHtlcs: number;
+  readonly pendingHtlcs: readonly PendingHtlc[];
   /** The blocks that our share waits after we force-close. */
   readonly closeDelay: number;
   /**

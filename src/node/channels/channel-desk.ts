@@ -75,6 +75,9 @@ export class ChannelDesk implements PeerHandler {
       case 'fundingSigned':
         for (const opening of this.#outbound) opening.message(peer, message);
         return;
+      case 'channelReady':
+        if ([...this.#outbound].some((opening) => opening.keepReady(peer, message))) return;
+        return channels.message(peer, message);
       case 'channelUpdate':
         return channels.channelUpdate(peer, message);
       case 'warning':

@@ -43,6 +43,8 @@ test('a peer decides on each channel, and one refusal ends the whole batch', asy
     type: 'anchors',
     capacity: 700_000n,
     push: 1_000n,
+    isPublic: false,
+    needsZeroConf: false,
     userChannelId: carol.channel().userChannelId,
   });
   expect(asked[0].userChannelId).not.toBe(asked[1].userChannelId);

@@ -18,7 +18,7 @@ import type { FeeratePerKw } from '../../values/amounts.ts';
 import { equalBytes, toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
-import type { AcceptChannel, FundingSigned } from '../../wire/messages/channel.ts';
+import type { AcceptChannel, ChannelReady, FundingSigned } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS, complaintText, type ErrorMessage } from '../../wire/messages/control.ts';
 import type { OpenChannelRequest } from '../api.ts';
 import type { Peer } from '../peers/peer.ts';
@@ -32,6 +32,8 @@ interface Member {
   readonly negotiation: Negotiation;
   state?: Proposed | Agreed | AwaitingSignature;
   funded?: Funded;
+  /** A peer that trusts us sends this right after its signature, and only once. */
+  ready?: ChannelReady;
 }
 
 export interface OpeningHost {
@@ -96,6 +98,14 @@ export class OutboundOpening {
     }
   }
 
+  /** Keeps a `channel_ready` for a channel that still waits for the signer or its batch. False if it is for none. */
+  keepReady(peer: Peer, message: ChannelReady): boolean {
+    const isNamed = (member: Member) => member.negotiation.peer === peer && currentId(member) === message.channelId;
+    const member = this.#settle && this.#members.find(isNamed);
+    if (member) member.ready = message;
+    return member !== undefined;
+  }
+
   disconnected(peer: Peer): void {
     if (!this.#members.some(({ negotiation }) => negotiation.peer === peer)) return;
     this.#abort(
@@ -158,6 +168,7 @@ export class OutboundOpening {
     for (const { funded, peer } of signed) this.host.channels.adopt(funded, peer);
     this.host.fundings.add(this.#tx, channelIds);
     this.#end()?.resolve(channelIds);
+    for (const { negotiation, ready } of this.#members) if (ready) this.host.channels.message(negotiation.peer, ready);
   }
 
   #attempt(member: Member, step: (context: Context) => void): void {

@@ -38,7 +38,7 @@ test.each([false, true])('a payment survives a restart at any update in progress
     await bob.restart();
     const paid = { succeeded: [549_994_000n, 450_000_000n], failed: [600_000_000n, 400_000_000n] };
     expect([alice.balance, carol.balance]).toEqual(paid[await statusOf(alice, id)]);
-    expect(bob.node.channels().map(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs)).toEqual([0, 0]);
+    expect(bob.node.channels().map(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs.length)).toEqual([0, 0]);
   }
 });
 
@@ -56,14 +56,14 @@ test('the outgoing channel keeps a fulfilled HTLC until the incoming monitor hol
   const { alice, bob, carol, upstream, downstream } = await aliceBobAndCarol({}, { watch });
   slowChannel = upstream;
   const { id } = await alice.pay(carol.invoice(50_000_000n));
-  expect([await statusOf(alice, id), bob.channel(downstream).pendingHtlcs]).toEqual(['pending', 1]);
+  expect([await statusOf(alice, id), bob.channel(downstream).pendingHtlcs.length]).toEqual(['pending', 1]);
 
   // Carol repeats her fulfilment after a reconnection: the second claim must not freeze either channel.
   await carol.restart();
   slowChannel = '';
   slow.complete();
   await settle();
-  expect([await statusOf(alice, id), bob.channel(downstream).pendingHtlcs]).toEqual(['succeeded', 0]);
+  expect([await statusOf(alice, id), bob.channel(downstream).pendingHtlcs.length]).toEqual(['succeeded', 0]);
   expect(bob.eventsOf('paymentForwarded')).toHaveLength(1);
   expect((await carol.pay(alice.invoice(1_000_000n))).status).toBe('succeeded');
 });

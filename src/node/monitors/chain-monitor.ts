@@ -237,9 +237,14 @@ export class ChainMonitor implements Watch, ChainObserver {
       this.#events.emit({ kind: 'channelEnded', channelId, ending, closure });
     }
     this.#events.resolved(channelId, fulfilledOffers(monitor));
-    if (ending === 'abandoned') this.#archive(monitor);
-    // Our commitment must not go out again on the claimer's timer.
-    else if (ending === 'behind' && before && before.ending !== 'behind') this.claimer.pursue(monitor, []);
+    if (ending === 'abandoned') {
+      // A zero-conf channel can have HTLCs, and without a funding output nobody can claim them.
+      this.#events.resolved(channelId, returnedOffers(monitor, this.services.chain.height));
+      this.#archive(monitor);
+    } else if (ending === 'behind' && before && before.ending !== 'behind') {
+      // Our commitment must not go out again on the claimer's timer.
+      this.claimer.pursue(monitor, []);
+    }
   }
 
   #actOnAll(): void {

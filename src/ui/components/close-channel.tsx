@@ -57,7 +57,7 @@ function AskToForce({ channel, onCancel }: Asking) {
         <li>
           <strong>You wait about {formatBlockTime(closeDelay)}</strong>
           Your {formatRounded(balance)} are locked for {counted(closeDelay, 'block')}.
-          {pendingHtlcs > 0 && ' Payments in flight can take longer.'}
+          {pendingHtlcs.length > 0 && ' Payments in flight can take longer.'}
         </li>
         <li>
           <strong>It costs more</strong>

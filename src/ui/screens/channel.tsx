@@ -8,11 +8,12 @@ import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
 import { Notice } from '../components/notice.tsx';
+import { PendingHtlcs } from '../components/pending-htlcs.tsx';
 import { Screen } from '../components/screen.tsx';
 import { useWallet } from '../state/wallet.ts';
-import { peerNameOf } from '../text/channel-words.ts';
+import { fundingCautionOf, peerNameOf } from '../text/channel-words.ts';
 import { CLOSING_STAGES } from '../text/closing-words.ts';
-import { formatDateTime, formatRounded, formatSats } from '../text/format.ts';
+import { formatDateTime, formatExact, formatRounded, formatSats } from '../text/format.ts';
 
 export default function Channel({ id }: { id: string }) {
   const { channels, closedChannels } = useWallet();
@@ -36,13 +37,19 @@ export default function Channel({ id }: { id: string }) {
     <Screen title="Channel" parent="/channels">
       <ChannelSummary channel={channel} />
       <Notice tone="caution">{channel.shutdown && CLOSING_STAGES[channel.shutdown]}</Notice>
+      <Notice tone="caution">{fundingCautionOf(channel)}</Notice>
+      <PendingHtlcs htlcs={channel.pendingHtlcs} />
       <Details>
         <Detail name="Capacity">{formatSats(channel.capacity)}</Detail>
         <Detail name="Your share">{formatRounded(channel.balance)}</Detail>
         <Detail name="Held in reserve">{formatSats(channel.reserve)}</Detail>
-        <Detail name="Payments in flight">{channel.pendingHtlcs > 0 && channel.pendingHtlcs}</Detail>
+        <Detail name="Smallest to send">{channel.minSendable > 1_000n && formatExact(channel.minSendable)}</Detail>
+        <Detail name="Smallest to receive">
+          {channel.minReceivable > 1_000n && formatExact(channel.minReceivable)}
+        </Detail>
         <Detail name="Opened by">{channel.isFunder ? 'You' : 'The peer'}</Detail>
         <Detail name="Type">{channel.type === 'anchors' ? 'Anchor outputs' : 'Static remote key'}</Detail>
+        <Detail name="Visible to">{channel.isPublic ? 'The whole network' : 'You and the peer'}</Detail>
         <Detail name="Short id">{shortChannelId !== undefined && formatShortChannelId(shortChannelId)}</Detail>
         <IdDetail name="Peer" id={channel.nodeId} />
         <IdDetail name="Funding" id={`${funding.txid}:${funding.index}`} />

@@ -76,7 +76,7 @@ function Shortfall({ amount }: { amount?: Msat }) {
   function sentence(): string | undefined {
     if (sandbox.topUp.kind === 'running' || balances.receivable >= (amount ?? 1n)) return undefined;
     // The room may be taken by the very payment that is awaited.
-    if (open.some(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs > 0)) return undefined;
+    if (open.some(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs.length > 0)) return undefined;
     if (open.length === 0) return 'Lightning payments need a channel. Top up on the Wallet screen to get one.';
     if (!open.some(({ isUsable }) => isUsable))
       return 'Your channels are offline. Payments can arrive once they are back.';

@@ -13,6 +13,14 @@ export function stateOf({ state, isUsable, confirmations, confirmationsRequired 
     : 'Opening';
 }
 
+/** What it means that a channel is open although its funding is in no block. */
+export function fundingCautionOf({ state, confirmations, isFunder }: ChannelDetails): string | undefined {
+  if (state !== 'open' || confirmations > 0) return undefined;
+  return isFunder
+    ? 'The funding of this channel is still waiting to be mined.'
+    : 'The funding of this channel is not mined yet. Until it is, your share rests on trust in the peer.';
+}
+
 /** The user's part of these channels, from 0 to 1. */
 export function shareOf(channels: readonly ChannelDetails[]): number {
   const sum = (amountOf: (channel: ChannelDetails) => bigint) =>

@@ -18,9 +18,8 @@ export interface LdkChannel {
   readonly balance: bigint;
   /** The largest HTLC that it would send now. */
   readonly sendable: bigint;
-  readonly pendingHtlcs: number;
   /** The pending HTLCs of both directions. */
-  readonly htlcs: readonly { readonly amount: bigint; readonly cltvExpiry: number }[];
+  readonly pendingHtlcs: readonly { readonly amount: bigint; readonly cltvExpiry: number }[];
 }
 
 export function listChannels(manager: ldk.ChannelManager): LdkChannel[] {
@@ -46,8 +45,7 @@ export function listChannels(manager: ldk.ChannelManager): LdkChannel[] {
       feerate: optional(each.get_feerate_sat_per_1000_weight()),
       balance: each.get_outbound_capacity_msat() + reserve * 1000n,
       sendable: each.get_next_outbound_htlc_limit_msat(),
-      pendingHtlcs: htlcs.length,
-      htlcs,
+      pendingHtlcs: htlcs,
     };
   });
 }

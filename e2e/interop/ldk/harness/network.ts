@@ -66,10 +66,10 @@ export class Network {
   }
 
   /** Gives `funder` coins, and resolves to the id of a usable channel of `CAPACITY`. `push` is in millisatoshis. */
-  async open(funder: Party, peer: Party, push = 0n): Promise<string> {
+  async open(funder: Party, peer: Party, push = 0n, announce = false): Promise<string> {
     await this.fund(funder, FUNDER_COINS);
     if (!funder.isConnected(peer.nodeId)) await this.connect(funder, peer);
-    const id = await funder.openChannel(peer.nodeId, CAPACITY, push);
+    const id = await funder.openChannel(peer.nodeId, CAPACITY, push, announce);
     const { txid } = funder.channel(id).funding;
     await this.journal.until('the funding to be broadcast', () => this.chain.transaction(txid));
     await this.mine(SAFE_DEPTH);
@@ -80,7 +80,9 @@ export class Network {
   /** Resolves once the channel is usable and free of HTLCs at these ends. */
   async settled(channelId: string, ...ends: Party[]): Promise<void> {
     await this.journal.until(`channel ${channelId} to settle`, () =>
-      ends.map((end) => end.channel(channelId)).every(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs === 0),
+      ends
+        .map((end) => end.channel(channelId))
+        .every(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs.length === 0),
     );
   }
 

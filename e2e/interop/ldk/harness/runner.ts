@@ -125,7 +125,9 @@ export class Runner {
     this.#journal.write(this.#name, `event ${described ? Object.values(described).join(' ') : eventName(event)}`);
 
     if (event instanceof ldk.Event_OpenChannelRequest) {
-      unwrap(manager.accept_inbound_channel(event.temporary_channel_id, event.counterparty_node_id, 0n), 'accept');
+      const { trustsFunders } = this.#surroundings.settings;
+      const accept = trustsFunders ? 'accept_inbound_channel_from_trusted_peer_0conf' : 'accept_inbound_channel';
+      unwrap(manager[accept](event.temporary_channel_id, event.counterparty_node_id, 0n), 'accept');
     } else if (event instanceof ldk.Event_FundingGenerationReady) {
       const funding = this.wallet.fund(event.output_script, event.channel_value_satoshis, this.feerate);
       const { temporary_channel_id: channel, counterparty_node_id: peer } = event;

@@ -6,6 +6,10 @@ export interface LdkSettings {
   readonly anchors: boolean;
   /** What it pays for commitments and on chain, until `setFeerate`. */
   readonly feerate: FeeratePerKw;
+  /** Whether it accepts channels without waiting for confirmations. It needs `anchors`. */
+  readonly trustsFunders?: boolean;
+  /** Whether it keeps a graph of its own and gossips. Then all its channels are public. */
+  readonly gossips?: boolean;
   readonly feeBaseMsat: number;
   readonly feeProportionalMillionths: number;
 }
@@ -22,6 +26,7 @@ export function userConfig(settings: LdkSettings): ldk.UserConfig {
   const handshake = ldk.ChannelHandshakeConfig.constructor_default();
   handshake.set_negotiate_anchors_zero_fee_htlc_tx(settings.anchors);
   handshake.set_max_inbound_htlc_value_in_flight_percent_of_channel(100);
+  handshake.set_announce_for_forwarding(settings.gossips ?? false);
   handshake.set_our_max_accepted_htlcs(483);
 
   const channel = ldk.ChannelConfig.constructor_default();
