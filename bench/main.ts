@@ -3,9 +3,12 @@ import { Command } from 'commander';
 import { cryptoBackendName, loadCrypto } from '../src/crypto/index.ts';
 import type { Group, Row } from './comparison.ts';
 import { crypto } from './groups/crypto.ts';
+import { graph } from './groups/graph.ts';
+import { resources } from './groups/resources.ts';
+import { route } from './groups/route.ts';
 
 /** To add a group, write it in groups/ and list it here. */
-const GROUPS: Record<string, Group> = { crypto };
+const GROUPS: Record<string, Group> = { crypto, graph, resources, route };
 
 const figure = (value: number): number => Number(value.toPrecision(4));
 

@@ -55,7 +55,7 @@ const OWNER_KEY = 'node';
 export async function openNode(options: NodeOptions): Promise<LightningNode> {
   await loadCrypto();
   const { store, environment, funds } = options;
-  const config = resolveConfig(options.config);
+  const config = resolveConfig({ ...options.config, peerGossip: options.config?.peerGossip ?? !options.snapshots });
   const network = NETWORKS[options.network];
   const keys = deriveNodeKeys(options.seed, network.name);
   const phantom = options.phantomSeed && derivePhantom(options.phantomSeed, network.name, keys.nodeId);

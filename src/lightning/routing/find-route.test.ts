@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { findRoute } from './find-route.ts';
+import { Graph } from '../graph/graph.ts';
+import { findRoutes } from './find-route.ts';
 import { forwardingFee, routeFee } from './route.ts';
+import { Search } from './search.ts';
 
 const hop = (nodeId, shortChannelId, feeBase = 0n, cltvExpiryDelta = 40, feeProportionalMillionths = 0) => ({
   nodeId,
@@ -11,17 +13,22 @@ const hop = (nodeId, shortChannelId, feeBase = 0n, cltvExpiryDelta = 40, feeProp
   cltvExpiryDelta,
 });
 const channel = (nodeId, sendable = 10_000_000n, channelId = `to ${nodeId}`) => ({ channelId, nodeId, sendable });
-const route = (request) =>
-  findRoute({
-    payer: 'alice',
-    payee: 'shop',
-    amount: 1_000_000n,
-    height: 100,
-    finalCltvDelta: 20,
-    maxFee: 60_000n,
-    firstHops: [channel('hub')],
-    ...request,
-  });
+const means = { graph: new Graph(), search: new Search() };
+const routes = (request) =>
+  findRoutes(
+    {
+      payer: 'alice',
+      payee: 'shop',
+      amount: 1_000_000n,
+      height: 100,
+      finalCltvDelta: 20,
+      maxFee: 60_000n,
+      firstHops: [channel('hub')],
+      ...request,
+    },
+    means,
+  );
+const route = (request) => routes(request)[0];
 const channelsOf = ({ forwards }) => forwards.map(({ shortChannelId }) => shortChannelId);
 const refusal = (code, cause) => expect.objectContaining({ code, message: expect.stringMatching(cause) });
 
@@ -89,6 +96,27 @@ test('hints built to give half a million incomparable routes still yield the che
   expect(routeFee(route({ knownRoutes, firstHops: [channel('node 0')], maxTotalCltvDelta: 2 ** 20 }))).toBe(0n);
 });
 
+test('a fee is exact where its product is beyond a plain number', () => {
+  const [amount, policy] = [4_000_000_999_999n, hop('hub', 1n, 7n, 40, 999_999_937)];
+  const found = route({ amount, maxFee: 2n ** 52n, firstHops: [channel('hub', 2n ** 53n)], hints: [[policy]] });
+  expect(routeFee(found)).toBe(forwardingFee(policy, amount));
+});
+
+test('a payment is split over our channels to one peer, each giving what it can', () => {
+  const firstHops = [channel('shop', 700_000n, 'a'), channel('shop', 300_000n, 'b')];
+  expect(routes({ firstHops, maxParts: 2 }).map(({ channelId, amount }) => [channelId, amount])).toEqual([
+    ['a', 700_000n],
+    ['b', 300_000n],
+  ]);
+});
+
+test('the fee limit is for all parts together', () => {
+  const firstHops = [channel('hub', 600_000n, 'a'), channel('hub', 600_000n, 'b')];
+  const request = { firstHops, maxParts: 4, hints: [[hop('hub', 1n, 1500n)]] };
+  expect(routes({ ...request, maxFee: 3000n }).map(routeFee)).toEqual([1500n, 1500n]);
+  expect(() => routes({ ...request, maxFee: 2999n })).toThrow(refusal('noRoute', /costs 3 sat/));
+});
+
 const hints = [[hop('hub', 1n, 1500n)]];
 test.each([
   [{ firstHops: [] }, 'noRoute', /no channel that is ready/],
@@ -99,6 +127,16 @@ test.each([
   [{ maxFee: 1000n }, 'noRoute', /costs 1\.5 sat.*limit of 1 sat/],
   [{ finalCltvDelta: 1977 }, 'noRoute', /more than 2016 blocks/],
   [{ payee: 'alice' }, 'noRoute', /itself/],
+  [{ finalPayloadBytes: 1220 }, 'noRoute', /Send less data/],
+  [{ firstHops: [channel('shop')], finalPayloadBytes: 1266 }, 'noRoute', /Send less data/],
+  [{ firstHops: [{ ...channel('hub'), freeSlots: 0 }] }, 'noRoute', /as many payments under way/],
+  [{ firstHops: [{ ...channel('shop'), minimum: 2_000_000n }], hints: [] }, 'noRoute', /below 2,000 sat/],
+  [
+    { firstHops: [channel('hub', 600_000n, 'a'), channel('hub', 600_000n, 'b')] },
+    'insufficientFunds',
+    /cannot be split/,
+  ],
+  [{ amount: 2n ** 63n }, 'insufficientFunds', /at most 10,000 sat/],
   [{ amount: 0n }, 'invalidAmount', /more than zero/],
   [{ firstHops: [channel('hub', 400_000n), channel('elsewhere')] }, 'insufficientFunds', /1,000 sat.*at most 400 sat/],
   [{ firstHops: [channel('hub', 1_001_499n)] }, 'insufficientFunds', /1,001\.5 sat with its fee.*1,001\.499 sat/],

@@ -52,4 +52,6 @@ export interface PathOutcome {
   readonly hops: readonly Hop[];
   /** The index of the hop that could not carry it. Absent if it reached the payee, whether or not the payee took it. */
   readonly failedAt?: number;
+  /** The payee took it, so the money has moved. */
+  readonly settled?: boolean;
 }

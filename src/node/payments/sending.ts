@@ -219,7 +219,7 @@ export class Sending {
     if (tracked) {
       const part = partsInFlight(tracked.outbound).find(({ id }) => id === source.part);
       settle(tracked);
-      if (part) router.report({ hops: part.hops });
+      if (part) router.report({ hops: part.hops, settled: true });
       return;
     }
     services.journal.consult(
