@@ -4,6 +4,7 @@ import { settle } from '../../../test/memory-sockets.ts';
 import { NodeNetwork } from '../../../test/node-network.ts';
 import { slowSigner } from '../../../test/slow-ports.ts';
 import { OFTEN_OFFLINE } from '../config.ts';
+import { listAll } from '../ports/store.ts';
 import { DISABLE_AFTER_SECONDS, REFRESH_AFTER_SECONDS } from './announcer.ts';
 
 /** In steps short enough for pings to be answered. */
@@ -116,15 +117,22 @@ test('a closed channel leaves our graph at once, is disabled for others, and is 
   await settle();
   expect(await edgesOf(carol)).toHaveLength(2);
 
+  await alice.restart();
+  const namespace = 'graph/signed-channels';
+  const archived = await listAll(alice.store, namespace);
+  await carol.node.connect(alice.id, alice.url);
   await alice.node.forceCloseChannel(channelId);
   await settle();
   expect([await edgesOf(alice), await edgesOf(bob)]).toEqual([[], []]);
   expect((await edgesOf(carol)).find(({ from }) => from === alice.id)).toMatchObject({ enabled: false });
 
-  await alice.restart();
+  // As after a crash that came before the archive was written.
+  await alice.stop();
+  await alice.store.commit(archived.map((entry) => ({ namespace, ...entry })));
+  await alice.start();
   await carol.node.connect(alice.id, alice.url);
   await settle();
-  expect(await edgesOf(alice)).toEqual([]);
+  expect([archived.length, alice.node.graph.summary().channels]).toEqual([1, 0]);
 });
 
 test("signatures for another peer's channel are refused", async () => {

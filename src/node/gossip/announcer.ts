@@ -71,6 +71,7 @@ export class Announcer {
   /** Call it once the graph has loaded. */
   start(): void {
     this.#isRunning = true;
+    this.parts.graph.keepOwn(new Set(this.parts.channels.liveChannels().map(realShortChannelId)));
     const updates = [...this.records.values()].flatMap(({ update }) => update ?? []);
     this.review();
     for (const message of [...updates, ...(this.#latestProfile ? [this.#latestProfile] : [])]) this.#publish(message);
@@ -114,7 +115,8 @@ export class Announcer {
     const { channelId, shortChannelId, nodeSignature, bitcoinSignature } = message;
     const channel = this.parts.channels.get(channelId)?.live;
     const counterparty = { nodeSignature, bitcoinSignature };
-    const settledId = channel && this.#settledId(channel);
+    const stored = this.records.get(channelId);
+    const settledId = stored?.holder ? stored.shortChannelId : channel && this.#settledId(channel);
     if (channel?.nodeId !== link.peer.nodeId || !channel.options.announce) {
       link.warn('We have no such public channel with you.', channelId);
     } else if (settledId !== undefined && settledId !== shortChannelId) {

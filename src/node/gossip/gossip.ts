@@ -13,6 +13,7 @@ import { Intake } from './intake.ts';
 import { Link, type Outgoing } from './link.ts';
 import { Relay } from './relay.ts';
 import { SignedGraph } from './signed-graph.ts';
+import { SpentChannels } from './spent-channels.ts';
 import { Sync } from './sync.ts';
 
 const HOUSEKEEPING_MS = 3_600_000;
@@ -27,6 +28,7 @@ export class Gossip implements GossipHandler {
   readonly #relay: Relay;
   readonly #intake: Intake;
   readonly #sync: Sync;
+  readonly #spent: SpentChannels;
   #markReady = () => {};
   #state: 'loading' | 'running' | 'stopped' = 'loading';
   #height = 0;
@@ -47,6 +49,7 @@ export class Gossip implements GossipHandler {
     );
     this.#intake = new Intake(services, graph, this.#relay);
     this.#sync = new Sync(services, graph, this.#intake.waiting);
+    this.#spent = new SpentChannels(services, graph);
     this.ready = new Promise((resolve) => {
       this.#markReady = resolve;
     });
@@ -77,7 +80,7 @@ export class Gossip implements GossipHandler {
   stop(): Promise<void> {
     this.#state = 'stopped';
     this.#cancelTimer?.();
-    for (const part of [this.announcer, this.#relay, this.#intake.waiting]) part.stop();
+    for (const part of [this.announcer, this.#relay, this.#intake.waiting, this.#spent]) part.stop();
     this.#markReady();
     return this.graph.archive.stop();
   }
@@ -153,6 +156,7 @@ export class Gossip implements GossipHandler {
       this.graph.prune();
       this.#intake.waiting.forgetVerdicts();
       this.#sync.repeat();
+      if (this.services.config.peerGossip) void this.#spent.check();
     });
   }
 }

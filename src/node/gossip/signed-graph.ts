@@ -64,6 +64,17 @@ export class SignedGraph {
     this.services.graph.changed();
   }
 
+  /** Removes every channel of ours but these. After a crash, the stored graph may still hold one that has closed. */
+  keepOwn(open: ReadonlySet<ShortChannelId | undefined>): void {
+    const { graph } = this.services.graph;
+    const us = graph.nodeIndex(this.services.keys.nodeId);
+    if (us === ABSENT) return;
+    for (let edge = 0; edge < 2 * graph.channelCount; edge++) {
+      const id = graph.source[edge] === us ? graph.shortChannelId(edge >> 1) : undefined;
+      if (id !== undefined && !open.has(id)) this.removeChannel(id);
+    }
+  }
+
   /** Forgets stale updates, and channels that are left without any. The graph's keeper does the same for the graph. */
   prune(): void {
     const { now } = this;

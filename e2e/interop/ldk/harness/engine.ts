@@ -28,7 +28,7 @@ const REGTEST = ldk.Network.LDKNetwork_Regtest;
 const STORED = ldk.ChannelMonitorUpdateStatus.LDKChannelMonitorUpdateStatus_Completed;
 const util = ldk.UtilMethods;
 
-/** Shared by all nodes, since each graph reserves 150 MB of WASM's 4 GB. None of them gossips, so it stays empty. */
+/** Shared by all nodes that do not gossip, since each graph reserves 150 MB of WASM's 4 GB. */
 let emptyGraph: ldk.NetworkGraph | undefined;
 
 /** One run of LDK: its objects, wired together. A restart makes a new one. */
@@ -37,6 +37,7 @@ export class Engine {
   readonly chainMonitor: ldk.ChainMonitor;
   readonly manager: ldk.ChannelManager;
   readonly peers: ldk.PeerManager;
+  readonly graph: ldk.NetworkGraph;
   readonly bumper: ldk.BumpTransactionEventHandler;
   /** The monitors of the state that it was started from. They must catch up with the chain before `watch`. */
   readonly restoredMonitors: readonly ldk.ChannelMonitor[];
@@ -65,8 +66,9 @@ export class Engine {
     const watch = keep(this.chainMonitor.as_Watch());
 
     emptyGraph ??= ldk.NetworkGraph.constructor_new(REGTEST, logger);
-    const router = keep(defaultRouter(emptyGraph, logger, entropy).as_Router());
-    const messageRouter = keep(ldk.DefaultMessageRouter.constructor_new(emptyGraph, entropy).as_MessageRouter());
+    this.graph = outside.settings.gossips ? ldk.NetworkGraph.constructor_new(REGTEST, logger) : emptyGraph;
+    const router = keep(defaultRouter(this.graph, logger, entropy).as_Router());
+    const messageRouter = keep(ldk.DefaultMessageRouter.constructor_new(this.graph, entropy).as_MessageRouter());
     const parts = [fees, watch, broadcaster, router, messageRouter, logger] as const;
     const keys = [entropy, nodeSigner, signers] as const;
     const config = userConfig(outside.settings);
@@ -82,9 +84,13 @@ export class Engine {
     }
 
     const ignore = ldk.IgnoringMessageHandler.constructor_new();
+    const noLookups = ldk.Option_UtxoLookupZ.constructor_none();
+    const gossip = outside.settings.gossips
+      ? keep(ldk.P2PGossipSync.constructor_new(this.graph, noLookups, logger))
+      : ignore;
     const handlers = keep([
       this.manager.as_ChannelMessageHandler(),
-      ignore.as_RoutingMessageHandler(),
+      gossip.as_RoutingMessageHandler(),
       ignore.as_OnionMessageHandler(),
       ignore.as_CustomMessageHandler(),
     ] as const);

@@ -229,6 +229,25 @@ export class LdkNode {
     return this.#journal.until(`the keysend by ${this.name} to end`, outcome);
   }
 
+  /** Sends a `node_announcement`, which LDK leaves to its user. */
+  announce(alias: string): void {
+    const padded = new Uint8Array(32);
+    padded.set(Buffer.from(alias));
+    this.#runner.act(({ peers }) => peers.broadcast_node_announcement(new Uint8Array(3), padded, []));
+  }
+
+  /** Reads its graph. `read` must return plain data. */
+  readGraph<Value>(read: (graph: ldk.ReadOnlyNetworkGraph) => Value): Value {
+    return this.#runner.act(({ graph }) => {
+      const locked = graph.read_only();
+      try {
+        return read(locked);
+      } finally {
+        locked.free();
+      }
+    });
+  }
+
   /** Goes offline without a word, and returns what it had stored. */
   stop(): LdkState {
     return this.#runner.stop();
