@@ -49,6 +49,7 @@ test(`the browser is killed in ${KILLS} of ${PAYMENTS} payments, and nothing is 
         await moment;
         await pause(below(MAX_LAG_MS));
         await browser.kill();
+        if (cuts.length === 1) await browser.tearLog();
         await tapped;
         wallet = await start();
       } else await paying;

@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { appendFile, mkdtemp, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -40,6 +40,17 @@ export class KillableBrowser {
     if (!child?.pid || child.exitCode !== null || child.signalCode !== null) return;
     process.kill(-child.pid, 'SIGKILL');
     await once(child, 'exit');
+  }
+
+  /** Leaves IndexedDB's log as the unluckiest kill does: with the header of a record, and none of its 200 bytes. */
+  async tearLog(): Promise<void> {
+    const folder = join(this.#profile as string, 'Default', 'IndexedDB');
+    const log = (await readdir(folder, { recursive: true }))
+      .filter((file) => file.endsWith('.log'))
+      .sort()
+      .at(-1);
+    // A Chromium that keeps IndexedDB in SQLite has no such log.
+    if (log) await appendFile(join(folder, log), Uint8Array.of(1, 2, 3, 4, 200, 0, 1));
   }
 
   async erase(): Promise<void> {

@@ -1,4 +1,4 @@
-import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, unwrap } from 'idb';
+import { type DBSchema, deleteDB, type IDBPDatabase, type IDBPTransaction, openDB, unwrap } from 'idb';
 import type { Entry, Page, PageRequest, Store, Write } from '../../node/ports/store.ts';
 import { readPage } from './paging.ts';
 import { checkedCopy, newerSchema, storageFailure, storeClosed } from './refusals.ts';
@@ -25,11 +25,24 @@ type Places = Map<string, number | undefined>;
 const nameOf = ({ namespace, key }: Write): string => `${namespace.length}:${namespace}${key}`;
 
 /**
+ * If Chromium is killed in the middle of a write, it carries on behind the torn record in its LevelDB log. At the start
+ * after that it finds the log corrupt, and deletes every database of the origin. Deleting any database makes it begin a
+ * new log, so we do that at each start.
+ */
+async function beginNewLog(name: string): Promise<void> {
+  const scratch = `${name}/scratch`;
+  (await openDB(scratch)).close();
+  await deleteDB(scratch);
+}
+
+/**
  * Opens, or creates, the IndexedDB database `name`. Hold a Web Lock first: the store must be its only writer.
  * Rejects with `newerVersion` if a later release wrote it, and with `storageFailed` if the browser refuses.
  */
 export async function openIndexedDbStore(name: string): Promise<Store> {
   try {
+    // A browser that has no room for this must still open the wallet.
+    await beginNewLog(name).catch(() => {});
     const database = await openDB<Schema>(name, SCHEMA_VERSION, {
       upgrade(created) {
         created
