@@ -33,7 +33,7 @@ interface Result {
   /** Absent if no route was found. */
   readonly fee?: number;
 }
-type Race = { readonly sats: number } & Readonly<Record<'ours' | 'rival', Result>>;
+type Race = { readonly sats: number; readonly between: string } & Readonly<Record<'ours' | 'rival', Result>>;
 
 /** In CPU time. On a busy machine a long search is interrupted and a short one is not, which would flatter us. */
 function timed<T>(work: () => T): { value: T; milliseconds: number } {
@@ -43,7 +43,7 @@ function timed<T>(work: () => T): { value: T; milliseconds: number } {
   return { value, milliseconds: (user + system) / 1000 };
 }
 
-/** The same payments for both routers, which take turns to go first. Throws if a route of ours is invalid or missing. */
+/** The same payments for both routers, which take turns to go first. Throws if a route of ours is invalid. */
 const races = once(async () => {
   const graph = theGraph();
   const rivalSearch = await (await import('./route-ldk.ts')).ldkRouter(graph);
@@ -59,12 +59,10 @@ const races = once(async () => {
       const ours = timed(() => routesIfAny(request, means));
       const rival = early ?? timed(search);
       if (ours.value) checkRoutes(graph, request, ours.value);
-      else if (rival.value !== undefined) {
-        throw new Error(`Only LDK-WASM found a route for ${sats} sat from ${request.payer} to ${request.payee}.`);
-      }
       if (pair < WARM_UP_PAIRS) continue;
       results.push({
         sats,
+        between: `${request.payer} and ${request.payee}`,
         ours: { milliseconds: ours.milliseconds, fee: ours.value && Number(total(ours.value) - request.amount) },
         rival: { milliseconds: rival.milliseconds, fee: rival.value === undefined ? undefined : Number(rival.value) },
       });
@@ -105,13 +103,18 @@ export const route: Group = {
   ...Object.fromEntries(
     SATS.map((sats) => [`route-${sats}`, raced('ms', 'less', medianTime, (race) => race.sats === sats)]),
   ),
-  'route-found': raced('routes', 'more', (results) => results.filter(({ fee }) => fee !== undefined).length),
   ...Object.fromEntries(
     SATS.map((sats) => [
       `route-fee-${sats}`,
       raced('sat', 'less', medianFee, (race) => race.sats === sats && bothFound(race)),
     ]),
   ),
+  'route-found': async () => {
+    const missed = (await races()).filter(({ ours, rival }) => ours.fee === undefined && rival.fee !== undefined);
+    const list = missed.map(({ sats, between }) => `${sats} sat between ${between}`).join(', ');
+    if (list) throw new Error(`Only LDK-WASM found a route for ${list}.`);
+    return raced('routes', 'more', (results) => results.filter(({ fee }) => fee !== undefined).length)();
+  },
   'route-memory': () => {
     const graph = theGraph();
     graph.incoming();
