@@ -87,3 +87,22 @@ export function syntheticGraph(seed: number | string, size = 17_000, time = GRAP
   }
   return graph;
 }
+
+/** The channels of a graph by id, without times, in a form that does not depend on how it is numbered. */
+export function contentsOf(graph: Graph) {
+  const end = (edge: number) => {
+    const node = graph.source[edge] as number;
+    const policy = graph.policy(edge);
+    return {
+      nodeId: graph.nodeId(node),
+      features: graph.featuresOf(node),
+      policy: policy && { ...policy, timestamp: 0 },
+    };
+  };
+  const open = Array.from({ length: graph.channelCount }, (_, channel) => channel).filter((each) => graph.isOpen(each));
+  const entry = (channel: number) => ({
+    capacity: graph.capacity[channel],
+    ends: [end(2 * channel), end(2 * channel + 1)],
+  });
+  return Object.fromEntries(open.map((channel) => [`${graph.shortChannelId(channel)}`, entry(channel)]));
+}

@@ -39,7 +39,7 @@ export interface NodeOptions {
   readonly funds: OnchainFunds;
   readonly dial: Dial;
   readonly environment: Environment;
-  /** Where to fetch the graph from, as a wallet should. Without it the node learns the graph from its peers. */
+  /** Where to fetch the graph from, as a wallet should. Otherwise see the setting `peerGossip`. */
   readonly snapshots?: SnapshotSource;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same on every node that is to receive the same phantom invoices. */

@@ -24,7 +24,10 @@ export interface NodeConfig extends ChannelPolicy {
   readonly resourceMode: 'off' | 'observe' | 'enforce';
   /** Its bucket shares and periods, where they are to differ from the defaults. */
   readonly resourceSettings: Partial<ResourceSettings>;
-  /** Whether to learn the graph from peers, and to pass it on to them. Our own public channels are announced anyway. */
+  /**
+   * Whether to learn the graph from peers, and to pass it on to them; by default, unless the node has `snapshots`.
+   * Our own public channels are announced anyway.
+   */
   readonly peerGossip: boolean;
   /** How long other nodes' gossip is collected before it is passed on. Zero passes it on at once, as ours always is. */
   readonly gossipIntervalMs: number;

@@ -18,7 +18,7 @@ export interface PlatformWalletOptions extends Pick<WalletOptions, 'phrase' | 'n
   readonly electrum: string;
   /**
    * The URL of a Rapid Gossip Sync server, up to the timestamp: `https://example.com/gossip/snapshot`.
-   * Without it the wallet learns the graph from its peers, which takes far longer.
+   * Without it, the wallet has only invoices' route hints and the setting `peerGossip`, which is off in a browser.
    */
   readonly snapshots?: string;
   /** Silent by default. */

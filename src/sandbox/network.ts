@@ -7,7 +7,7 @@ import { LeydenError } from '../values/errors.ts';
 import type { Wallet } from '../wallet/wallet.ts';
 import type { RegtestChain } from './chain/regtest-chain.ts';
 import { FORWARDING, NEXT_NODE, type SandboxNodes } from './nodes.ts';
-import { until } from './waiting.ts';
+import { EVERY_MOMENT, until } from './waiting.ts';
 
 /** Near the limit of 2^24 sat that applies without `option_support_large_channel`. */
 const CAPACITY = sat(16_000_000);
@@ -23,7 +23,7 @@ type Link = readonly [funder: Wallet, peer: Wallet];
 function channelOf([funder, peer]: Link): ChannelDetails | undefined {
   return funder.node
     .channels()
-    .find(({ nodeId, isFunder, state }) => nodeId === peer.node.nodeId && isFunder && state !== 'closing');
+    .find((each) => each.nodeId === peer.node.nodeId && each.isFunder && each.isPublic && each.state !== 'closing');
 }
 
 /** The chain, and the line of channels hub → router → shop on it. */
@@ -44,8 +44,8 @@ export class SandboxNetwork {
   }
 
   /**
-   * Resolves once both channels can carry payments. Each step looks at what is already there, so this finishes a
-   * set-up that was interrupted, replaces a channel that was closed, and otherwise mines nothing.
+   * Resolves once both channels can carry payments, and all three nodes know it. Each step looks at what is already
+   * there, so this finishes an interrupted set-up, replaces a channel that was closed, and otherwise mines nothing.
    */
   async setUp(): Promise<void> {
     await this.#nodesCaughtUp();
@@ -53,10 +53,13 @@ export class SandboxNetwork {
     const missing = this.#links.filter((link) => !channelOf(link));
     if (missing.length > 0) await this.#fundNodes();
     await Promise.all(
-      missing.map(([funder, peer]) => funder.openChannel({ nodeId: peer.node.nodeId, amount: CAPACITY, push: PUSH })),
+      missing.map(([funder, peer]) =>
+        funder.openChannel({ nodeId: peer.node.nodeId, amount: CAPACITY, push: PUSH, announce: true }),
+      ),
     );
     await this.#confirmChannels();
     await this.#until('its channels to open', () => this.#links.every((link) => this.#isUsable(link)));
+    await until([EVERY_MOMENT], 'its channels to be announced', () => this.#links.every((link) => this.#isKnown(link)));
   }
 
   /** Resolves to the new height, once all three nodes have processed it. */
@@ -102,6 +105,13 @@ export class SandboxNetwork {
   #isUsable(link: Link): boolean {
     const channelId = channelOf(link)?.channelId;
     return link.every(({ node }) => node.channels().some((each) => each.channelId === channelId && each.isUsable));
+  }
+
+  /** Whether every node's graph has the channel, enabled in both directions. */
+  #isKnown(link: Link): boolean {
+    const id = channelOf(link)?.shortChannelId;
+    if (id === undefined) return false;
+    return this.#wallets.every(({ node }) => node.graph.channel(id)?.ends.every(({ policy }) => policy?.enabled));
   }
 
   async #nodesCaughtUp(): Promise<void> {

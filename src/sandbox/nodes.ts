@@ -23,7 +23,7 @@ export interface SandboxNodes {
   readonly shop: Wallet;
 }
 
-/** What the hub and the router charge. Nobody gossips it, so the shop puts it into its invoices. */
+/** What the hub and the router charge. The shop also puts it into its invoices, for payers without a graph. */
 export const FORWARDING: ForwardingPolicy = {
   feeBase: msat(1000),
   feeProportionalMillionths: 100,
@@ -80,7 +80,7 @@ export async function openNodes({ stores, electrumUrl, log, teardown }: NodesOpt
       chain,
       dial: (url) => dialNode(listener && url === NEXT_NODE ? listener.url : url),
       environment,
-      config: { forwarding: FORWARDING },
+      config: { gossipIntervalMs: 0, forwarding: FORWARDING },
     });
     teardown.add({ close: () => wallet.stop() });
     return wallet;

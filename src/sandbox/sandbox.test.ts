@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ElectrumChain } from '../adapters/electrum/electrum-chain.ts';
+import { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 import { dialNode, dialTextNode } from '../adapters/sockets/node.ts';
 import { memoryStore } from '../adapters/storage/memory.ts';
 import { systemEnvironment } from '../adapters/system-environment.ts';
@@ -36,7 +37,7 @@ async function call(route, body?) {
 }
 
 /** A wallet that knows the sandbox only by its routes, and reaches it over WebSocket as a browser would. */
-async function customer() {
+async function customer(options = {}) {
   const { electrum } = await call('info');
   const environment = systemEnvironment();
   const chain = new ElectrumChain({ url: electrum.ws, network: NETWORKS.regtest, dial: dialTextNode, environment });
@@ -48,14 +49,15 @@ async function customer() {
     chain,
     dial: dialNode,
     environment,
+    ...options,
   });
   onTestFinished(() => wallet.stop().finally(() => chain.stop()));
   await expect.poll(() => wallet.status().synced).toBe(true);
   return wallet;
 }
 
-async function customerWithChannel() {
-  const wallet = await customer();
+async function customerWithChannel(options = {}) {
+  const wallet = await customer(options);
   const { hub } = await call('info');
   const { txid } = await call('faucet', { address: wallet.receiveAddress(), sats: 2_000_000 });
   await call('mine', { blocks: 1 });
@@ -123,6 +125,17 @@ test('a wallet with a channel to the hub pays the shop, and is paid by it', asyn
 
   const tooMuch = await wallet.requestPayment({ amount: 900_000_000n });
   expect(await call('pay', { request: tooMuch.invoice })).toEqual({ status: 'failed' });
+});
+
+test("by the hub's snapshot alone, a wallet pays a shop invoice that has no hints", async () => {
+  const wallet = await customerWithChannel({ snapshots: snapshotServer(`${sandbox.url}/gossip/snapshot`) });
+  expect(wallet.node.graph.summary()).toEqual({ nodes: 3, channels: 2, lastSync: expect.any(Number) });
+  const { invoice } = sandbox.shop.node.createInvoice({ amount: 50_000_000n, description: 'Tea', routeHints: [] });
+  expect(decodeInvoice(invoice).routeHints).toEqual([]);
+
+  const { id } = await wallet.send((await wallet.review(invoice)).id);
+  await expect.poll(async () => (await wallet.activityItem(id)).status).toBe('succeeded');
+  await expect.poll(() => wallet.balances().lightning).toBe(600_000_000n - 50_012_000n);
 });
 
 test('a payment to a wallet without a channel fails', async () => {

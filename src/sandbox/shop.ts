@@ -9,7 +9,7 @@ import { until } from './waiting.ts';
 /** Refusals that say nothing against the request: the shop just cannot get the money there. */
 const CANNOT_GO: readonly ErrorCode[] = ['noRoute', 'insufficientFunds', 'channelUnavailable', 'peerUnreachable'];
 
-/** An invoice that anyone with a channel to the hub can pay. */
+/** An invoice that anyone with a channel to the hub can pay, even without a graph. */
 export function shopInvoice(network: SandboxNetwork, amount: Msat | undefined, description: string): string {
   const { hub, router, shop } = network.nodes;
   const routeHints = [[network.hop(hub, router), network.hop(router, shop)]];
@@ -21,7 +21,7 @@ export function shopInvoice(network: SandboxNetwork, amount: Msat | undefined, d
  * Rejects if the request is at fault, and with `notReady` if the payment is still pending after a minute.
  */
 export async function shopPay(network: SandboxNetwork, text: string, given?: Msat): Promise<'succeeded' | 'failed'> {
-  const { hub, router, shop } = network.nodes;
+  const { shop } = network.nodes;
   const request = parseRequest(text);
   checkRequest(request, 'regtest', Date.now());
   const invoice = 'invoice' in request ? request.invoice : undefined;
@@ -30,9 +30,8 @@ export async function shopPay(network: SandboxNetwork, text: string, given?: Msa
   }
   const ofUri = request.kind === 'uri' && request.amount !== undefined ? toMsat(request.amount) : undefined;
   const amount = given ?? (invoice.amount === undefined ? ofUri : undefined);
-  const knownRoutes = [{ hops: [network.hop(router, hub)], to: hub.node.nodeId }];
   try {
-    const id = await shop.node.payInvoice(invoice.text, { amount, knownRoutes });
+    const id = await shop.node.payInvoice(invoice.text, { amount });
     return await until([shop], 'the payment, which is still pending and may yet succeed', async () => {
       const status = (await shop.node.payment(id))?.status;
       return status !== 'pending' && status;

@@ -8,6 +8,14 @@ export interface Changing {
   onChange(listener: () => void): Cancel;
 }
 
+/** A source for what changes without telling anyone, as a node's graph does. */
+export const EVERY_MOMENT: Changing = {
+  onChange(listener) {
+    const timer = setInterval(listener, 10);
+    return () => clearInterval(timer);
+  },
+};
+
 /**
  * Resolves to the first truthy answer of `check`, which is asked now and whenever a source changes.
  * Rejects with `notReady` in the end; `what` completes "waited too long for …".

@@ -19,7 +19,7 @@ export interface WalletOptions {
   readonly chain: ChainSource & ScriptSource;
   readonly dial: Dial;
   readonly environment: Environment;
-  /** Where to fetch the graph from. Without it the wallet learns the graph from its peers, which takes far longer. */
+  /** Where to fetch the graph from. The other way, the setting `peerGossip`, takes far longer. */
   readonly snapshots?: SnapshotSource;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */

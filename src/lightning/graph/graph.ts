@@ -96,7 +96,7 @@ export class Graph {
 
   readonly #nodes: KeyIndex;
   readonly #channels: KeyIndex;
-  #channelIdView = new DataView(new ArrayBuffer(0));
+  #channelIdView: DataView = new DataView(new ArrayBuffer(0));
   readonly #soughtId = new Uint8Array(CHANNEL_ID_BYTES);
   readonly #soughtIdView = new DataView(this.#soughtId.buffer);
   #removed = 0;
