@@ -1,22 +1,24 @@
 /** Our own channels, as the router needs to see them. */
 import { greatest, msat, toMsat } from '../../values/amounts.ts';
 import { fullestLedger } from '../channel/ledgers.ts';
-import { FEE_SPIKE_FACTOR, offerLimit } from '../channel/limits.ts';
+import { FEE_SPIKE_FACTOR, roomFor } from '../channel/limits.ts';
+import type { ChannelPolicy } from '../channel/policy.ts';
 import type { LiveChannel } from '../channel/state.ts';
 import type { FirstHop } from '../routing/find-route.ts';
 import type { Route } from '../routing/route.ts';
 import { commitmentCost } from '../transactions/ledger.ts';
 
-export function firstHopOf(channel: LiveChannel): FirstHop {
+export function firstHopOf(channel: LiveChannel, policy: ChannelPolicy): FirstHop {
   const { channelId, nodeId, terms } = channel;
-  const { htlcs, feerate } = fullestLedger(channel);
+  const { maximum, freeSlots } = roomFor(channel, policy, 'holder');
+  const { feerate } = fullestLedger(channel);
   const cost = (outputs: number) => toMsat(commitmentCost(terms, outputs, FEE_SPIKE_FACTOR * feerate));
   return {
     channelId,
     nodeId,
-    sendable: offerLimit(channel, 'holder'),
+    sendable: maximum,
     minimum: terms.counterparty.htlcMinimum,
-    freeSlots: terms.counterparty.maxAcceptedHtlcs - htlcs.filter(({ offerer }) => offerer === 'holder').length,
+    freeSlots,
     // One more satoshi, since the fee of the whole commitment is rounded, and not that of each output.
     costPerHtlc: msat(terms.funder === 'holder' ? cost(1) - cost(0) + 1000n : 0),
   };

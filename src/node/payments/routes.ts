@@ -1,4 +1,4 @@
-import { offerLimit } from '../../lightning/channel/limits.ts';
+import { roomFor } from '../../lightning/channel/limits.ts';
 import { isReady, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
 import { GRACE_BLOCKS } from '../../lightning/deadlines.ts';
 import { firstHopOf, lessRoutes } from '../../lightning/payments/first-hops.ts';
@@ -36,7 +36,10 @@ export class Routes {
   /** Throws `noRoute`, `insufficientFunds` or `onionTooLarge`. */
   find(plan: Plan, wanted: Shortfall, { parts }: Pick<Outbound, 'parts'>, canUse: typeof isOpen = isUsable): Route[] {
     const { order, avoidChannels, avoidNodes, ceilings, updates } = plan;
-    const firstHops = this.channels.liveChannels().filter(canUse).map(firstHopOf);
+    const firstHops = this.channels
+      .liveChannels()
+      .filter(canUse)
+      .map((channel) => firstHopOf(channel, this.services.config));
     const out = parts.flatMap(({ hops }) => hops);
     // The book is a step behind for this payment: it still has the part that just failed.
     const inFlight = [...this.inFlight(order.paymentHash), ...out];
@@ -75,7 +78,7 @@ export class Routes {
       checkRoute(route, channel.nodeId, this.services.chain.height);
       if (!isUsable(channel))
         throw new LeydenError('channelUnavailable', "The route's first channel is not connected.");
-      const room = offerLimit(channel, 'holder');
+      const room = roomFor(channel, this.services.config, 'holder').maximum;
       if (total(routes.filter(({ channelId }) => channelId === route.channelId)) > room) {
         throw new LeydenError(
           'insufficientFunds',
