@@ -20,9 +20,17 @@ test('the wallet opens a channel to LDK, pays, is paid, reloads, pays again and 
   await wallet.goTo('Wallet');
   await wallet.reload();
   await wallet.expectLightning(490_000);
-  await wallet.pay(ldk.createInvoice(25_000_000n).invoice);
+  const held = ldk.createHoldInvoice(25_000_000n);
+  await wallet.send(held.invoice);
+  await ldk.event('paymentClaimable', { amount: 25_000_000n });
+  await wallet.goTo('Channels');
+  await wallet.id('channel').click();
+  await expect(wallet.id('pending-htlc')).toContainText(
+    /25,000\ssatGoing outOn its way.*Expires in \d+\sblocks: about \d+\shours/,
+  );
+  held.claim();
   await wallet.expectLightning(465_000);
-  await expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance: 135_000_000n, pendingHtlcs: 0 });
+  await expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance: 135_000_000n, pendingHtlcs: [] });
 
   await wallet.closeChannel();
   expect(await ldk.event('channelClosed')).toMatchObject({ reason: 'CounterpartyInitiatedCooperativeClosure' });
