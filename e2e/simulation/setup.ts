@@ -20,7 +20,12 @@ export async function setUp(world: World): Promise<void> {
       feeProportionalMillionths: random.between(0, 2_000),
       cltvExpiryDelta: random.pick([48, 72]),
     };
-    const node = new SimulatedNode(world, name, { anchors: name !== withoutAnchors, forwarding });
+    const node = new SimulatedNode(world, name, {
+      anchors: name !== withoutAnchors,
+      forwarding,
+      forwardingDelayMs: random.pick([0, 50]),
+      resourceMode: random.pick(['off', 'observe']),
+    });
     trace.act(`${name} starts ${node.config.anchors ? 'with' : 'without'} anchors`);
     if (nodes.length > 0) links.push(new Link([nodes.at(-1), node]));
     nodes.push(node);

@@ -1,18 +1,20 @@
 import { expect, test } from 'vitest';
 import { ACTIONS } from './actions/index.ts';
+import { FEATS } from './feats.ts';
 import { runSeed } from './run.ts';
 
 const QUICK_SEEDS = 20;
 
-test('the quick set of seeds takes every action, and ends with no violation', async () => {
+test('the quick set of seeds takes every action, pays in every way, and ends with no violation', async () => {
   const taken = new Set();
   for (let seed = 1; seed <= QUICK_SEEDS; seed++) {
-    const { violations, tally, actions } = await runSeed(seed);
+    const { violations, tally, actions, feats } = await runSeed(seed);
     expect(violations, `npm run simulate -- --seed ${seed} --runs 1`).toEqual([]);
     expect(tally.steps).toBeGreaterThanOrEqual(200);
-    for (const name of actions) taken.add(name);
+    for (const name of [...actions, ...feats]) taken.add(name);
   }
   expect(ACTIONS.map(({ name }) => name).filter((name) => !taken.has(name))).toEqual([]);
+  expect(Object.keys(FEATS).filter((name) => !taken.has(name))).toEqual([]);
 });
 
 test('a seed replays exactly, whatever ran before it', async () => {

@@ -1,8 +1,11 @@
-import type { BookedPayment } from '../world/books.ts';
-import type { Random } from '../world/random.ts';
+import { paymentHashOf } from '../../../src/lightning/forwarding/preimage.ts';
+import { decodeInvoice } from '../../../src/lightning/invoices/decode.ts';
+import { toHex } from '../../../src/values/bytes.ts';
+import type { BookedPayment } from '../world/payments.ts';
 import type { SimulatedNode } from '../world/simulated-node.ts';
 import type { World } from '../world/world.ts';
 import type { Action } from './action.ts';
+import { decoyAlong, routesAlong, routesFor, someShares } from './routes.ts';
 
 /** In sat: dust in every channel; dust in some, or not worth claiming; ordinary; and most of a balance. */
 const SIZES = [
@@ -12,76 +15,122 @@ const SIZES = [
   { weight: 1, least: 80_000, most: 600_000 },
 ];
 
-function someAmount(random: Random): bigint {
+/** A little more than a payee demands, and well below the default, so that these deadlines too fall within a run. */
+const KEYSEND_DELTA = 48;
+
+/** Where two channels run side by side, it is often more than either of them can carry. */
+function someAmount({ random }: World, path: readonly SimulatedNode[]): bigint {
+  const roomTo = (from, to) =>
+    (from.running?.channels() ?? []).flatMap(({ nodeId, sendable }) => (nodeId === to.id && sendable) || []);
+  const pair = path
+    .slice(1)
+    .map((to, index) => roomTo(path[index], to))
+    .find(({ length }) => length === 2);
+  if (pair && random.chance(0.25)) {
+    const [less, more] = pair[0] < pair[1] ? pair : pair.toReversed();
+    return more + (less * BigInt(random.between(5, 50))) / 100n;
+  }
   const { least, most } = random.weighted(SIZES);
   return BigInt(random.between(1000 * least, 1000 * most));
 }
 
-/** BOLT 7: each forwarder charges on what it sends on. */
-function gainsAlong(path: readonly SimulatedNode[], amount: bigint): bigint[] {
-  const gains = [amount];
-  let carried = amount;
-  for (const { config } of path.slice(1, -1).reverse()) {
-    const { feeBase, feeProportionalMillionths } = config.forwarding;
-    gains.unshift(feeBase + (carried * BigInt(feeProportionalMillionths)) / 1_000_000n);
-    carried += gains[0];
-  }
-  return [-carried, ...gains];
-}
-
-/** Every channel beyond the payer's own, as gossip would have described it. */
-function routesAlong({ books }: World, path: readonly SimulatedNode[]) {
-  return path.slice(1, -1).flatMap((from, index) => {
-    const to = path[index + 2];
-    return books.channels
-      .filter(({ ends, isFailed }) => !isFailed && ends.some(({ node }) => node === to))
-      .flatMap(({ ends }) => ends.filter(({ node }) => node === from))
-      .flatMap(
-        ({ setup }) => (from.running ?? to.running)?.channels().find((c) => c.channelId === setup.channelId) ?? [],
-      )
-      .filter(({ shortChannelId }) => shortChannelId !== undefined)
-      .map(({ shortChannelId }) => ({
-        hops: [{ ...from.config.forwarding, nodeId: from.id, shortChannelId }],
-        to: to.id,
-      }));
-  });
-}
-
-function send(world: World, { invoice, path }: BookedPayment): void {
+function send(world: World, payment: BookedPayment): void {
+  const { random, trace, tally } = world;
+  const { invoice, keysendId, amount, finalDelta, path } = payment;
   const knownRoutes = routesAlong(world, path);
+  const shares = random.chance(0.2) ? someShares(random, amount) : undefined;
+  if (shares) trace.note(`in parts of ${shares.join(', ')} msat`);
+  else if (path.length > 2 && random.chance(0.3)) {
+    trace.note('with a channel in mind that does not exist');
+    knownRoutes.push(decoyAlong(world, path));
+  }
   path[0].call(async (node) => {
-    // The books expect each forwarder to earn its base fee once.
-    await node.payInvoice(invoice, { knownRoutes, maxParts: 1 });
-    world.tally.payments++;
+    const routes = shares && (await routesFor(node, payment, shares, knownRoutes));
+    const options = { knownRoutes, routes, maxParts: 4, retry: { attempts: 5 } };
+    const recipient = { payee: path.at(-1).id, amount, minFinalCltvExpiryDelta: finalDelta };
+    await (invoice ? node.payInvoice(invoice, options) : node.keysend(recipient, { ...options, paymentId: keysendId }));
+    tally.payments++;
   });
 }
 
-function pay(world: World) {
+/** Some have expired by the time that they arrive, so that the payee fails them. */
+const requestFor = ({ random }: World, amount: bigint) => ({
+  amount,
+  description: '',
+  expirySeconds: random.chance(0.1) ? 5 : 86_400,
+});
+
+const termsOf = ({ invoice, paymentHash }) => ({
+  invoice,
+  paymentHash,
+  finalDelta: decodeInvoice(invoice).minFinalCltvExpiryDelta,
+});
+
+const byInvoice = (world: World, payee: SimulatedNode, amount: bigint) =>
+  termsOf(payee.running.createInvoice(requestFor(world, amount)));
+
+function byHoldInvoice(world: World, payee: SimulatedNode, amount: bigint) {
+  const { random } = world;
+  const preimage = random.bytes(32);
+  const lock = { paymentHash: paymentHashOf(preimage), holdBlocks: random.between(1, 12) };
+  const intent = random.pick(['claim', 'claim', 'fail', 'leave']);
+  return {
+    ...termsOf(payee.running.createHoldInvoice({ ...requestFor(world, amount), ...lock })),
+    hold: { preimage, intent, isReleased: false, isConfirmed: false },
+  };
+}
+
+const byKeysend = ({ random }: World) => ({ keysendId: toHex(random.bytes(32)), finalDelta: KEYSEND_DELTA });
+
+const pay = (manner: string, termsFor) => (world: World) => {
   const { nodes, random, books, trace } = world;
   const payer = random.pick(world.runningNodes.filter(({ absence }) => !absence));
   const payee = random.pick(world.runningNodes.filter((node) => node !== payer));
   if (!payee || !payer?.running.channels().some(({ state }) => state === 'open')) return false;
   const [from, to] = [nodes.indexOf(payer), nodes.indexOf(payee)];
   const path = from < to ? nodes.slice(from, to + 1) : nodes.slice(to, from + 1).reverse();
-  const amount = someAmount(random);
-  // Some have expired by the time that they arrive, so that the payee fails them.
-  const expirySeconds = random.chance(0.1) ? 5 : 86_400;
-  const { invoice, paymentHash } = payee.running.createInvoice({ amount, description: '', expirySeconds });
-  const payment = { invoice, paymentHash, amount, path, gains: gainsAlong(path, amount) };
+  const amount = someAmount(world, path);
+  const payment = { ...termsFor(world, payee, amount), amount, path, parts: [] };
   books.payments.push(payment);
-  trace.act(`${payer.name} pays ${payee.name} ${amount} msat for ${paymentHash}`);
+  trace.act(`${payer.name} pays ${payee.name} ${amount} msat by ${manner} ${payment.keysendId ?? payment.paymentHash}`);
   send(world, payment);
-}
+};
 
 /** An impatient user, or one who saw a crash, tries again whatever became of the first try. */
 function payAgain(world: World) {
   const payment = world.random.pick(world.books.payments.slice(-4).filter(({ path }) => path[0].running));
   if (!payment) return false;
-  world.trace.act(`${payment.path[0].name} pays ${payment.paymentHash} again`);
+  world.trace.act(`${payment.path[0].name} pays ${payment.keysendId ?? payment.paymentHash} again`);
   send(world, payment);
 }
 
+/** The user has been told of a held payment. The decision may come too late, and now and then it comes twice. */
+const decide = (intent: 'claim' | 'fail') => (world: World) => {
+  const { books, random, trace } = world;
+  const mayBeOver = random.chance(0.1);
+  const awaitsDecision = ({ path, paymentHash, hold }: BookedPayment) => {
+    if (hold?.intent !== intent || !path.at(-1).running) return false;
+    const count = (kind) => books.eventsOf(path.at(-1), kind, paymentHash).length;
+    return count('paymentClaimable') > (mayBeOver ? 0 : count('paymentReceived') + count('paymentReturned'));
+  };
+  const payment = random.pick(books.payments.filter(awaitsDecision));
+  if (!payment) return false;
+  const { path, paymentHash, hold } = payment;
+  trace.act(`${path.at(-1).name} ${intent}s the held payment ${paymentHash}`);
+  hold.isReleased ||= intent === 'claim';
+  path.at(-1).call(async (node) => {
+    const { status } = await (hold.isReleased
+      ? node.claimHeldPayment(hold.preimage)
+      : node.failHeldPayment(paymentHash));
+    hold.isConfirmed ||= status === 'succeeded';
+  });
+};
+
 export const PAYMENTS: Action[] = [
-  { name: 'pay', weight: 70, perform: pay },
+  { name: 'pay', weight: 40, perform: pay('invoice', byInvoice) },
+  { name: 'pay a hold invoice', weight: 16, perform: pay('hold invoice', byHoldInvoice) },
+  { name: 'keysend', weight: 7, perform: pay('keysend', byKeysend) },
   { name: 'pay again', weight: 12, perform: payAgain },
+  { name: 'claim a held payment', weight: 40, perform: decide('claim') },
+  { name: 'fail a held payment', weight: 40, perform: decide('fail') },
 ];

@@ -4,7 +4,7 @@ import { forceClosesHaveCause } from './force-closes.ts';
 import { cheatsLose } from './justice.ts';
 import { noErrors } from './logs.ts';
 import type { Outcome } from './outcome.ts';
-import { paymentsAreResolved } from './payments.ts';
+import { nothingIsOfferedTwice, paymentsAreResolved } from './payments.ts';
 import { honestNodesKeepTheirMoney } from './wealth.ts';
 
 /** A check yields a sentence for each violation. To add one, write it in this folder and list it here. */
@@ -14,6 +14,7 @@ type Checks<Subject> = Record<string, (subject: Subject) => Iterable<string>>;
 export const CONSTANT_CHECKS: Checks<World> = {
   'no internal error': noErrors,
   'no needless force-close': forceClosesHaveCause,
+  'nothing is offered twice': nothingIsOfferedTwice,
 };
 
 /** Run once every channel is closed and resolved. */

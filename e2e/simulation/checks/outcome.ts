@@ -1,5 +1,4 @@
 import { type Outpoint, txidOf } from '../../../src/bitcoin/transaction.ts';
-import type { Payment } from '../../../src/node/api.ts';
 import { faucetScript } from '../../../src/sandbox/chain/faucet.ts';
 import type { KnownTransaction } from '../../../src/sandbox/chain/ledger.ts';
 import { FIRST_HEIGHT } from '../../../src/sandbox/chain/regtest-chain.ts';
@@ -7,6 +6,7 @@ import { equalBytes, toHex } from '../../../src/values/bytes.ts';
 import type { SimulatedNode } from '../world/simulated-node.ts';
 import type { World } from '../world/world.ts';
 import { type Closing, readClosing } from './closings.ts';
+import { readSettlement, type Settlement } from './settlements.ts';
 import { walletScripts } from './wallet-scripts.ts';
 
 export interface UnspentOutput {
@@ -25,8 +25,8 @@ export interface Outcome {
   readonly unspent: readonly UnspentOutput[];
   /** For each channel whose funding output is spent. */
   readonly closings: readonly Closing[];
-  /** What each node has stored. */
-  readonly payments: ReadonlyMap<SimulatedNode, readonly Payment[]>;
+  /** For each payment in the books. */
+  readonly settlements: readonly Settlement[];
 }
 
 export const sum = (amounts: readonly bigint[]): bigint => amounts.reduce((total, amount) => total + amount, 0n);
@@ -53,6 +53,6 @@ export async function readOutcome(world: World): Promise<Outcome> {
     transactions: confirmed.filter(({ spent }) => !spent.some(isFaucet)),
     unspent,
     closings: books.channels.flatMap((channel) => readClosing(world, channel) ?? []),
-    payments,
+    settlements: books.payments.map((payment) => readSettlement(payment, payments)),
   };
 }

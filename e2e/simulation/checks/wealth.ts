@@ -1,4 +1,5 @@
 import { UNECONOMIC } from '../world/assumptions.ts';
+import { gainsAlong } from '../world/payments.ts';
 import type { SimulatedNode } from '../world/simulated-node.ts';
 import { ANCHOR, type Closing, isDust } from './closings.ts';
 import { type Outcome, sum, walletBalance } from './outcome.ts';
@@ -12,27 +13,20 @@ interface Entry {
 
 const exactly = (what: string, amount: bigint): Entry => ({ what, least: amount, most: amount });
 
-const wasReported = ({ world }: Outcome, kind: string, paymentHash: string): boolean =>
-  [...world.books.events.values()].some((event) => event.kind === kind && event.paymentHash === paymentHash);
-
-const succeeded = (outcome: Outcome, paymentHash: string): boolean => wasReported(outcome, 'paymentSent', paymentHash);
-
-/** The payee took it and the payer gave it up, which the check of payments allows only past dust or a cheat. */
-const isHalfMade = (outcome: Outcome, paymentHash: string): boolean =>
-  wasReported(outcome, 'paymentReceived', paymentHash) && !succeeded(outcome, paymentHash);
-
 function* offChain(outcome: Outcome, node: SimulatedNode): Iterable<Entry> {
-  const { books } = outcome.world;
   for (const { channel } of outcome.closings) {
     if (channel.funder === node) yield exactly('gifts', -channel.push);
     if (channel.fundee === node) yield exactly('gifts', channel.push);
   }
-  for (const { path, gains, paymentHash } of books.payments.filter(({ path }) => path.includes(node))) {
-    const gain = gains[path.indexOf(node)];
-    if (succeeded(outcome, paymentHash)) yield exactly('payments', gain);
-    else if (gain > 0n && isHalfMade(outcome, paymentHash)) {
-      yield { what: 'half-made payments', least: 0n, most: gain };
-    }
+  for (const { payment, settled, unpaid } of outcome.settlements) {
+    const { path, parts } = payment;
+    if (!path.includes(node)) continue;
+    const gainFrom = (some) => sum(some.map(({ delivered }) => gainsAlong(path, delivered)[path.indexOf(node)]));
+    yield exactly('payments', gainFrom(settled));
+    // The payee took what the payer gave up, which the check of payments allows only past dust or a cheat.
+    if (unpaid === 0n || node === path[0]) continue;
+    const most = node === path.at(-1) ? unpaid : gainFrom(parts) - gainFrom(settled);
+    yield { what: 'half-made payments', least: 0n, most };
   }
 }
 
@@ -59,9 +53,10 @@ function* closingCosts(outcome: Outcome, closing: Closing, node: SimulatedNode):
   }
   for (const htlc of htlcs) {
     const { amount, taker } = htlc;
-    const rightful = succeeded(outcome, htlc.paymentHash) ? htlc.receiver : htlc.offerer;
+    const { settled, unpaid } = outcome.settlements.find(({ payment }) => payment.paymentHash === htlc.paymentHash);
+    const rightful = settled.length > 0 ? htlc.receiver : htlc.offerer;
     // Which end bears it depends on whether the preimage crossed before the close, which the chain does not show.
-    const isDisputed = taker !== rightful || (node === htlc.receiver && isHalfMade(outcome, htlc.paymentHash));
+    const isDisputed = taker !== rightful || (node === htlc.receiver && unpaid > 0n);
     if (isDust(htlc) && isDisputed) yield { what: 'dust HTLCs', least: -amount, most: taker === node ? amount : 0n };
     else if (taker === node) yield exactly('rounding', -(amount % 1000n));
   }

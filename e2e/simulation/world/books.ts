@@ -1,22 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
 import { formatOutpoint, type Transaction, txidOf } from '../../../src/bitcoin/transaction.ts';
 import type { MonitorSetup } from '../../../src/lightning/monitor/state.ts';
 import type { MonitorChange } from '../../../src/lightning/monitor/updates.ts';
 import type { CommitmentState } from '../../../src/lightning/transactions/commitment.ts';
+import type { Htlc } from '../../../src/lightning/transactions/ledger.ts';
 import type { NodeEvent } from '../../../src/node/events.ts';
 import type { Watch } from '../../../src/node/ports/watch.ts';
+import { storedMonitor } from '../../../test/commitments.ts';
+import { type BookedPayment, ownParts } from './payments.ts';
 import type { SimulatedNode } from './simulated-node.ts';
 import type { Trace } from './trace.ts';
-
-/** An invoice that the simulator has told a node to pay, perhaps several times. Amounts are in msat. */
-export interface BookedPayment {
-  readonly invoice: string;
-  readonly paymentHash: string;
-  readonly amount: bigint;
-  /** From the payer to the payee. */
-  readonly path: readonly SimulatedNode[];
-  /** What each node of the path gains if it succeeds, by the simulator's own arithmetic. */
-  readonly gains: readonly bigint[];
-}
 
 /** What one end has told its monitor, in memory: a crash may have undone some of it. */
 export interface ChannelEnd {
@@ -24,6 +17,9 @@ export interface ChannelEnd {
   readonly setup: MonitorSetup;
   readonly holderCommitments: CommitmentState[];
   readonly counterpartyCommitments: CommitmentState[];
+  /** Those of the last commitment that it signed for its peer, and that no crash has undone. */
+  signedHtlcs: readonly Htlc[];
+  isClosed: boolean;
 }
 
 /** A channel that the simulator has told a node to open. */
@@ -75,6 +71,7 @@ export class Books {
 
   sawEvent(node: SimulatedNode, event: NodeEvent): void {
     this.events.set(`${node.name}/${event.id}`, { ...event, node });
+    if (event.kind === 'paymentFailed') this.#paymentOf(event);
     const channel = this.channel(event.channelId);
     const details = [channel?.name, event.paymentHash, event.cause, event.reason].filter(Boolean);
     this.trace.note(`${node.name} reports ${event.kind} ${details.join(' ')}`);
@@ -94,6 +91,15 @@ export class Books {
         this.channels.find(({ ends }) => ends.some(isSpent)),
         node,
       );
+    }
+  }
+
+  /** To be called before the node starts. What it had signed but not stored never left it. */
+  async sawRestart(node: SimulatedNode): Promise<void> {
+    for (const end of this.channels.flatMap(({ ends }) => ends).filter((each) => each.node === node)) {
+      if (end.isClosed) continue;
+      const monitor = await storedMonitor(node.disk.contents, end.setup.channelId);
+      end.signedHtlcs = monitor?.counterpartyCommitments.at(-1).ledger.htlcs ?? [];
     }
   }
 
@@ -126,12 +132,28 @@ export class Books {
       setup,
       holderCommitments: [holderCommitment],
       counterpartyCommitments: [...counterpartyCommitments],
+      signedHtlcs: [],
+      isClosed: false,
     });
   }
 
   #sawChange(end: ChannelEnd, change: MonitorChange): void {
     if (change.kind === 'holderCommitment') end.holderCommitments.push(change.commitment);
-    if (change.kind === 'counterpartyCommitment') end.counterpartyCommitments.push(change.commitment);
+    if (change.kind === 'closed') end.isClosed = true;
+    if (change.kind !== 'counterpartyCommitment') return;
+    end.counterpartyCommitments.push(change.commitment);
+    end.signedHtlcs = change.commitment.ledger.htlcs;
+    for (const part of ownParts(end.signedHtlcs)) {
+      const { parts } = this.#paymentOf(part);
+      if (!parts.some((known) => isDeepStrictEqual(known, part))) parts.push(part);
+    }
+  }
+
+  /** This is also where the hash of a keysend is learnt. */
+  #paymentOf({ paymentId, paymentHash }): BookedPayment {
+    const payment = this.payments.find((each) => each.keysendId === paymentId || each.paymentHash === paymentHash);
+    payment.paymentHash = paymentHash;
+    return payment;
   }
 
   #sawFailure(channel: BookedChannel, node: SimulatedNode): void {

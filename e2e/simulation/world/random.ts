@@ -13,6 +13,10 @@ export class Random {
     return Buffer.from(this.#entropy(4)).readUInt32BE() / 2 ** 32;
   }
 
+  bytes(length: number): Uint8Array {
+    return this.#entropy(length);
+  }
+
   chance(probability: number): boolean {
     return this.fraction() < probability;
   }

@@ -39,7 +39,7 @@ export class SimulatedNode {
   constructor(
     private readonly world: World,
     readonly name: string,
-    readonly config: Pick<NodeConfig, 'anchors' | 'forwarding'>,
+    readonly config: Pick<NodeConfig, 'anchors' | 'forwarding' | 'forwardingDelayMs' | 'resourceMode'>,
   ) {
     this.seed = seededEntropy(`${name}/seed`)(64);
     this.disk = new Disk(world.trace);
@@ -52,6 +52,7 @@ export class SimulatedNode {
 
   async start(): Promise<void> {
     const { chain, books, sabotage } = this.world;
+    await books.sawRestart(this);
     const process: Process = { isAlive: true, source: localChain(chain), signer: slowSigner(), watch: slowWatch() };
     this.process = process;
     const mounted = this.disk.mount(() => process.isAlive);
@@ -69,7 +70,7 @@ export class SimulatedNode {
     process.node = await openNode({
       ...shared,
       network: 'regtest',
-      config: { forwardingDelayMs: 0, ...this.config },
+      config: this.config,
       funds: process.wallet,
       dial: async (url) => this.#dial(process, url),
       signer: (own) => process.signer.signer(sabotage.signer?.(own) ?? own),

@@ -87,6 +87,8 @@ export class World {
     for (const link of this.links) link.isSlow = false;
     await this.settle();
     for (let waited = 0; waited < RECOVERY_MS && !this.#hasRecovered(); waited += TICK_MS) await this.wait(TICK_MS);
+    // Blocks take no time here, so a forward could otherwise pause through any number of them.
+    for (const { config } of this.nodes.slice(1, -1)) await this.wait(config.forwardingDelayMs);
     this.#recoveredAt = this.height;
   }
 
