@@ -86,3 +86,25 @@ describe.for(CHANNEL_TYPES)('%s', (type) => {
     expect([leyden.channel(ours), bob.channel(ours)].map(balanceOf)).toEqual([429_989_000n, 570_011_000n]);
   });
 });
+
+test('Leyden → LDK → Leyden', async ({ network }) => {
+  const [alice, carol] = [await network.leyden({}, 'alice'), await network.leyden({}, 'carol')];
+  const bob = await network.ldk({}, 'bob');
+  const [incoming, outgoing] = [await network.open(alice, bob, PUSH), await network.open(bob, carol, PUSH)];
+  await hintsArrive(network, carol);
+
+  const { invoice, paymentId } = carol.createInvoice(100_000_000n);
+  expect(await alice.pay(invoice)).toMatchObject({ status: 'succeeded', amount: 100_000_000n, fee: 11_000n });
+  expect(await bob.event('paymentForwarded')).toMatchObject({ amount: 100_000_000n, fee: 11_000n });
+  expect(await carol.event('paymentReceived')).toMatchObject({ paymentId, amount: 100_000_000n });
+
+  // Bob knows nothing of attribution, and Carol's refusal is still read as hers.
+  const { payee, amount, paymentSecret, routeHints } = decodeInvoice(invoice);
+  const unknown = { payee, amount, paymentSecret, routeHints, paymentHash: 'ab'.repeat(32) };
+  const refused = await alice.outcome(await alice.wallet.node.payHash(unknown));
+  expect(refused.failure).toContain('The recipient refused the payment');
+
+  await network.settled(incoming, alice, bob);
+  await network.settled(outgoing, bob, carol);
+  expect([alice.channel(incoming), carol.channel(outgoing)].map(balanceOf)).toEqual([399_989_000n, 600_000_000n]);
+});
