@@ -47,6 +47,8 @@ export interface HtlcSet extends SetTerms {
   readonly parts: readonly Part[];
   /** When the first part came, in milliseconds since the epoch. */
   readonly startedAt: number;
+  /** The preimage, if some parts are claimed and a monitor refused it for others. Claiming is then all that is left. */
+  readonly revealed?: Uint8Array;
 }
 
 export interface SetContext {
@@ -109,6 +111,8 @@ const giveBack = (set: HtlcSet, kind: PayeeFailure, height: number, reason: stri
   effects: [...refuseAll(set, kind, height).effects, { kind: 'returned', set, reason }],
 });
 
+const claim = (set: HtlcSet, preimage: Uint8Array): SetStep => ({ effects: [{ kind: 'claim', set, preimage }] });
+
 /** Why not every part can be claimed safely. The preimage would let the nodes on the way take those that we cannot. */
 function obstacle(set: HtlcSet, { height, isPending }: SetContext): string | undefined {
   if (!set.parts.every(({ htlc }) => isPending(htlc))) return 'A channel that carried the payment has closed.';
@@ -151,11 +155,7 @@ export function addPart(before: HtlcSet | undefined, arrival: Arrival, context: 
   if ((before && !agree(before, terms)) || obstacle(set, context)) {
     return refuseAll(set, 'incorrectOrUnknownPaymentDetails', height);
   }
-  if (isComplete(set)) {
-    return preimage
-      ? { effects: [{ kind: 'claim', set, preimage }] }
-      : { state: set, effects: [{ kind: 'held', set }] };
-  }
+  if (isComplete(set)) return preimage ? claim(set, preimage) : { state: set, effects: [{ kind: 'held', set }] };
   const isTooMuch = before ? set.parts.length >= MAX_PARTS : context.incompleteSets(set.purpose) >= MAX_INCOMPLETE_SETS;
   return isTooMuch ? refuseAll(set, 'temporaryNodeFailure', height) : { state: set, effects: [] };
 }
@@ -166,6 +166,7 @@ export const timeOut = (set: HtlcSet, { height }: SetContext): SetStep =>
 
 /** Fails a set that can no longer be claimed whole, well before any of its HTLCs could close a channel. */
 export function review(set: HtlcSet, context: SetContext): SetStep {
+  if (set.revealed) return claim(set, set.revealed);
   const reason = obstacle(set, context);
   if (!reason) return { state: set, effects: [] };
   return isComplete(set)
@@ -176,9 +177,17 @@ export function review(set: HtlcSet, context: SetContext): SetStep {
 /** The user has the preimage of a held payment. If that comes too late, it stays secret and the payment goes back. */
 export function claimHeld(set: HtlcSet, preimage: Uint8Array, context: SetContext): SetStep {
   const reviewed = review(set, context);
-  return reviewed.state && isComplete(set) ? { effects: [{ kind: 'claim', set, preimage }] } : reviewed;
+  return reviewed.state && isComplete(set) ? claim(set, preimage) : reviewed;
 }
 
 /** The user declines a held payment. */
-export const failHeld = (set: HtlcSet, failure: PayeeFailure, { height }: SetContext): SetStep =>
-  isComplete(set) ? giveBack(set, failure, height, 'The payment was declined.') : { state: set, effects: [] };
+export function failHeld(set: HtlcSet, failure: PayeeFailure, { height }: SetContext): SetStep {
+  if (set.revealed) return claim(set, set.revealed);
+  return isComplete(set) ? giveBack(set, failure, height, 'The payment was declined.') : { state: set, effects: [] };
+}
+
+/** A `claim` could not be carried out in full. `revealed` is its preimage, if that has left for any of the parts. */
+export function claimRefused(set: HtlcSet, revealed: Uint8Array | undefined, { height }: SetContext): SetStep {
+  if (revealed) return { state: { ...set, revealed }, effects: [] };
+  return set.purpose === 'hold' ? { state: set, effects: [] } : refuseAll(set, 'temporaryNodeFailure', height);
+}

@@ -18,4 +18,5 @@ export const storedHtlcSet: Codec<HtlcSet> = record({
   paymentSecret: [10, bytes32, 'optional'],
   metadata: [12, rest, 'optional'],
   customRecords: [14, storedCustomRecords, 'optional'],
+  revealed: [16, bytes32, 'optional'],
 });

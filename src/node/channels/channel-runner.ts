@@ -40,7 +40,8 @@ export class ChannelRunner {
   /** Effects in order, each with the connection that it was meant for. */
   #held: { readonly effect: Effect; readonly peer?: Peer }[];
   #isReleasing = false;
-  #isBatching = false;
+  /** Whether the holding cell waits for a delay to run out, or has done so and leaves at the first chance. */
+  #batch: 'waiting' | 'due' | undefined;
   /** Updates of other channels' monitors that must complete before this channel moves on. */
   #dependencies: { readonly runner: ChannelRunner; readonly updateId: number }[] = [];
 
@@ -105,12 +106,15 @@ export class ChannelRunner {
     else this.#record = record;
     this.host.stirred(this);
 
+    const hasBacklog = this.#held.length > 0;
     for (const effect of effects) {
       // A preimage is worth most at once, and an event is stored with the state that it reports.
       if (effect.kind === 'htlcFulfilled' || effect.kind === 'ready' || effect.kind === 'closed') this.#perform(effect);
       else if (effect.kind !== 'monitor') this.#held.push({ effect, peer: this.#peer });
     }
-    this.#releaseHeld();
+    // Older outcomes are left to `proceed`: our caller may be halfway through changing the payment that they concern.
+    if (hasBacklog) this.#storeHeld();
+    else this.#releaseHeld();
   }
 
   connected(peer: Peer): void {
@@ -135,15 +139,18 @@ export class ChannelRunner {
     this.#releaseHeld();
     this.#readInbox();
     if (this.#isBlocked || this.#inbox.length > 0) return true;
-    return this.live !== undefined && !this.#attempt(() => advance(this.channel, this.context, this.#isBatching));
+    const isBatching = this.#batch === 'waiting';
+    const isDone = !this.live || this.#attempt(() => advance(this.channel, this.context, isBatching));
+    if (this.#batch === 'due' && !this.live?.holdingCell.length) this.#batch = undefined;
+    return !isDone;
   }
 
-  /** Keeps the holding cell unsigned for a while. A delay that is running is not extended, so none can last for ever. */
+  /** Keeps the holding cell unsigned for a while. Nothing is delayed twice, or steady traffic could hold it for ever. */
   delayFlush(milliseconds: number): void {
-    if (this.#isBatching || milliseconds <= 0) return;
-    this.#isBatching = true;
+    if (this.#batch || milliseconds <= 0) return;
+    this.#batch = 'waiting';
     this.host.services.environment.clock.after(milliseconds, () => {
-      this.#isBatching = false;
+      this.#batch = 'due';
       if (this.live) this.host.stirred(this);
     });
   }
@@ -227,6 +234,10 @@ export class ChannelRunner {
       this.#perform(next.effect, next.peer);
     }
     this.#isReleasing = false;
+    this.#storeHeld();
+  }
+
+  #storeHeld(): void {
     const heldOutcomes = this.#held.map(({ effect }) => effect).filter(isOutcome);
     const stored = this.#record.heldOutcomes;
     const isStored = stored.length === heldOutcomes.length && stored.every((outcome, i) => outcome === heldOutcomes[i]);

@@ -51,6 +51,8 @@ export class HtlcSwitch {
   offer(channelId: ChannelId, offer: HtlcOffer): string | undefined {
     const runner = this.channels.get(channelId);
     if (!runner?.live) return 'The channel is closed.';
+    // Its expiry may have passed already, and we would have to close the channel as soon as we found out.
+    if (this.services.chain.isStale) return 'The node has lost touch with the chain. Check its server, and try again.';
     const result = offerHtlc(runner.live, offer, runner.context);
     if ('refusal' in result) return result.refusal;
     runner.apply(result);

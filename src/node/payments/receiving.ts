@@ -10,6 +10,7 @@ import {
   amountOf,
   claimDeadline,
   claimHeld,
+  claimRefused,
   failHeld,
   type HtlcSet,
   isComplete,
@@ -26,7 +27,7 @@ import { inboundPaymentId } from '../../lightning/receiving/payment-id.ts';
 import { type Phantom, peelForPhantom } from '../../lightning/receiving/phantom.ts';
 import { storedHtlcSet } from '../../lightning/receiving/records.ts';
 import { msat } from '../../values/amounts.ts';
-import { LeydenError, present } from '../../values/errors.ts';
+import { LeydenError, messageOf, present } from '../../values/errors.ts';
 import type { PaymentHash } from '../../values/ids.ts';
 import type { ChainObserver } from '../chain-view.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
@@ -117,7 +118,13 @@ export class Receiving implements ChainObserver {
   }
 
   viewChanged(): void {
-    for (const set of this.sets.values()) this.#apply(set.paymentHash, review(set, this.#context));
+    for (const set of [...this.sets.values()]) {
+      try {
+        this.#apply(set.paymentHash, review(set, this.#context));
+      } catch (error) {
+        this.services.environment.log('error', `Internal error: ${messageOf(error)}`);
+      }
+    }
   }
 
   #take(final: FinalHtlc, payee: Payee): void {
@@ -179,6 +186,24 @@ export class Receiving implements ChainObserver {
     this.#timers.set(paymentHash, clock.after(timeLeft(set, clock.now()), expire));
   }
 
+  /** Throws what a monitor throws, with no part left forgotten. */
+  #claimAll(set: HtlcSet, preimage: Uint8Array): void {
+    let { revealed } = set;
+    const errors: unknown[] = [];
+    for (const { htlc } of set.parts) {
+      try {
+        this.htlcs.claim(htlc, preimage);
+        revealed = preimage;
+      } catch (error) {
+        errors.push(error);
+        if (!revealed) break;
+      }
+    }
+    if (errors.length === 0) return;
+    this.#apply(set.paymentHash, claimRefused(set, revealed, this.#context));
+    throw errors[0];
+  }
+
   #perform(effect: SetEffect): void {
     if (effect.kind === 'refuse') return this.htlcs.refuse(effect.htlc, effect.failure);
     const { journal, events } = this.services;
@@ -195,7 +220,7 @@ export class Receiving implements ChainObserver {
 
     switch (effect.kind) {
       case 'claim':
-        for (const { htlc } of parts) this.htlcs.claim(htlc, effect.preimage);
+        this.#claimAll(set, effect.preimage);
         journal.put(PAYMENTS, id, { ...payment, status: 'succeeded', preimage: effect.preimage });
         events.emit(id, {
           kind: 'paymentReceived',

@@ -76,7 +76,10 @@ export class Sending {
     journal.checkWritable();
     if (options.paymentId !== undefined) {
       checkHexId('payment id', options.paymentId);
-      checkUnused(await journal.read(PAYMENTS, options.paymentId));
+      const known = await journal.read(PAYMENTS, options.paymentId);
+      // The caller will take this answer to mean that the payment cannot be lost any more.
+      if (known) await journal.durable();
+      checkUnused(known);
     }
     const id = options.paymentId ?? (toHex(environment.entropy(32)) as PaymentId);
     await this.#withRoutes(makeOrder(), options, (plan, routes) => this.#start(id, plan, routes));
@@ -85,8 +88,9 @@ export class Sending {
 
   async abandon(id: PaymentId): Promise<void> {
     const { services, book } = this.#parts;
-    book.abandon(id);
-    if ((await services.journal.read(PAYMENTS, id))?.direction === 'sent') return;
+    const known = await services.journal.read(PAYMENTS, id);
+    // Only now, since the payment may have started during the read.
+    if (known?.direction === 'sent') return book.abandon(id);
     throw new LeydenError('unknownPayment', 'No payment was sent with this id.');
   }
 
