@@ -1,0 +1,140 @@
+import { derivePhantom } from '../lightning/receiving/phantom.ts';
+import { AddressBook } from './address-book.ts';
+import type { NodeOptions } from './api.ts';
+import type { Changes } from './changes.ts';
+import { ChannelDesk } from './channels/channel-desk.ts';
+import { ChannelManager } from './channels/channel-manager.ts';
+import { CHANNELS } from './channels/channel-table.ts';
+import { FUNDINGS, Fundings } from './channels/fundings.ts';
+import { reconcile } from './channels/reconcile.ts';
+import { FeeReserve } from './claims/fee-reserve.ts';
+import { nodeFeatures } from './config.ts';
+import { loadForwarding } from './forwarding/forwarding.ts';
+import { Gossip } from './gossip/gossip.ts';
+import { claimStore } from './load-services.ts';
+import { ChainMonitor } from './monitors/chain-monitor.ts';
+import { HtlcSwitch } from './payments/htlc-switch.ts';
+import { HTLC_SETS, Receiving } from './payments/receiving.ts';
+import { Sending } from './payments/sending.ts';
+import { SendingBook } from './payments/sending-book.ts';
+import { PeerManager } from './peers/peer-manager.ts';
+import { Router } from './routing/router.ts';
+import type { Services } from './services.ts';
+
+/** Builds the parts of a node from its store, and connects them. It only reads: nothing happens until `startParts`. */
+export async function loadParts(options: NodeOptions, services: Services, changes: Changes) {
+  const { network, config, keys, environment, journal } = services;
+  const phantom = options.phantomSeed && derivePhantom(options.phantomSeed, network.name, keys.nodeId);
+  const [addresses, channelRecords, pendingFundings] = await Promise.all([
+    AddressBook.load(journal),
+    journal.load(CHANNELS),
+    journal.load(FUNDINGS),
+  ]);
+  const monitors = await ChainMonitor.load(services);
+  const reconciled = await reconcile(channelRecords, monitors.monitors, monitors.store);
+  const htlcSets = await journal.load(HTLC_SETS);
+  const router = await Router.load(services);
+  const book = await SendingBook.load(services, reconciled.overtaken);
+  const watch = options.watch?.(monitors) ?? monitors;
+  const channels = new ChannelManager(services, watch, (id, outcome) => htlcs.outcome(id, outcome));
+  const fundings = new Fundings(services, channels, pendingFundings);
+  const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
+    received: (...arrival) => receiving.received(...arrival),
+    phantom: (forward) => receiving.receivedForPhantom(forward),
+    forward: (forward) => forwarding.dispatch(forward),
+    forwardEnded: (...ending) => forwarding.guard?.resolved(...ending),
+    resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
+  });
+  const receiving = new Receiving(services, channels, htlcs, htlcSets, phantom);
+  const sending = new Sending({ services, book, router, channels, htlcs, changes });
+  const forwarding = await loadForwarding(services, channels, htlcs);
+  const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
+  const gossip = await Gossip.load(services, channels);
+  const peers = new PeerManager({
+    nodeSecret: keys.nodeSecret,
+    network,
+    features: nodeFeatures(config),
+    dial: options.dial,
+    environment,
+    handler: desk,
+    gossip,
+    customMessages: options.customMessages,
+    hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
+    onChange: changes.announce,
+  });
+
+  return {
+    services,
+    changes,
+    addresses,
+    monitors,
+    reconciled,
+    router,
+    book,
+    channels,
+    fundings,
+    receiving,
+    sending,
+    forwarding,
+    desk,
+    gossip,
+    peers,
+  };
+}
+
+export type Parts = Awaited<ReturnType<typeof loadParts>>;
+
+/** Sets the parts going, each after those that it relies on. Returns the function that stops them. */
+export function startParts(parts: Parts): () => Promise<void> {
+  const {
+    services,
+    changes,
+    monitors,
+    reconciled,
+    router,
+    book,
+    channels,
+    fundings,
+    receiving,
+    forwarding,
+    desk,
+    gossip,
+    peers,
+  } = parts;
+  const { journal, events, chain, graph, funds, signer } = services;
+  claimStore(services);
+  book.resume();
+  monitors.resume();
+  channels.resume(reconciled);
+  forwarding.guard?.resume(monitors.monitors);
+  fundings.resume();
+  graph.resume();
+  gossip.resume(changes);
+  forwarding.interceptor.resume(
+    reconciled.overtaken.flatMap(({ inFlight, missed }) => [...inFlight, ...missed.map(({ htlc }) => htlc)]),
+  );
+  receiving.resume(reconciled.overtaken);
+  funds.keepReserve(new FeeReserve(monitors));
+  const subscriptions = [
+    chain.follow([monitors, channels, fundings, forwarding.interceptor, forwarding.guard ?? {}, receiving]),
+    () => monitors.stop(),
+  ];
+  const signerReady = () => {
+    desk.signerReady();
+    monitors.signerReady();
+    gossip.review();
+  };
+  if (signer.onReady) subscriptions.push(signer.onReady(signerReady));
+
+  return async () => {
+    for (const cancel of subscriptions) cancel();
+    receiving.stop();
+    events.stop();
+    await journal.stop();
+    peers.stop();
+    changes.stop();
+    await gossip.stop();
+    await graph.stop();
+    await router.stop();
+  };
+}
