@@ -39,8 +39,8 @@ function applyRevocation(monitor: ChannelMonitor, secret: Uint8Array): Updated {
   const htlcs = ledger.htlcs.map((htlc) =>
     htlc.source && staying.has(htlc.id) ? { ...htlc, source: undefined } : htlc,
   );
-  const leaving = htlcs.filter((htlc) => htlc.source);
-  const revoked = htlcs.length > 0 ? [{ number, htlcs, preimages: preimagesFor(leaving, monitor.preimages) }] : [];
+  const ending = htlcs.filter(({ offerer, source }) => source || offerer === 'counterparty');
+  const revoked = htlcs.length > 0 ? [{ number, htlcs, preimages: preimagesFor(ending, monitor.preimages) }] : [];
   const irrevocableBelow = htlcs.reduce(
     (below, { offerer, id }) => (offerer === 'counterparty' ? Math.max(below, id + 1) : below),
     monitor.irrevocableBelow ?? 0,

@@ -81,6 +81,6 @@ export interface RevokedCommitment {
   readonly number: number;
   /** Only those that left the channel with this commitment keep their `source`. */
   readonly htlcs: readonly Htlc[];
-  /** For those of our own offers that left the channel fulfilled. */
+  /** For those of our own offers that left the channel fulfilled, and for those of theirs that we have claimed. */
   readonly preimages: readonly KnownPreimage[];
 }

@@ -47,7 +47,7 @@ export interface HtlcSet extends SetTerms {
   readonly parts: readonly Part[];
   /** When the first part came, in milliseconds since the epoch. */
   readonly startedAt: number;
-  /** The preimage, if some parts are claimed and a monitor refused it for others. Claiming is then all that is left. */
+  /** The preimage, if it has left for some parts and perhaps not for all. Claiming is then all that is left. */
   readonly revealed?: Uint8Array;
 }
 

@@ -23,6 +23,8 @@ export interface Overtaken {
   readonly inFlight: readonly Htlc[];
   /** What became of our other offers while the channel's record was not looking. */
   readonly missed: readonly HtlcResolution[];
+  /** Every preimage that the monitor holds, or has held since then. */
+  readonly preimages: readonly KnownPreimage[];
 }
 
 export interface Reconciled {
@@ -59,16 +61,20 @@ async function replay(monitor: ChannelMonitor, channel: Channel | undefined, sto
   );
   const inFlight = held.filter(({ kind }) => kind === 'htlcFailed').map(({ htlc }) => htlc);
   const missed = held.filter(({ kind }) => kind === 'htlcFulfilled');
+  const preimages = [...monitor.preimages];
   const end = revokedCount(monitor.revocations);
   const first = channel?.kind === 'closed' ? end : revokedCount(stale?.revocations ?? []);
   for (let number = first; number < end; number++) {
     const revoked = await store.revokedCommitment(monitor.channelId, number);
-    if (revoked) missed.push(...resolutions(revoked.htlcs, revoked.preimages));
+    if (!revoked) continue;
+    missed.push(...resolutions(revoked.htlcs, revoked.preimages));
+    preimages.push(...revoked.preimages);
   }
   // What is left never got beyond the holding cell.
   const accountedFor = new Set([...held, ...missed].map(({ htlc }) => keyOf(htlc)));
   const unsent = stale ? fullestLedger(stale).htlcs.filter((htlc) => !accountedFor.has(keyOf(htlc))) : [];
-  return { monitor, wasClosed: channel?.kind === 'closed', inFlight, missed: [...missed, ...resolutions(unsent, [])] };
+  missed.push(...resolutions(unsent, []));
+  return { monitor, wasClosed: channel?.kind === 'closed', inFlight, missed, preimages };
 }
 
 /** Only reads. Rejects with `storageOutOfStep` if a monitor is behind its channel or missing. */

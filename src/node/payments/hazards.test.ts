@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { statusOf } from '../../../test/closing-stories.ts';
+import { faultyStore } from '../../../test/faulty-store.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol } from '../../../test/node-network.ts';
 import { slowWatch } from '../../../test/slow-ports.ts';
@@ -7,6 +8,7 @@ import { paymentHashOf } from '../../lightning/forwarding/preimage.ts';
 import { decodeInvoice } from '../../lightning/invoices/decode.ts';
 
 const ID = 'ab'.repeat(32);
+const preimage = new Uint8Array(32).fill(5);
 const htlcsOf = ({ node }) => node.channels().flatMap(({ pendingHtlcs }) => pendingHtlcs);
 
 /** An invoice of Carol's whose cheaper hint leads nowhere, so that paying it takes a second attempt. */
@@ -110,9 +112,21 @@ test('a forward whose delay has run out does not wait for the delays of later on
   expect(await statusOf(alice, overdue)).toBe('succeeded');
 });
 
-describe('when a monitor refuses the preimage of a payment in two parts', () => {
-  const preimage = new Uint8Array(32).fill(5);
+test.each([false, true])('old records do not call a claimed payment returned (peer away: %s)', async (isAway) => {
+  const { alice, bob } = await aliceAndBob();
+  const request = { paymentHash: paymentHashOf(preimage), amount: 50_000_000n, description: '' };
+  const { invoice, paymentId } = bob.node.createHoldInvoice(request);
+  await alice.pay(invoice);
+  if (isAway) await alice.stop();
+  const commits = bob.store.batches.length;
+  await bob.node.claimHeldPayment(preimage);
+  await settle();
+  const ofMonitors = ({ namespace }) => /^node\/(monitor|revoked)/.test(namespace);
+  await bob.restart(faultyStore(bob.store.batches.map((all, i) => (i < commits ? all : all.filter(ofMonitors)))));
+  expect([await statusOf(bob, paymentId), bob.eventsOf('paymentReturned')]).toEqual(['succeeded', []]);
+});
 
+describe('when a monitor refuses the preimage of a payment in two parts', () => {
   /** Bob's monitors take `taken` preimages, and no more until `mend`. */
   async function refusingBob(taken) {
     let left = taken;

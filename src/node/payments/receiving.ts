@@ -31,6 +31,7 @@ import { LeydenError, messageOf, present } from '../../values/errors.ts';
 import type { PaymentHash } from '../../values/ids.ts';
 import type { ChainObserver } from '../chain-view.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
+import type { Overtaken } from '../channels/reconcile.ts';
 import type { Table } from '../journal.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { Services } from '../services.ts';
@@ -62,9 +63,17 @@ export class Receiving implements ChainObserver {
     this.invoicing = new Invoicing(services, channels, phantom);
   }
 
-  /** Call once the channels are running. */
-  resume(): void {
+  /** Call once the channels are running. The `overtaken` monitors may know that a held payment has been claimed. */
+  resume(overtaken: readonly Overtaken[]): void {
     for (const set of this.sets.values()) this.#setTimer(set.paymentHash, set);
+    for (const { monitor, preimages } of overtaken) {
+      for (const { paymentHash, preimage: revealed } of preimages) {
+        const set = this.sets.get(paymentHash);
+        if (set && isComplete(set) && set.parts.some(({ htlc }) => htlc.channelId === monitor.channelId)) {
+          this.#apply(paymentHash, { state: { ...set, revealed }, effects: [] });
+        }
+      }
+    }
   }
 
   stop(): void {
