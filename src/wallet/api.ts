@@ -4,11 +4,16 @@ import type { NodeConfig } from '../node/config.ts';
 import type { EventHandler } from '../node/events.ts';
 import type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
 import type { Cancel, Environment } from '../node/ports/environment.ts';
+import type { Http } from '../node/ports/http.ts';
 import type { SnapshotSource } from '../node/ports/snapshots.ts';
 import type { Dial } from '../node/ports/sockets.ts';
 import type { Page, PageRequest, Store } from '../node/ports/store.ts';
-import type { FeeratePerKw, Msat, Sat } from '../values/amounts.ts';
+import type { Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, Txid } from '../values/ids.ts';
+import type { NameResolver } from './names/resolver.ts';
+import type { Review, ReviewOptions, SuccessAction } from './review.ts';
+
+export type * from './review.ts';
 
 export interface WalletOptions {
   /** A BIP 39 recovery phrase, as a person would type it. The wallet does not store it. */
@@ -21,6 +26,10 @@ export interface WalletOptions {
   readonly environment: Environment;
   /** Where to fetch the graph from. The other way, the setting `peerGossip`, takes far longer. */
   readonly snapshots?: SnapshotSource;
+  /** Makes the resolver of BIP 353 names, which may ask through the node. Without it, names cannot be paid. */
+  readonly names?: (node: LightningNode) => NameResolver;
+  /** For LNURL and Lightning addresses, which cannot be used without it. */
+  readonly http?: Http;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
@@ -41,18 +50,23 @@ export interface Wallet {
   /** An address for receiving on chain. It stays the same until it has been paid. */
   receiveAddress(): string;
   /** Makes a Lightning invoice. Once it is paid, it appears in the activity with its `paymentId` as the id. */
-  requestPayment(request?: PaymentWanted): Promise<CreatedInvoice>;
+  requestPayment(request?: PaymentWanted): Promise<PaymentRequested>;
+  /** A BOLT 12 offer for any amount, which can be paid many times. It stays the same across restarts. */
+  reusableOffer(): Promise<string>;
+  /** Makes a code that pays whoever claims it first. Until then, or until it expires, it is a pending payment. */
+  createRefund(refund: RefundWanted): Promise<{ readonly refund: string; readonly paymentId: PaymentId }>;
 
   /**
-   * Reads an invoice, an address or a `bitcoin:` URI, and works out what paying it would cost. Nothing is sent or
-   * reserved. Rejects with the reason if it cannot be paid: `wrongNetwork`, `expired`, `insufficientFunds`, `noRoute`….
+   * Reads any request, and works out what acting on it would cost. A name is looked up and an LNURL's server is asked,
+   * but no money is sent or reserved. Rejects with the reason: `wrongNetwork`, `expired`, `noRoute`….
    */
   review(text: string, options?: ReviewOptions): Promise<Review>;
   /**
    * Pays exactly what was reviewed, and resolves once the payment is stored: follow it with `activityItem`.
+   * For a `claim` or a `login` review, it does that.
    * Calling it again gives the same payment. A review lasts ten minutes; after that this rejects with `expired`.
    */
-  send(reviewId: string): Promise<Activity>;
+  send(reviewId: string): Promise<Activity | Claimed | LoggedIn>;
 
   /** Connects to the peer if a `url` is given, and opens a channel from on-chain funds. */
   openChannel(request: OpenChannelRequest & { readonly url?: string }): Promise<ChannelId>;
@@ -149,57 +163,42 @@ export interface PaymentWanted {
   readonly expirySeconds?: number;
 }
 
-export interface ReviewOptions {
-  /** For a request that names no amount. On chain it is whole satoshis, or `all` for every spendable coin. */
-  readonly amount?: Msat | 'all';
-  /** For a request that can be paid both ways. The default is Lightning, and on chain if that cannot be done. */
-  readonly method?: 'lightning' | 'onchain';
-  /** Lightning: 1% of the amount plus 50 sat by default. */
-  readonly maxFee?: Msat;
-  /** On chain: the default is the server's estimate for about an hour. */
-  readonly feerate?: FeeratePerKw;
+export interface PaymentRequested extends CreatedInvoice {
+  /** A BIP 321 URI with the wallet's address and this invoice, for one QR code that any wallet can pay. */
+  readonly uri: string;
 }
 
-/** The request leaves the amount to the payer: ask for one, and review again. */
-export interface AmountNeeded {
-  readonly kind: 'amountNeeded';
-  readonly method: 'lightning' | 'onchain';
-  /** Other people's text. */
-  readonly description?: string;
-}
-
-interface Priced {
-  /** What `send` takes. */
-  readonly id: string;
-  /** What the recipient gets. */
+export interface RefundWanted {
   readonly amount: Msat;
-  /** The fee that is expected. */
-  readonly fee: Msat;
-  /** The payment never costs more than this. On chain it equals `fee`. */
-  readonly maxFee: Msat;
-  /** Other people's text. */
   readonly description?: string;
+  readonly expirySeconds?: number;
+  /** 1% of the amount plus 50 sat by default. */
+  readonly maxFee?: Msat;
 }
 
-export interface LightningReview extends Priced {
-  readonly kind: 'lightning';
-  readonly payee: NodeId;
-  /** When the invoice expires, in milliseconds since the epoch. */
-  readonly expiresAt: number;
+/** The other side has our invoice. Once it pays, `activityItem(id)` has the payment; until then it has nothing. */
+export interface Claimed {
+  readonly kind: 'claim';
+  readonly id: PaymentId;
+  readonly status: 'pending';
+  readonly amount: Msat;
 }
 
-export interface OnchainReview extends Priced {
-  readonly kind: 'onchain';
-  readonly address: string;
-  readonly feerate: FeeratePerKw;
-  /** Why Lightning is not used, if the request offered it. */
-  readonly lightningProblem?: string;
+/** The site has accepted the login. It is not kept in the activity. */
+export interface LoggedIn {
+  readonly kind: 'login';
+  /** The public key, in hex, by which this site and no other knows the wallet. */
+  readonly id: string;
+  readonly status: 'succeeded';
+  readonly domain: string;
 }
-
-export type Review = AmountNeeded | LightningReview | OnchainReview;
 
 export interface LightningActivity extends Payment {
   readonly kind: 'lightning';
+  /** The name or the domain that was paid. */
+  readonly recipient?: string;
+  /** What an LNURL server has to say, once the payment has succeeded. */
+  readonly successAction?: SuccessAction;
 }
 
 export interface OnchainActivity {
