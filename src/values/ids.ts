@@ -14,6 +14,8 @@ export type ChannelId = HexId<'channel'>;
 export type PaymentHash = HexId<'paymentHash'>;
 /** Names one payment, sent or received, across all its attempts and across restarts. 32 bytes. */
 export type PaymentId = HexId<'payment'>;
+/** Names one BOLT 12 offer, and so all the payments to it. 32 bytes. */
+export type OfferId = HexId<'offer'>;
 
 /** BOLT 7: block height, index in the block and output index in 8 bytes; or an alias of the same size. */
 export type ShortChannelId = bigint & { readonly id: 'shortChannel' };

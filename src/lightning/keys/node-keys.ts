@@ -10,6 +10,8 @@ export interface NodeKeys {
   readonly channelsKey: Uint8Array;
   /** Lets us recognise our own invoices without storing them. */
   readonly invoiceKey: Uint8Array;
+  /** Lets us recognise our own offers, invoice requests and refunds without storing them. */
+  readonly offerKey: Uint8Array;
 }
 
 /**
@@ -29,5 +31,6 @@ export function deriveNodeKeys(seed: Uint8Array, networkName: string): NodeKeys 
     nodeSecret,
     channelsKey: deriveKey(root, 'channels'),
     invoiceKey: deriveKey(root, 'invoices'),
+    offerKey: deriveKey(root, 'offers'),
   };
 }
