@@ -8,6 +8,8 @@ export type ErrorCode =
   | 'invalidAddress'
   | 'invalidAmount'
   | 'invalidPhrase'
+  | 'invalidProof'
+  | 'nameUnresolved'
   | 'unrecognisedRequest'
   | 'unsupportedRequest'
   | 'wrongNetwork'
