@@ -24,6 +24,10 @@ export class AddressBook {
     return new AddressBook(journal, await journal.load(ADDRESSES));
   }
 
+  urlOf(nodeId: NodeId): string | undefined {
+    return this.addresses.get(nodeId)?.url;
+  }
+
   remember(nodeId: NodeId, url: string): void {
     if (this.addresses.get(nodeId)?.url === url) return;
     this.addresses.set(nodeId, { url });

@@ -7,6 +7,7 @@ import type { EventHandler } from './events.ts';
 import type { ForwardingApi } from './forwarding/api.ts';
 import type { GossipApi } from './gossip/api.ts';
 import type { GraphApi } from './graph/api.ts';
+import type { MessagesApi } from './messages/api.ts';
 import type { HistoryApi } from './payments/history-api.ts';
 import type { ReceivingApi } from './payments/receiving-api.ts';
 import type { SendingApi } from './payments/sending-api.ts';
@@ -24,6 +25,7 @@ import type { ResourcesApi } from './resources/api.ts';
 export type * from './channels/api.ts';
 export type * from './gossip/api.ts';
 export type * from './graph/api.ts';
+export type * from './messages/api.ts';
 export type * from './payments/history-api.ts';
 export type * from './payments/receiving-api.ts';
 export type * from './payments/sending-api.ts';
@@ -63,6 +65,7 @@ export interface NodeOptions {
 export interface LightningNode
   extends PeersApi,
     GossipApi,
+    MessagesApi,
     ChannelsApi,
     ForwardingApi,
     ResourcesApi,

@@ -124,8 +124,10 @@ export const nodeFeatures = ({ acceptKeysend, anchors, peerGossip }: NodeConfig)
     simpleClose: 'optional',
     scidAlias: 'optional',
     attributionData: 'optional',
+    onionMessages: 'optional',
     zeroConf: 'optional',
     basicMpp: 'optional',
+    routeBlinding: 'optional',
     keysend: acceptKeysend ? 'optional' : undefined,
     anchors: anchors ? 'optional' : undefined,
   });

@@ -6,6 +6,7 @@ import { forwardingApi } from './forwarding/api.ts';
 import { gossipApi } from './gossip/api.ts';
 import { graphApi } from './graph/api.ts';
 import { loadServices } from './load-services.ts';
+import { messagesApi } from './messages/api.ts';
 import { loadParts, startParts } from './parts.ts';
 import { historyApi } from './payments/history-api.ts';
 import { receivingApi } from './payments/receiving-api.ts';
@@ -37,6 +38,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     channelResources: () => forwarding.guard?.describe() ?? [],
     graph: graphApi(graph, network),
     ...gossipApi(gossip),
+    ...messagesApi(parts.messenger),
     ...historyApi(journal.store),
     handleEvents: (handler) => events.handleWith(handler),
     onChange: (listener) => changes.listen(listener),

@@ -12,6 +12,7 @@ import { nodeFeatures } from './config.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
 import { Gossip } from './gossip/gossip.ts';
 import { claimStore } from './load-services.ts';
+import { OnionMessenger } from './messages/onion-messenger.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
 import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { HTLC_SETS, Receiving } from './payments/receiving.ts';
@@ -50,7 +51,8 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const forwarding = await loadForwarding(services, channels, htlcs);
   const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
   const gossip = await Gossip.load(services, channels);
-  const peers = new PeerManager({
+  const messenger = new OnionMessenger({ services, channels, addresses, gossip, peers: () => peers });
+  const peers: PeerManager = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
     features: nodeFeatures(config),
@@ -58,6 +60,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     environment,
     handler: desk,
     gossip,
+    messenger,
     customMessages: options.customMessages,
     hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
     onChange: changes.announce,
@@ -78,6 +81,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     forwarding,
     desk,
     gossip,
+    messenger,
     peers,
   };
 }

@@ -44,6 +44,13 @@ export type {
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';
 export type { InterceptedHtlc } from '../node/forwarding/interceptor.ts';
+export type {
+  BlindedPath,
+  MessageHandler,
+  OutgoingMessage,
+  PathOptions,
+  ReceivedMessage,
+} from '../node/messages/api.ts';
 export type { ChannelBalances } from '../node/monitors/channel-balances.ts';
 export { openNode } from '../node/open-node.ts';
 export type { CustomMessageHandler } from '../node/peers/peer.ts';

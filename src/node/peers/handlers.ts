@@ -4,8 +4,9 @@ import { type Features, featuresFromBits } from '../../wire/features.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
 import { type GossipMessage, isOnlyGossip } from '../../wire/messages/gossip.ts';
 import type { ChannelMessage, UnknownMessage } from '../../wire/messages/index.ts';
+import type { OnionMessage } from '../../wire/messages/onion-message.ts';
 import type { Log } from '../ports/environment.ts';
-import type { CustomMessageHandler, GossipHandler, Peer, PeerHandler } from './peer.ts';
+import type { CustomMessageHandler, GossipHandler, OnionHandler, Peer, PeerHandler } from './peer.ts';
 
 type Watcher = Omit<PeerHandler, 'message'>;
 
@@ -28,6 +29,7 @@ export class Handlers {
   constructor(
     private readonly handler: PeerHandler,
     private readonly gossip: GossipHandler | undefined,
+    private readonly messenger: OnionHandler | undefined,
     customHandlers: readonly CustomMessageHandler[],
     private readonly log: Log,
   ) {
@@ -44,6 +46,7 @@ export class Handlers {
     this.#watchers = [
       handler,
       ...(gossip ? [gossip] : []),
+      ...(messenger ? [messenger] : []),
       ...customHandlers.map((custom) => ({
         connected: (peer: Peer) => custom.connected?.(peer.nodeId, peer.features),
         disconnected: (peer: Peer) => custom.disconnected?.(peer.nodeId),
@@ -61,8 +64,9 @@ export class Handlers {
     }
   }
 
-  message(peer: Peer, message: ChannelMessage | GossipMessage): void {
+  message(peer: Peer, message: ChannelMessage | GossipMessage | OnionMessage): void {
     this.#guard(peer, message.type, () => {
+      if (message.type === 'onionMessage') return this.messenger?.message(peer, message);
       if (!isOnlyGossip(message)) this.handler.message(peer, message);
       if (isOnlyGossip(message) || message.type === 'channelUpdate') this.gossip?.message(peer, message);
     });

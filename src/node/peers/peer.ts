@@ -2,6 +2,7 @@ import type { NodeId } from '../../values/ids.ts';
 import type { Features } from '../../wire/features.ts';
 import type { GossipMessage } from '../../wire/messages/gossip.ts';
 import type { ChannelMessage } from '../../wire/messages/index.ts';
+import type { OnionMessage } from '../../wire/messages/onion-message.ts';
 
 /** One connection, after `init`. A reconnection is a new `Peer`, so a late message cannot stray into it. */
 export interface Peer {
@@ -9,7 +10,7 @@ export interface Peer {
   /** What the peer advertised in `init`. */
   readonly features: Features;
   /** Does nothing once this connection has ended. */
-  send(message: ChannelMessage | GossipMessage): void;
+  send(message: ChannelMessage | GossipMessage | OnionMessage): void;
   /** How much was sent and has not left yet. */
   bufferedBytes(): number;
   /** Ends this connection. The handler hears of it before this returns. */
@@ -27,6 +28,11 @@ export interface PeerHandler {
 /** A `PeerHandler` for BOLT 7. A `channel_update` goes to both kinds. */
 export interface GossipHandler extends Omit<PeerHandler, 'message'> {
   message(peer: Peer, message: GossipMessage): void;
+}
+
+/** A `PeerHandler` for onion messages. */
+export interface OnionHandler extends Omit<PeerHandler, 'message'> {
+  message(peer: Peer, message: OnionMessage): void;
 }
 
 /** Adds a protocol of your own on top of Lightning connections, with message types from 32768 up. */
