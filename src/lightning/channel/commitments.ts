@@ -35,7 +35,7 @@ function messageFor(channelId: ChannelId, update: Update): ChannelMessage {
   switch (update.kind) {
     case 'add': {
       const { offerer, source, ...shared } = update.htlc;
-      return { type: 'updateAddHtlc', channelId, ...shared, onion: update.onion };
+      return { type: 'updateAddHtlc', channelId, ...shared, onion: update.onion, pathKey: update.pathKey };
     }
     case 'fulfill': {
       const { id, preimage, attribution } = update;
@@ -151,8 +151,8 @@ function outcomesOf(updates: readonly Update[], before: LiveChannel, after: Live
   return updates.flatMap((update): Effect[] => {
     if (update.kind === 'fee' || update.kind === 'fulfill') return [];
     if (update.kind === 'add') {
-      const { htlc, onion } = update;
-      return [{ kind: 'htlcArrived', htlc, onion, refusal: arrivalRefusal(after, context, fullest, htlc) }];
+      const { htlc, onion, pathKey } = update;
+      return [{ kind: 'htlcArrived', htlc, onion, pathKey, refusal: arrivalRefusal(after, context, fullest, htlc) }];
     }
     const htlc = present(findHtlc(before.ledger, 'holder', update.id), 'the failed HTLC');
     return [{ kind: 'htlcFailed', htlc, failure: update }];

@@ -7,7 +7,9 @@ import type { Context } from './policy.ts';
 import { type AddUpdate, type Channel, isUsable, type LiveChannel, type Rejection, type Update } from './state.ts';
 import { type Effect, type Step, step, tellMonitor } from './step.ts';
 
-export type HtlcOffer = Omit<Htlc, 'offerer' | 'id'> & Required<Pick<Htlc, 'source'>> & { readonly onion: Uint8Array };
+export type HtlcOffer = Omit<Htlc, 'offerer' | 'id'> &
+  Required<Pick<Htlc, 'source'>> &
+  Pick<AddUpdate, 'onion' | 'pathKey'>;
 
 const withQueued = (channel: LiveChannel, update: Update): LiveChannel => ({
   ...channel,
@@ -38,12 +40,12 @@ function refusalOf(channel: LiveChannel, htlc: Htlc, { policy, height }: Context
 /** Queues an HTLC, or says in a sentence why the channel cannot take it. */
 export function offerHtlc(
   channel: LiveChannel,
-  { onion, ...offer }: HtlcOffer,
+  { onion, pathKey, ...offer }: HtlcOffer,
   context: Context,
 ): Step<LiveChannel> | { readonly refusal: string } {
   const htlc: Htlc = { ...offer, offerer: 'holder', id: channel.nextHtlcId.holder };
   const refusal = refusalOf(channel, htlc, context);
-  return refusal ? { refusal } : step(withQueued(channel, { kind: 'add', htlc, onion }));
+  return refusal ? { refusal } : step(withQueued(channel, { kind: 'add', htlc, onion, pathKey }));
 }
 
 /** Whether the counterparty's HTLC is irrevocable, and we have not answered it. */

@@ -34,7 +34,7 @@ function counterpartyCanAfford(terms: Terms, ledger: Ledger): boolean {
 }
 
 export function receiveAdd(channel: ConnectedChannel, message: UpdateAddHtlc): Result {
-  const { id, amount, paymentHash, cltvExpiry, onion, accountable, skimmedFee } = message;
+  const { id, amount, paymentHash, cltvExpiry, onion, pathKey, accountable, skimmedFee } = message;
   const limits = channel.terms.holder;
   const expectedId = channel.nextHtlcId.counterparty + channel.session.proposed.filter(isAdd).length;
   if (id !== expectedId) return violation(`update_add_htlc has id ${id}, and the next is ${expectedId}`);
@@ -42,7 +42,7 @@ export function receiveAdd(channel: ConnectedChannel, message: UpdateAddHtlc): R
   if (cltvExpiry > MAX_CLTV_EXPIRY) return violation('an HTLC expires at a time instead of a height');
 
   const htlc: Htlc = { offerer: 'counterparty', id, amount, paymentHash, cltvExpiry, accountable, skimmedFee };
-  const state = withProposed(channel, { kind: 'add', htlc, onion });
+  const state = withProposed(channel, { kind: 'add', htlc, onion, pathKey });
   const ledger = nextHolderLedger(state);
   const offered = ledger.htlcs.filter((each) => each.offerer === 'counterparty');
   if (offered.length > limits.maxAcceptedHtlcs) return violation(`more than ${limits.maxAcceptedHtlcs} HTLCs at once`);

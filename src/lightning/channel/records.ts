@@ -23,7 +23,7 @@ const fulfillFields = { preimage: [2, bytes32], attribution } as const;
 const malformedFields = { onionHash: [2, bytes32], failureCode: [4, u16] } as const;
 
 const update: Codec<Update> = variant({
-  add: [0, record({ htlc: [0, storedHtlc], onion: [2, rest] })],
+  add: [0, record({ htlc: [0, storedHtlc], onion: [2, rest], pathKey: [4, storedPoint, 'optional'] })],
   fulfill: [1, record({ id: [0, u48], ...fulfillFields })],
   fail: [2, record({ id: [0, u48], ...failFields })],
   malformed: [3, record({ id: [0, u48], ...malformedFields })],
@@ -111,7 +111,15 @@ const failure: Codec<HtlcFailure> = variant({
 });
 
 export const storedHtlcOutcome: Codec<HtlcOutcome> = variant({
-  htlcArrived: [0, record({ htlc: [0, storedHtlc], onion: [2, rest], refusal: [4, text, 'optional'] })],
+  htlcArrived: [
+    0,
+    record({
+      htlc: [0, storedHtlc],
+      onion: [2, rest],
+      refusal: [4, text, 'optional'],
+      pathKey: [6, storedPoint, 'optional'],
+    }),
+  ],
   htlcFulfilled: [1, record({ htlc: [0, storedHtlc], ...fulfillFields })],
   htlcFailed: [2, record({ htlc: [0, storedHtlc], failure: [2, failure] })],
 });

@@ -14,6 +14,8 @@ export interface AddUpdate {
   /** In the holding cell its id means nothing yet: ids must be consecutive, and it may never be sent. */
   readonly htlc: Htlc;
   readonly onion: Uint8Array;
+  /** Inside a blinded path: what the next node needs to open the onion. */
+  readonly pathKey?: Uint8Array;
 }
 
 /** How the receiver of an HTLC says no. */

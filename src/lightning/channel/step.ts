@@ -18,7 +18,13 @@ export type HtlcFailure =
 /** What the rest of the node has to act on. */
 export type HtlcOutcome =
   /** The counterparty's HTLC is irrevocable. With a `refusal` it must be failed: taking it would put us at risk. */
-  | { readonly kind: 'htlcArrived'; readonly htlc: Htlc; readonly onion: Uint8Array; readonly refusal?: string }
+  | {
+      readonly kind: 'htlcArrived';
+      readonly htlc: Htlc;
+      readonly onion: Uint8Array;
+      readonly pathKey?: Uint8Array;
+      readonly refusal?: string;
+    }
   /** May be repeated. */
   | {
       readonly kind: 'htlcFulfilled';

@@ -1,6 +1,7 @@
 /** BOLT 4's checks on an incoming HTLC, once its onion is open. Each returns the failure to answer with, if any. */
 
 import { EMPTY } from '../../values/bytes.ts';
+import { relayedAmount } from '../blinding/relay.ts';
 import { FAIL_BACK_BUFFER, GRACE_BLOCKS, MAX_CLTV_DISTANCE } from '../deadlines.ts';
 import type { Failure } from '../onion/failures.ts';
 import { type FinalPayload, invalidPayload } from '../onion/payloads.ts';
@@ -24,9 +25,11 @@ export function forwardFailure(
   const { amount, cltvExpiry } = next;
   // Only a recipient can agree to be held accountable, so without its consent in the onion a node has forged the signal.
   if (accountable && !next.upgradeAccountability) return invalidPayload(UPGRADE_ACCOUNTABILITY);
-  if (incoming.amount < amount + forwardingFee(policy, amount)) {
-    return { kind: 'feeInsufficient', amount: incoming.amount, channelUpdate };
-  }
+  // A blinded hop rounds in the recipient's favour, which now and then leaves it a millisatoshi short of its usual fee.
+  const isPaid = incoming.blinding
+    ? amount <= relayedAmount(policy, incoming.amount)
+    : amount + forwardingFee(policy, amount) <= incoming.amount;
+  if (!isPaid) return { kind: 'feeInsufficient', amount: incoming.amount, channelUpdate };
   if (incoming.cltvExpiry < cltvExpiry + policy.cltvExpiryDelta) {
     return { kind: 'incorrectCltvExpiry', cltvExpiry, channelUpdate };
   }

@@ -12,7 +12,7 @@ export interface Forward {
   /** Whether the previous node holds us accountable for resolving it promptly. The signal must be passed on. */
   readonly accountable?: true;
   /** What our layer of the onion says, and the layers that are left. */
-  readonly next: ForwardPayload & { readonly onion: Uint8Array };
+  readonly next: ForwardPayload & { readonly onion: Uint8Array; readonly pathKey?: Uint8Array };
 }
 
 export const storedForward: Codec<Forward> = record({
@@ -27,6 +27,7 @@ export const storedForward: Codec<Forward> = record({
       cltvExpiry: [4, u32],
       onion: [6, rest],
       upgradeAccountability: [7, flag, 'optional'],
+      pathKey: [8, rest, 'optional'],
     }),
   ],
 });

@@ -2,7 +2,8 @@ import type { Msat } from '../../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, ShortChannelId } from '../../values/ids.ts';
 import { type Codec, flag, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat, bytes32, channelId, nodeId, paymentId, shortChannelId } from '../../wire/fields.ts';
-import { record, records, variant } from '../../wire/record.ts';
+import { oneOf, record, records, variant } from '../../wire/record.ts';
+import type { Blinding } from '../onion/payment-onion.ts';
 
 /** An HTLC that was offered to us, with all that it takes to settle or fail it later. */
 export interface IncomingHtlc {
@@ -16,6 +17,8 @@ export interface IncomingHtlc {
   readonly phantomSecret?: Uint8Array;
   /** When it became irrevocable, in milliseconds since the epoch: attribution data says how long we held it. */
   readonly arrivedAt?: number;
+  /** It came by a blinded path, of which our answer must give nothing away. */
+  readonly blinding?: Blinding;
 }
 
 /** A node on the path of one of our payments. */
@@ -60,6 +63,7 @@ export const storedIncomingHtlc: Codec<IncomingHtlc> = record({
   sharedSecret: [8, bytes32],
   phantomSecret: [10, bytes32, 'optional'],
   arrivedAt: [11, u48, 'optional'],
+  blinding: [12, record({ role: [0, oneOf('introduction', 'inside')], sha256OfOnion: [2, bytes32] }), 'optional'],
 });
 
 const storedPathHop: Codec<PathHop> = record({

@@ -3,7 +3,8 @@ import type { Rejection } from '../channel/state.ts';
 import type { HtlcFailure } from '../channel/step.ts';
 import { attributeFailure, attributeSuccess } from '../onion/attribution.ts';
 import { createFailurePacket, wrapFailurePacket } from '../onion/failure-packet.ts';
-import { type Failure, failureFromMalformed } from '../onion/failures.ts';
+import { type Failure, failureCode, failureFromMalformed } from '../onion/failures.ts';
+import type { Blinding } from '../onion/payment-onion.ts';
 import { TEMPORARY_CHANNEL_FAILURE } from './checks.ts';
 import type { IncomingHtlc } from './htlc-source.ts';
 
@@ -20,9 +21,21 @@ function passedBack(incoming: IncomingHtlc, downstream: Failed, now: number): Fa
   return { kind: 'fail', reason, attribution };
 }
 
+/**
+ * BOLT 2: the one answer from a blinded path, whatever went wrong and wherever. The introduction node owes the payer
+ * attribution as any other does, but with no hold time, which would tell how far the HTLC got.
+ */
+function blindedRejection({ sharedSecret }: IncomingHtlc, { role, sha256OfOnion }: Blinding): Rejection {
+  const failure = { kind: 'invalidOnionBlinding', sha256OfOnion } as const;
+  if (role === 'inside') return { kind: 'malformed', onionHash: sha256OfOnion, failureCode: failureCode(failure) };
+  const reason = createFailurePacket(sharedSecret, failure);
+  return { kind: 'fail', reason, attribution: attributeFailure(sharedSecret, reason, 0) };
+}
+
 /** Our own refusal. As a phantom's it goes back through our real node, like any other from downstream. */
 export function rejectionFor(incoming: IncomingHtlc, failure: Failure, now: number): Rejection {
-  const { sharedSecret, phantomSecret } = incoming;
+  const { sharedSecret, phantomSecret, blinding } = incoming;
+  if (blinding) return blindedRejection(incoming, blinding);
   const secret = phantomSecret ?? sharedSecret;
   const reason = createFailurePacket(secret, failure);
   const own = { kind: 'fail', reason, attribution: attributeFailure(secret, reason, heldMs(incoming, now)) } as const;
@@ -31,6 +44,7 @@ export function rejectionFor(incoming: IncomingHtlc, failure: Failure, now: numb
 
 /** What we tell upstream when the HTLC that we forwarded has failed. */
 export function upstreamRejection(incoming: IncomingHtlc, failure: HtlcFailure, now: number): Rejection {
+  if (incoming.blinding) return blindedRejection(incoming, incoming.blinding);
   switch (failure.kind) {
     case 'fail':
       return passedBack(incoming, failure, now);
@@ -44,7 +58,13 @@ export function upstreamRejection(incoming: IncomingHtlc, failure: HtlcFailure, 
 }
 
 /** The attribution for our `update_fulfill_htlc`. `downstream` is the one that came with the preimage, if any. */
-export function successAttribution(incoming: IncomingHtlc, now: number, downstream?: Uint8Array): Uint8Array {
+export function successAttribution(
+  incoming: IncomingHtlc,
+  now: number,
+  downstream?: Uint8Array,
+): Uint8Array | undefined {
+  if (incoming.blinding)
+    return incoming.blinding.role === 'inside' ? undefined : attributeSuccess(incoming.sharedSecret, 0);
   const held = heldMs(incoming, now);
   const inner = incoming.phantomSecret ? attributeSuccess(incoming.phantomSecret, held) : downstream;
   return attributeSuccess(incoming.sharedSecret, held, inner);

@@ -38,6 +38,8 @@ export interface FinalPayload {
   readonly upgradeAccountability?: true;
   /** Records that BOLT 4 does not define. A payee must refuse a payment with an even one that it does not know. */
   readonly customRecords?: readonly TlvRecord[];
+  /** In place of `paymentData`, at the end of a blinded path. */
+  readonly viaPath?: { readonly pathId: Uint8Array; readonly totalAmount: Msat };
 }
 
 const truncatedMsat = tu64 as Codec<Msat>;

@@ -8,6 +8,7 @@ import { verifyInboundPayment } from '../invoices/inbound-secrets.ts';
 import type { Failure } from '../onion/failures.ts';
 import type { FinalPayload } from '../onion/payloads.ts';
 import type { Arrival, SetTerms } from './htlc-set.ts';
+import { openPathId } from './path-id.ts';
 
 const KEYSEND_RECORD = 5482373484n;
 const PREIMAGE_LENGTH = 32;
@@ -28,6 +29,13 @@ export interface Payee {
   readonly knownCustomRecords: readonly bigint[];
 }
 
+/** What names the invoice: the payer's word, or ours from the end of a blinded path. */
+function paymentDataOf({ paymentData, viaPath }: FinalPayload, { invoiceKey }: Payee) {
+  if (!viaPath) return paymentData;
+  const contents = openPathId(invoiceKey, viaPath.pathId);
+  return contents && { ...contents, totalAmount: viaPath.totalAmount };
+}
+
 /**
  * The part that an HTLC is, or the failure to answer it with. A fee that the last node skimmed off counts as any other
  * shortfall. `now` is in milliseconds since the epoch.
@@ -37,7 +45,8 @@ export function examine(
   payee: Payee,
   { height, now }: { readonly height: number; readonly now: number },
 ): Arrival | Failure {
-  const { amount, paymentData, metadata } = payload;
+  const { amount, metadata } = payload;
+  const paymentData = paymentDataOf(payload, payee);
   const keysendPreimage = payload.customRecords?.find(({ type }) => type === KEYSEND_RECORD)?.value;
   const customRecords = payload.customRecords?.filter(({ type }) => type !== KEYSEND_RECORD);
   const unknownRecords = customRecords?.filter(({ type }) => !payee.knownCustomRecords.includes(type));

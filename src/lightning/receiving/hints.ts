@@ -18,18 +18,25 @@ const USUAL_HINTS = 3;
 const MAX_HINTS = 10;
 
 /**
- * No hints if our announced channels have room for `amount`, so that the others stay private. Otherwise the channels
+ * None if our announced channels have room for `amount`, so that the others stay private. Otherwise the channels
  * with the most room, as many as a payment in parts would need.
  */
-export function chooseHints(entrances: readonly Entrance[], amount: Msat | undefined): RouteHint[] {
+export function chooseEntrances<E extends Entrance>(
+  entrances: readonly E[],
+  amount: Msat | undefined,
+): (E & { readonly hop: HintHop })[] {
   if (total(entrances.filter(({ isAnnounced }) => isAnnounced)) >= (amount ?? 1n)) return [];
-  const hints: RouteHint[] = [];
+  const chosen: (E & { readonly hop: HintHop })[] = [];
   let covered = msat(0);
-  for (const { hop, amount: room } of [...entrances].sort((a, b) => Number(b.amount - a.amount))) {
+  for (const entrance of [...entrances].sort((a, b) => Number(b.amount - a.amount))) {
+    const { hop, amount: room } = entrance;
     const isNeeded = room > 0n && (amount === undefined || covered < amount);
-    if (!hop || hints.length >= (isNeeded ? MAX_HINTS : USUAL_HINTS)) continue;
-    hints.push([hop]);
+    if (!hop || chosen.length >= (isNeeded ? MAX_HINTS : USUAL_HINTS)) continue;
+    chosen.push({ ...entrance, hop });
     covered = msat(covered + room);
   }
-  return hints;
+  return chosen;
 }
+
+export const chooseHints = (entrances: readonly Entrance[], amount: Msat | undefined): RouteHint[] =>
+  chooseEntrances(entrances, amount).map(({ hop }) => [hop]);

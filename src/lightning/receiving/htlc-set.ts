@@ -7,6 +7,7 @@ import { FAIL_BACK_BUFFER } from '../deadlines.ts';
 import { unknownPayment } from '../forwarding/checks.ts';
 import type { IncomingHtlc } from '../forwarding/htlc-source.ts';
 import type { Failure } from '../onion/failures.ts';
+import type { InvoiceContext } from './path-id.ts';
 
 /** The least that BOLT 4 advises, and well within the 90 seconds that an accountable invoice promises. */
 export const MPP_TIMEOUT_MS = 60_000;
@@ -27,6 +28,8 @@ export interface SetTerms {
   readonly paymentSecret?: Uint8Array;
   readonly metadata?: Uint8Array;
   readonly customRecords?: readonly TlvRecord[];
+  /** From a blinded path, where it is bound to the secret, so parts cannot differ on it. */
+  readonly context?: InvoiceContext;
 }
 
 export interface Part {

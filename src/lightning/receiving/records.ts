@@ -4,6 +4,7 @@ import { oneOf, record, records } from '../../wire/record.ts';
 import { bigLength, bigSize, type TlvRecord } from '../../wire/tlv.ts';
 import { storedIncomingHtlc } from '../forwarding/htlc-source.ts';
 import type { HtlcSet } from './htlc-set.ts';
+import { storedInvoiceContext } from './path-id.ts';
 
 export const storedCustomRecords: Codec<readonly TlvRecord[]> = repeated(
   struct({ type: bigSize, value: sized(bigLength, rest) }),
@@ -19,4 +20,5 @@ export const storedHtlcSet: Codec<HtlcSet> = record({
   metadata: [12, rest, 'optional'],
   customRecords: [14, storedCustomRecords, 'optional'],
   revealed: [16, bytes32, 'optional'],
+  context: [17, storedInvoiceContext, 'optional'],
 });

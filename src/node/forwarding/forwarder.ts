@@ -5,11 +5,11 @@ import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { Failure } from '../../lightning/onion/failures.ts';
 import { type Msat, msat } from '../../values/amounts.ts';
 import type { ChannelId } from '../../values/ids.ts';
-import { decode, u16 } from '../../wire/codec.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { HtlcSwitch } from '../payments/htlc-switch.ts';
 import type { ResourceGuard } from '../resources/resource-guard.ts';
 import type { Services } from '../services.ts';
+import { pauseAtRandom } from './random-pause.ts';
 
 /** Passes other people's HTLCs on to our channels. */
 export class Forwarder {
@@ -53,6 +53,7 @@ export class Forwarder {
       paymentHash,
       cltvExpiry: next.cltvExpiry,
       onion: next.onion,
+      pathKey: next.pathKey,
       source: { kind: 'forward', incoming },
       accountable,
       skimmedFee,
@@ -65,9 +66,6 @@ export class Forwarder {
 
   /** A random pause lets forwards share a signature, and hides from an observer which came in with which. */
   #batch(channelId: ChannelId): void {
-    const { config, environment } = this.services;
-    if (config.forwardingDelayMs === 0) return;
-    const fraction = decode(u16, environment.entropy(2)) / 0xffff;
-    this.channels.delayFlush(channelId, Math.ceil(fraction * config.forwardingDelayMs));
+    pauseAtRandom(this.services, this.channels, channelId, this.services.config.forwardingDelayMs);
   }
 }

@@ -1,3 +1,4 @@
+import type { NextHop } from '../../lightning/blinding/relay.ts';
 import {
   failHtlc,
   fulfillHtlc,
@@ -5,7 +6,7 @@ import {
   isUnanswered,
   offerHtlc,
 } from '../../lightning/channel/holding-cell.ts';
-import type { Rejection } from '../../lightning/channel/state.ts';
+import { isUsable, type Rejection } from '../../lightning/channel/state.ts';
 import type { HtlcOutcome, HtlcResolution } from '../../lightning/channel/step.ts';
 import { TEMPORARY_CHANNEL_FAILURE } from '../../lightning/forwarding/checks.ts';
 import type { Forward } from '../../lightning/forwarding/forward.ts';
@@ -16,9 +17,13 @@ import type { FinalPayload } from '../../lightning/onion/payloads.ts';
 import { peelPaymentOnion } from '../../lightning/onion/payment-onion.ts';
 import type { Htlc } from '../../lightning/transactions/ledger.ts';
 import { msat } from '../../values/amounts.ts';
-import type { ChannelId, PaymentHash } from '../../values/ids.ts';
+import type { ChannelId, PaymentHash, ShortChannelId } from '../../values/ids.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
+import { pauseAtRandom } from '../forwarding/random-pause.ts';
 import type { Services } from '../services.ts';
+
+/** How many times the longest pause before a forward an introduction node may wait with a failure: a few hops' worth. */
+const BLINDED_FAILURE_PAUSES = 10;
 
 type Arrival = Extract<HtlcOutcome, { kind: 'htlcArrived' }>;
 
@@ -96,16 +101,31 @@ export class HtlcSwitch {
   }
 
   /** Once a channel has closed there is nobody to tell: its HTLCs time out on chain. */
-  #reject({ channelId, id }: Pick<IncomingHtlc, 'channelId' | 'id'>, rejection: Rejection): void {
+  #reject(
+    { channelId, id, blinding }: Pick<IncomingHtlc, 'channelId' | 'id' | 'blinding'>,
+    rejection: Rejection,
+  ): void {
     const runner = this.channels.get(channelId);
-    if (runner?.live) runner.apply(failHtlc(runner.live, id, rejection));
+    if (!runner?.live) return;
+    runner.apply(failHtlc(runner.live, id, rejection));
+    if (blinding?.role !== 'introduction') return;
+    // BOLT 4: how soon the answer comes would tell a prober how far into the path it got.
+    const longestMs = BLINDED_FAILURE_PAUSES * this.services.config.forwardingDelayMs;
+    pauseAtRandom(this.services, this.channels, channelId, longestMs);
   }
 
-  #arrived(channelId: ChannelId, { htlc, onion, refusal: channelRefusal }: Arrival): void {
+  /** A blinded path may name the next node instead of a channel. Any of ours to it will then do. */
+  #channelNamed(next: NextHop): ShortChannelId | undefined {
+    if ('shortChannelId' in next) return next.shortChannelId;
+    return this.channels.liveChannels().find((each) => each.nodeId === next.nextNodeId && isUsable(each))?.options
+      .alias;
+  }
+
+  #arrived(channelId: ChannelId, { htlc, onion, pathKey, refusal: channelRefusal }: Arrival): void {
     const { id, amount, cltvExpiry, paymentHash } = htlc;
     // It waited for a monitor update, and the channel closed meanwhile.
     if (!this.channels.get(channelId)?.live) return;
-    const peeled = peelPaymentOnion(onion, this.services.keys.nodeSecret, paymentHash);
+    const peeled = peelPaymentOnion(onion, this.services.keys.nodeSecret, paymentHash, { amount, cltvExpiry, pathKey });
     if (peeled.kind === 'malformed') {
       const { sha256OfOnion: onionHash, failureCode } = peeled;
       return this.#reject({ channelId, id }, { kind: 'malformed', onionHash, failureCode });
@@ -117,6 +137,7 @@ export class HtlcSwitch {
       cltvExpiry,
       sharedSecret: peeled.sharedSecret,
       arrivedAt: this.#now,
+      blinding: peeled.blinding,
     };
     if (peeled.kind === 'failure') return this.refuse(incoming, peeled.failure);
     const refusal = this.services.chain.isStale ? 'We have lost touch with the chain.' : channelRefusal;
@@ -129,8 +150,11 @@ export class HtlcSwitch {
     }
     const signals = { accountable: htlc.accountable, skimmedFee: htlc.skimmedFee };
     if (peeled.kind === 'final') return this.endpoints.received(incoming, paymentHash, peeled, signals);
-    const { kind: _kind, sharedSecret: _secret, nextPacket, ...payload } = peeled;
-    const forward = { incoming, paymentHash, accountable: htlc.accountable, next: { ...payload, onion: nextPacket } };
+    const { kind: _kind, sharedSecret: _secret, blinding: _blinding, nextPacket, ...payload } = peeled;
+    const shortChannelId = this.#channelNamed(payload);
+    if (shortChannelId === undefined) return this.refuse(incoming, { kind: 'unknownNextPeer' });
+    const next = { ...payload, shortChannelId, onion: nextPacket };
+    const forward = { incoming, paymentHash, accountable: htlc.accountable, next };
     if (this.endpoints.phantom?.(forward, signals)) return;
     const failure = this.endpoints.forward(forward);
     if (failure) this.refuse(incoming, failure);

@@ -1,3 +1,4 @@
+import type { BlindedPaymentPath } from '../../lightning/blinding/path.ts';
 import { incomingShortChannelId } from '../../lightning/channel/forwarding-terms.ts';
 import { offerLimit } from '../../lightning/channel/limits.ts';
 import { confirmationsOf } from '../../lightning/channel/lock-in.ts';
@@ -6,14 +7,16 @@ import { MAX_CLTV_DISTANCE, MIN_FINAL_CLTV_DELTA } from '../../lightning/deadlin
 import { encodeInvoice } from '../../lightning/invoices/encode.ts';
 import { createHoldSecret, createInboundPayment, type InboundTerms } from '../../lightning/invoices/inbound-secrets.ts';
 import { DEFAULT_EXPIRY_SECONDS, type InvoiceFields } from '../../lightning/invoices/invoice.ts';
-import { chooseHints, type Entrance } from '../../lightning/receiving/hints.ts';
+import { chooseEntrances, chooseHints, type Entrance } from '../../lightning/receiving/hints.ts';
+import { createPathId, type InvoiceContext } from '../../lightning/receiving/path-id.ts';
 import { inboundPaymentId } from '../../lightning/receiving/payment-id.ts';
+import { type PathEntrance, paymentPath } from '../../lightning/receiving/payment-paths.ts';
 import type { Phantom } from '../../lightning/receiving/phantom.ts';
 import type { RouteHint } from '../../lightning/routing/hints.ts';
 import { MAX_MONEY, type Msat, toMsat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
-import type { PaymentHash } from '../../values/ids.ts';
-import { featureSet } from '../../wire/features.ts';
+import type { PaymentHash, PaymentId } from '../../values/ids.ts';
+import { featureSet, supports } from '../../wire/features.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { Services } from '../services.ts';
 import type { CreatedInvoice, HoldInvoiceRequest, InvoiceRequest } from './receiving-api.ts';
@@ -31,11 +34,40 @@ const IN_PARTS = IN_ONE_PART | featureSet({ basicMpp: 'optional' });
 /** The fields in which a hold invoice differs from an ordinary one. */
 type Lock = Pick<InvoiceFields, 'paymentHash' | 'paymentSecret' | 'minFinalCltvExpiryDelta' | 'accountable'>;
 
+export interface BlindedInvoiceRequest {
+  readonly amount: Msat;
+  readonly expirySeconds: number;
+  /** Comes back with the payment, in `paymentReceived` and in the history. */
+  readonly context?: InvoiceContext;
+}
+
+/** What a BOLT 12 invoice says of how to pay it. */
+export interface BlindedInvoice {
+  readonly paymentHash: PaymentHash;
+  readonly paymentId: PaymentId;
+  /** At least one. A payment may be split over several. */
+  readonly paths: BlindedPaymentPath[];
+}
+
 const refusal = (reason: string): LeydenError => new LeydenError('invalidArgument', reason);
 
 export function checkPaymentHash(paymentHash: PaymentHash): void {
   if (!/^[0-9a-f]{64}$/.test(paymentHash)) throw refusal('A payment hash is 64 hexadecimal digits, in lower case.');
 }
+
+function checkTerms(amount: Msat | undefined, expirySeconds: number): void {
+  if (amount !== undefined && (amount <= 0n || amount > toMsat(MAX_MONEY))) {
+    throw new LeydenError('invalidAmount', 'The amount must be more than zero, and no more than all bitcoin.');
+  }
+  if (!Number.isInteger(expirySeconds) || expirySeconds < 1 || expirySeconds > MAX_EXPIRY_SECONDS) {
+    throw refusal('An invoice must expire after a whole number of seconds, up to a year.');
+  }
+}
+
+/** We know a peer's features only while it is connected. One that is away gets the benefit of the doubt. */
+const canIntroduce = ({ session, counterpartyPolicy }: LiveChannel): boolean =>
+  (!session || supports(session.features, 'routeBlinding')) &&
+  (counterpartyPolicy?.cltvExpiryDelta ?? 0) < MAX_CLTV_DISTANCE;
 
 /** Whether the peer is connected does not count: it may well be back by the time that someone pays. */
 function entranceOf(channel: LiveChannel, height: number): Entrance {
@@ -79,6 +111,27 @@ export class Invoicing {
     }));
   }
 
+  /**
+   * The hash and paths for a BOLT 12 invoice. They begin at our peers, unless our announced channels have room for the
+   * amount or no peer can blind: then the one path begins with us. Throws for an amount or expiry out of range.
+   */
+  blindedInvoice({ amount, expirySeconds, context }: BlindedInvoiceRequest): BlindedInvoice {
+    checkTerms(amount, expirySeconds);
+    const { keys, chain, environment } = this.services;
+    const { invoiceKey, nodeId } = keys;
+    const expiresAt = environment.clock.now() + expirySeconds * 1000;
+    const { paymentHash, paymentSecret } = createInboundPayment(invoiceKey, environment.entropy(32), {
+      minAmount: amount,
+      expiresAt,
+    });
+    const pathId = createPathId(invoiceKey, { paymentSecret, context });
+    const terms = { nodeId, pathId, amount, height: chain.height, expirySeconds };
+    const through = (entrance?: PathEntrance) => paymentPath(environment.entropy(32), terms, entrance);
+    const entrances = this.#pathEntrances(amount);
+    const paths = entrances.length > 0 ? entrances.map(through) : [through()];
+    return { paymentHash, paymentId: inboundPaymentId({ purpose: 'invoice', paymentHash }), paths };
+  }
+
   phantomHints(amount?: Msat): RouteHint[] {
     const { hop } = this.#requirePhantom();
     const ways = this.#hints(amount);
@@ -88,12 +141,7 @@ export class Invoicing {
   #issue(request: InvoiceRequest, lockOf: (invoiceKey: Uint8Array, terms: InboundTerms) => Lock): CreatedInvoice {
     const { amount, description, expirySeconds = DEFAULT_EXPIRY_SECONDS, routeHints, phantomHints } = request;
     const { network, environment } = this.services;
-    if (amount !== undefined && (amount <= 0n || amount > toMsat(MAX_MONEY))) {
-      throw new LeydenError('invalidAmount', 'The amount must be more than zero, and no more than all bitcoin.');
-    }
-    if (!Number.isInteger(expirySeconds) || expirySeconds < 1 || expirySeconds > MAX_EXPIRY_SECONDS) {
-      throw refusal('An invoice must expire after a whole number of seconds, up to a year.');
-    }
+    checkTerms(amount, expirySeconds);
     if (phantomHints && (phantomHints.length === 0 || routeHints)) {
       throw refusal('A phantom invoice needs the phantomHints() of at least one node, and takes no other hints.');
     }
@@ -118,9 +166,21 @@ export class Invoicing {
   }
 
   #hints(amount: Msat | undefined): RouteHint[] {
-    const open = this.channels.liveChannels().filter((channel) => isReady(channel) && !channel.shutdown);
-    const entrances = open.map((channel) => entranceOf(channel, this.services.chain.height));
+    const entrances = this.#openChannels().map((channel) => entranceOf(channel, this.services.chain.height));
     return chooseHints(entrances, amount);
+  }
+
+  #pathEntrances(amount: Msat): PathEntrance[] {
+    const entrances = this.#openChannels().map((channel) => ({
+      ...entranceOf(channel, this.services.chain.height),
+      ...(!canIntroduce(channel) && { hop: undefined }),
+      htlcMinimum: channel.terms.holder.htlcMinimum,
+    }));
+    return chooseEntrances(entrances, amount);
+  }
+
+  #openChannels(): LiveChannel[] {
+    return this.channels.liveChannels().filter((channel) => isReady(channel) && !channel.shutdown);
   }
 
   #requirePhantom(): Phantom {

@@ -217,7 +217,7 @@ export class Receiving implements ChainObserver {
     if (effect.kind === 'refuse') return this.htlcs.refuse(effect.htlc, effect.failure);
     const { journal, events } = this.services;
     const { set } = effect;
-    const { paymentHash, parts, metadata, customRecords } = set;
+    const { paymentHash, parts, metadata, customRecords, context } = set;
     const id = inboundPaymentId(set);
     const amount = amountOf(set);
     const about = { paymentId: id, paymentHash };
@@ -230,11 +230,12 @@ export class Receiving implements ChainObserver {
     switch (effect.kind) {
       case 'claim':
         this.#claimAll(set, effect.preimage);
-        journal.put(PAYMENTS, id, { ...payment, status: 'succeeded', preimage: effect.preimage });
+        journal.put(PAYMENTS, id, { ...payment, status: 'succeeded', preimage: effect.preimage, context });
         events.emit(id, {
           kind: 'paymentReceived',
           ...delivered,
           ...(set.purpose === 'keysend' && { isKeysend: true }),
+          ...(context && { context }),
         });
         break;
       case 'held':

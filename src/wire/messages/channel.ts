@@ -111,7 +111,7 @@ export const updateAddHtlc = message(
     onion: bytes(ONION_PACKET_LENGTH),
   },
   // bLIP 4's `endorsed` (106823) is skipped: its experiment has ended, and it must not decide who gets resources.
-  { accountable: [1, flag], skimmedFee: [65537, amountMsat] },
+  { pathKey: [0, point], accountable: [1, flag], skimmedFee: [65537, amountMsat] },
 );
 export type UpdateAddHtlc = Infer<typeof updateAddHtlc>;
 
