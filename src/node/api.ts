@@ -8,6 +8,7 @@ import type { ForwardingApi } from './forwarding/api.ts';
 import type { GossipApi } from './gossip/api.ts';
 import type { GraphApi } from './graph/api.ts';
 import type { MessagesApi } from './messages/api.ts';
+import type { PayingApi } from './offers/paying-api.ts';
 import type { HistoryApi } from './payments/history-api.ts';
 import type { ReceivingApi } from './payments/receiving-api.ts';
 import type { SendingApi } from './payments/sending-api.ts';
@@ -26,6 +27,7 @@ export type * from './channels/api.ts';
 export type * from './gossip/api.ts';
 export type * from './graph/api.ts';
 export type * from './messages/api.ts';
+export type * from './offers/paying-api.ts';
 export type * from './payments/history-api.ts';
 export type * from './payments/receiving-api.ts';
 export type * from './payments/sending-api.ts';
@@ -70,6 +72,7 @@ export interface LightningNode
     ForwardingApi,
     ResourcesApi,
     SendingApi,
+    PayingApi,
     ReceivingApi,
     HistoryApi {
   readonly nodeId: NodeId;

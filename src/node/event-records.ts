@@ -1,4 +1,5 @@
 import { outpoint } from '../bitcoin/transaction.ts';
+import { storedInvoiceContext } from '../lightning/receiving/path-id.ts';
 import { storedCustomRecords } from '../lightning/receiving/records.ts';
 import { storedUserChannelId } from '../lightning/transactions/records.ts';
 import { flag, repeated, rest, text, u32 } from '../wire/codec.ts';
@@ -43,8 +44,11 @@ export const EVENTS: Table<EventBody> = {
       }),
     ],
     paymentSent: [3, record({ ...payment, preimage: [4, bytes32], amount: [6, amountMsat], fee: [8, amountMsat] })],
-    paymentFailed: [4, record({ ...payment, reason: [4, text] })],
-    paymentReceived: [5, record({ ...delivery, isKeysend: [9, flag, 'optional'] })],
+    paymentFailed: [4, record({ ...payment, paymentHash: [2, paymentHash, 'optional'], reason: [4, text] })],
+    paymentReceived: [
+      5,
+      record({ ...delivery, isKeysend: [9, flag, 'optional'], context: [11, storedInvoiceContext, 'optional'] }),
+    ],
     paymentClaimable: [20, record({ ...delivery, claimDeadline: [8, u32] })],
     paymentReturned: [21, record({ ...payment, reason: [4, text] })],
     paymentForwarded: [

@@ -1,4 +1,5 @@
 import type { Outpoint } from '../bitcoin/transaction.ts';
+import type { InvoiceContext } from '../lightning/receiving/path-id.ts';
 import type { Msat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
 import type { TlvRecord } from '../wire/tlv.ts';
@@ -56,8 +57,11 @@ export interface PaymentSent extends AboutPayment {
 }
 
 /** No part of the payment can still succeed, so it is safe to pay again. */
-export interface PaymentFailed extends AboutPayment {
+export interface PaymentFailed {
   readonly kind: 'paymentFailed';
+  readonly paymentId: PaymentId;
+  /** Absent if it was for an offer or a refund, and no invoice was taken. */
+  readonly paymentHash?: PaymentHash;
   readonly reason: string;
 }
 
@@ -75,6 +79,8 @@ export interface PaymentReceived extends Delivery {
   readonly kind: 'paymentReceived';
   /** It came without an invoice. */
   readonly isKeysend?: true;
+  /** The offer or refund that it is for, if the invoice was a BOLT 12 one. */
+  readonly context?: InvoiceContext;
 }
 
 /** A hold invoice's payment has arrived whole. It is not ours until `claimHeldPayment`; or call `failHeldPayment`. */

@@ -7,6 +7,7 @@ import { gossipApi } from './gossip/api.ts';
 import { graphApi } from './graph/api.ts';
 import { loadServices } from './load-services.ts';
 import { messagesApi } from './messages/api.ts';
+import { payingApi } from './offers/paying-api.ts';
 import { loadParts, startParts } from './parts.ts';
 import { historyApi } from './payments/history-api.ts';
 import { receivingApi } from './payments/receiving-api.ts';
@@ -33,6 +34,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...peersApi(parts),
     ...channelsApi(services, channels, desk, monitors),
     ...sendingApi(services, sending),
+    ...payingApi(parts.paying),
     ...receivingApi(receiving),
     ...forwardingApi(services, channels, forwarding.interceptor),
     channelResources: () => forwarding.guard?.describe() ?? [],

@@ -14,6 +14,7 @@ import { Gossip } from './gossip/gossip.ts';
 import { claimStore } from './load-services.ts';
 import { OnionMessenger } from './messages/onion-messenger.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
+import { Paying } from './offers/paying.ts';
 import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { HTLC_SETS, Receiving } from './payments/receiving.ts';
 import { Sending } from './payments/sending.ts';
@@ -52,6 +53,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
   const gossip = await Gossip.load(services, channels);
   const messenger = new OnionMessenger({ services, channels, addresses, gossip, peers: () => peers });
+  const paying = new Paying(services, book, sending, messenger);
   const peers: PeerManager = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
@@ -78,6 +80,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     fundings,
     receiving,
     sending,
+    paying,
     forwarding,
     desk,
     gossip,
@@ -118,6 +121,7 @@ export function startParts(parts: Parts): () => Promise<void> {
     reconciled.overtaken.flatMap(({ inFlight, missed }) => [...inFlight, ...missed.map(({ htlc }) => htlc)]),
   );
   receiving.resume(reconciled.overtaken);
+  parts.paying.resume();
   funds.keepReserve(new FeeReserve(monitors));
   const subscriptions = [
     chain.follow([monitors, channels, fundings, forwarding.interceptor, forwarding.guard ?? {}, receiving]),
@@ -133,6 +137,7 @@ export function startParts(parts: Parts): () => Promise<void> {
   return async () => {
     for (const cancel of subscriptions) cancel();
     receiving.stop();
+    parts.paying.stop();
     events.stop();
     await journal.stop();
     peers.stop();

@@ -22,6 +22,8 @@ export interface Blame {
   readonly policy?: ForwardingPolicy;
   /** The recipient gave up waiting for the other parts, so nothing is wrong with this one's path. */
   readonly isIncomplete?: true;
+  /** The invoice's blinded path in which it failed. Nobody knows where, so no node or channel is to blame. */
+  readonly blindedPath?: number;
   /** The last node that the HTLC is known to have reached, counted from 0, which is our peer. */
   readonly reached?: number;
 }
@@ -69,6 +71,25 @@ export function blameFor(failure: HtlcFailure, firstChannel: ChannelId, path: re
     ? blameRecipient(report.failure, channelTo(reached))
     : blameForwarder(report.failure, reporter, channelTo(reached + 1));
   return { reason: describeFailure(report.failure), reached, ...fault };
+}
+
+/**
+ * As `blameFor`, for an HTLC whose `path` ends at the introduction node of a blinded path. Whatever that node reports,
+ * and whatever nobody before it owns up to, may have happened anywhere beyond it.
+ */
+export function blameForBlinded(
+  failure: HtlcFailure,
+  firstChannel: ChannelId,
+  path: readonly PathHop[],
+  blindedPath: number,
+): Blame {
+  const blame = blameFor(failure, firstChannel, path);
+  const { reason, reached, channel, node, isIncomplete } = blame;
+  if (isIncomplete) return blame;
+  // A peer that got its path key with the HTLC calls every failure malformed.
+  const isFromPeerInside = failure.kind === 'malformed' && path.length === 1;
+  const isInside = isFromPeerInside || reached === path.length - 1 || (channel === undefined && node === undefined);
+  return isInside ? { reason, blindedPath } : blame;
 }
 
 /** What the scorer may learn about `hops`. A channel that only wanted other terms has said nothing of its liquidity. */

@@ -19,7 +19,11 @@ export function offerAlong(
   sessionKey: Uint8Array,
 ): HtlcOffer {
   const { forwards, payee, amount, cltvExpiry } = route;
-  const { packet, sharedSecrets } = buildPaymentOnion(route, paymentHash, recipient, sessionKey);
+  // In a path that began with us, our peer gets its key as from any introduction node. Reached by others, it must be one.
+  const pathKey = route.blinded?.isEntered && forwards.length === 0 ? route.blinded.path.pathKey : undefined;
+  const blinded = route.blinded && { ...route.blinded, pathKeyInHtlc: pathKey && (true as const) };
+  const { packet, sharedSecrets } = buildPaymentOnion({ ...route, blinded }, paymentHash, recipient, sessionKey);
+  // Of a blinded path only the introduction node ever reports a failure, so the secrets beyond it are not kept.
   const path = [...forwards, payee].map(({ nodeId }, hop) => ({
     nodeId,
     shortChannelId: forwards[hop - 1]?.shortChannelId,
@@ -33,7 +37,7 @@ export function offerAlong(
     path,
     ...(total !== delivered && { total }),
   };
-  return { amount, paymentHash, cltvExpiry, onion: packet, source };
+  return { amount, paymentHash, cltvExpiry, onion: packet, source, ...(pathKey && { pathKey }) };
 }
 
 export const partOf = ({ amount }: Htlc, { part, delivered }: PaymentSource): Part => ({

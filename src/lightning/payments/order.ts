@@ -4,6 +4,7 @@ import { LeydenError } from '../../values/errors.ts';
 import type { NodeId, PaymentHash } from '../../values/ids.ts';
 import { supports } from '../../wire/features.ts';
 import type { TlvRecord } from '../../wire/tlv.ts';
+import type { BlindedPaymentPath } from '../blinding/path.ts';
 import { MAX_CLTV_DISTANCE } from '../deadlines.ts';
 import { paymentHashOf } from '../forwarding/preimage.ts';
 import type { Invoice } from '../invoices/invoice.ts';
@@ -50,6 +51,19 @@ export interface Order {
   readonly maxFee: Msat;
   readonly maxParts: number;
   readonly invoice?: Invoice;
+  /** Then these are the only ways to the recipient, and `payee` only signed for them. */
+  readonly blinded?: BlindedInvoice;
+}
+
+/** What it takes to pay a BOLT 12 invoice. */
+export interface BlindedInvoice {
+  readonly payee: NodeId;
+  readonly amount: Msat;
+  readonly paymentHash: PaymentHash;
+  readonly paths: readonly BlindedPaymentPath[];
+  readonly allowsParts: boolean;
+  /** Milliseconds since the epoch. */
+  readonly expiresAt: number;
 }
 
 /** bLIP 3: the record in which the payer hands over the preimage. */
@@ -62,11 +76,19 @@ const DEFAULT_FINAL_CLTV_DELTA = 144;
 const LONGEST_EXPIRY = 0xffffffff;
 
 /** 1% and 50 sat. */
-const defaultMaxFee = (amount: Msat): Msat => msat(amount / 100n + 50_000n);
+export const defaultMaxFee = (amount: Msat): Msat => msat(amount / 100n + 50_000n);
 
 function checkAmount(what: string, amount: Msat, least: bigint): void {
   if (typeof amount === 'bigint' && amount >= least && amount <= toMsat(MAX_MONEY)) return;
   throw new LeydenError('invalidAmount', `The ${what} must be at least ${least} msat, and at most 21 million bitcoin.`);
+}
+
+/** The fee limit for `amount`. Throws `invalidAmount` if either is out of range. */
+export function feeLimitFor(amount: Msat, given: Msat | undefined): Msat {
+  checkAmount('amount', amount, 1n);
+  const maxFee = given ?? defaultMaxFee(amount);
+  checkAmount('fee limit', maxFee, 0n);
+  return maxFee;
 }
 
 /** The most that the recipient's layer of an onion takes. Throws `onionTooLarge` if it does not fit even by itself. */
@@ -78,9 +100,8 @@ export function finalPayloadBytes({ payee, amount, recipient }: Order): number {
 /** For a hash that the recipient chose. Only a payment with a secret can have several parts. */
 export function orderForHash(to: Recipient, paymentHash: PaymentHash, options: RouteOptions): Order {
   const { payee, amount, paymentSecret, metadata, minFinalCltvExpiryDelta = DEFAULT_FINAL_CLTV_DELTA } = to;
-  checkAmount('amount', amount, 1n);
-  const { maxFee = defaultMaxFee(amount), maxParts = 1, customRecords, knownRoutes = [] } = options;
-  checkAmount('fee limit', maxFee, 0n);
+  const maxFee = feeLimitFor(amount, options.maxFee);
+  const { maxParts = 1, customRecords, knownRoutes = [] } = options;
   checkCount('maxParts', maxParts, MAX_PARTS);
   checkNodeId(payee);
   checkHexId('payment hash', paymentHash);
@@ -113,6 +134,13 @@ export function orderForInvoice(invoice: Invoice, given: Msat | undefined, optio
   const order = orderForHash(to, paymentHash, { ...options, maxParts });
   const recipient = { ...order.recipient, upgradeAccountability: invoice.accountable };
   return { ...order, recipient, minFinalCltvExpiryDelta, invoice };
+}
+
+/** The blocks that the recipient wants are part of each path's own delta. */
+export function orderForBlinded(blinded: BlindedInvoice, maxFee: Msat | undefined): Order {
+  const { payee, amount, paymentHash, allowsParts } = blinded;
+  const order = orderForHash({ payee, amount }, paymentHash, { maxFee });
+  return { ...order, minFinalCltvExpiryDelta: 0, maxParts: allowsParts ? DEFAULT_PARTS : 1, blinded };
 }
 
 /**

@@ -11,6 +11,8 @@ export interface Part {
   readonly fee: Msat;
   /** Empty if the recipient is our peer, or if the part is known from a monitor only. */
   readonly hops: readonly Hop[];
+  /** Which of the invoice's blinded paths follows the `hops`. */
+  readonly blindedPath?: number;
   readonly isFulfilled?: true;
 }
 

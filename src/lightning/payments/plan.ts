@@ -27,6 +27,8 @@ export interface Plan {
   readonly nextPart: number;
   readonly avoidChannels: readonly (ChannelId | ShortChannelId)[];
   readonly avoidNodes: readonly NodeId[];
+  /** By their place in the invoice. */
+  readonly avoidBlindedPaths: readonly number[];
   /** Channels that had no room, each with the total that was too much. They may still carry less. */
   readonly ceilings: readonly Hop[];
   /** Terms from failures. BOLT 4 keeps them out of the graph, or a node could tell us apart by what it told only us. */
@@ -44,8 +46,9 @@ export function newPlan(order: Order, now: number, retry = DEFAULT_RETRY): Plan 
   const { attempts = MAX_ATTEMPTS, seconds = MAX_SECONDS } = retry;
   checkCount('retry.attempts', attempts, MAX_ATTEMPTS);
   checkCount('retry.seconds', seconds, MAX_SECONDS);
-  const deadline = Math.min(now + 1000 * seconds, order.invoice?.expiresAt ?? Number.POSITIVE_INFINITY);
-  const lessons = { avoidChannels: [], avoidNodes: [], ceilings: [], updates: [] };
+  const expiresAt = (order.invoice ?? order.blinded)?.expiresAt ?? Number.POSITIVE_INFINITY;
+  const deadline = Math.min(now + 1000 * seconds, expiresAt);
+  const lessons = { avoidChannels: [], avoidNodes: [], avoidBlindedPaths: [], ceilings: [], updates: [] };
   return { order, attemptsLeft: attempts, deadline, nextPart: 0, ...lessons };
 }
 
@@ -86,7 +89,8 @@ export const loadOn = (channel: Hop, hops: readonly Hop[]): bigint =>
  * `payment` still has the failed part, whose path is `hops`.
  */
 export function learn(plan: Plan, payment: Outbound, hops: readonly Hop[], blame: Blame): Plan | undefined {
-  const { channel, node, policy, lacksRoom, isIncomplete } = blame;
+  const { channel, node, policy, lacksRoom, isIncomplete, blindedPath } = blame;
+  if (blindedPath !== undefined) return { ...plan, avoidBlindedPaths: [...plan.avoidBlindedPaths, blindedPath] };
   if (node) return { ...plan, avoidNodes: [...plan.avoidNodes, node] };
   if (channel === undefined) return isIncomplete ? plan : undefined;
   const hop = hops.find(({ shortChannelId }) => shortChannelId === channel);

@@ -1,6 +1,7 @@
 /** The network as one payment sees it: the graph, the hints, our own channels, and what is taken or ruled out. */
 import type { NodeId, ShortChannelId } from '../../values/ids.ts';
 import { ABSENT, type Graph } from '../graph/graph.ts';
+import { type BlindedLeg, chanceOverLeg } from './blinded.ts';
 import type { HintHop } from './hints.ts';
 import { type FirstHop, maxDelayOf, maxForwardsOf, type RouteRequest, usableFirstHops } from './request.ts';
 import { capacityOf, edgeOf, type Odds, privateKeyOf } from './scorer.ts';
@@ -22,6 +23,8 @@ export interface Link {
   readonly maximum: number;
   readonly capacity: number;
   readonly privateKey?: string;
+  /** It is no channel but this path, and its `shortChannelId` means nothing. */
+  readonly blinded?: BlindedLeg;
 }
 
 /** A channel of ours, less what earlier parts of this payment take. */
@@ -67,7 +70,8 @@ export class Network {
   ) {
     const { payer, payee, avoidNodes = [], avoidChannels = [], inFlight = [] } = request;
     this.maxDelay = maxDelayOf(request) - request.finalCltvDelta;
-    this.maxForwards = maxForwardsOf(request);
+    // A blinded path is a link whose layers are already counted as the payee's.
+    this.maxForwards = maxForwardsOf(request) + (request.blinded ? 1 : 0);
     this.payee = this.numberOf(payee);
     this.barred = [payer, ...avoidNodes].filter((node) => node !== payee).map((node) => this.numberOf(node));
     for (const firstHop of usableFirstHops(request)) {
@@ -76,6 +80,7 @@ export class Network {
       append(this.exits, this.numberOf(nodeId), exit);
     }
     this.#addHints();
+    for (const leg of request.blinded ?? []) this.#addBlinded(leg);
     for (const hop of inFlight) {
       const edge = edgeOf(graph, hop);
       const id = edge === ABSENT ? this.#privateIds.get(privateKeyOf(hop)) : edge;
@@ -111,6 +116,7 @@ export class Network {
     const load = amount + (this.taken.get(link.id) ?? 0);
     if (amount > link.maximum || load > link.capacity) return undefined;
     if (!this.odds) return 1;
+    if (link.blinded) return chanceOverLeg(link.blinded, load);
     if (link.privateKey) return this.odds.ofPrivate(link.privateKey, load);
     return capacityOf(this.graph, link.id) > 0 ? this.odds.ofEdge(link.id, load) : 1;
   }
@@ -130,6 +136,25 @@ export class Network {
       maximum: graph.htlcMaximum[edge] as number,
       capacity: capacityOf(graph, edge),
     };
+  }
+
+  #addBlinded(blinded: BlindedLeg): void {
+    const { path, payInfo } = blinded;
+    const link: Link = {
+      id: 2 * this.graph.channelCount + this.hinted.size,
+      shortChannelId: 0n as ShortChannelId,
+      from: path.introduction,
+      source: this.numberOf(path.introduction),
+      feeBase: Number(payInfo.feeBase),
+      feeProportionalMillionths: payInfo.feeProportionalMillionths,
+      cltvExpiryDelta: payInfo.cltvExpiryDelta,
+      minimum: Number(payInfo.htlcMinimum),
+      maximum: Number(payInfo.htlcMaximum),
+      capacity: UNLIMITED.capacity,
+      blinded,
+    };
+    this.hinted.set(link.id, link);
+    append(this.hintsInto, this.payee, link);
   }
 
   #addHints(): void {

@@ -67,15 +67,19 @@ export function routeOf({ payee, height, finalCltvDelta }: RouteRequest, part: P
   const forwards: Forward[] = [];
   let cltvExpiry = arrival;
   for (let index = part.links.length - 1; index >= 0; index--) {
-    const { from, shortChannelId, cltvExpiryDelta } = part.links[index] as Link;
-    forwards.unshift({ nodeId: from, shortChannelId, amount: msat(part.amounts[index] as number), cltvExpiry });
+    const { from, shortChannelId, cltvExpiryDelta, blinded } = part.links[index] as Link;
+    const amount = msat(part.amounts[index] as number);
+    if (!blinded) forwards.unshift({ nodeId: from, shortChannelId, amount, cltvExpiry });
     cltvExpiry += cltvExpiryDelta;
   }
+  const leg = part.links.at(-1)?.blinded;
+  const delivery = { amount: msat(part.delivered), cltvExpiry: arrival };
   return {
     channelId: part.exit.firstHop.channelId,
     amount: msat(part.sent),
     cltvExpiry,
     forwards,
-    payee: { nodeId: payee, amount: msat(part.delivered), cltvExpiry: arrival },
+    payee: { nodeId: leg?.path.introduction ?? payee, ...delivery },
+    ...(leg && { blinded: { ...leg, ...delivery } }),
   };
 }

@@ -1,5 +1,6 @@
 import type { Msat } from '../../values/amounts.ts';
 import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
+import type { BlindedLeg } from './blinded.ts';
 import type { RouteHint } from './hints.ts';
 import type { Hop } from './route.ts';
 
@@ -38,6 +39,8 @@ export interface RouteRequest {
   /** The invoice's hints, which end at the payee. */
   readonly hints?: readonly RouteHint[];
   readonly knownRoutes?: readonly KnownRoute[];
+  /** Each route ends with one of these. `payee` is then `HIDDEN_PAYEE`. */
+  readonly blinded?: readonly BlindedLeg[];
   /** For all parts together. */
   readonly maxFee: Msat;
   /** `MAX_TOTAL_CLTV_DELTA` by default. */
@@ -49,7 +52,7 @@ export interface RouteRequest {
   readonly maxParts?: number;
   /** Our pending HTLCs on other people's channels, of all payments. */
   readonly inFlight?: readonly Hop[];
-  /** The length of the payee's onion payload, without its length prefix and HMAC. */
+  /** The length of the payee's onion payload, without its length prefix and HMAC. A blinded path's layers count as one. */
   readonly finalPayloadBytes?: number;
 }
 

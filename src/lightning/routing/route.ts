@@ -1,5 +1,6 @@
 import { type Msat, msat } from '../../values/amounts.ts';
 import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
+import type { BlindedLeg } from './blinded.ts';
 import type { ForwardingPolicy } from './hints.ts';
 
 /** BOLT 7: what a node charges for passing `amount` on, rounded down. */
@@ -26,6 +27,8 @@ export interface Route {
   readonly forwards: readonly Forward[];
   /** The HTLC that arrives. */
   readonly payee: { readonly nodeId: NodeId; readonly amount: Msat; readonly cltvExpiry: number };
+  /** Then `payee` names this path's introduction node, with the amount and expiry for the recipient at its far end. */
+  readonly blinded?: BlindedLeg & { readonly amount: Msat; readonly cltvExpiry: number };
 }
 
 export const routeFee = (route: Route): Msat => msat(route.amount - route.payee.amount);

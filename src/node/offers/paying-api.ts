@@ -1,5 +1,7 @@
+import type { PayeeName } from '../../lightning/offers/invoice-request.ts';
 import type { Msat } from '../../values/amounts.ts';
 import type { PaymentId } from '../../values/ids.ts';
+import type { Paying } from './paying.ts';
 
 /**
  * BOLT 12, as the payer. Each call resolves once a pending payment is stored, which awaits its invoice and has no
@@ -8,8 +10,9 @@ import type { PaymentId } from '../../values/ids.ts';
  */
 export interface PayingApi {
   /**
-   * Asks the offer's issuer for an invoice, and pays it. Rejects, with nothing stored, if the offer is damaged, has
-   * expired, is for another network or is priced in another currency, or if the amount or quantity does not suit it.
+   * Asks the offer's issuer for an invoice, for two minutes at most, and pays it. Rejects, with nothing stored, if the
+   * offer is damaged, has expired, is for another network or is priced in another currency, or if the amount or
+   * quantity does not suit it.
    */
   payOffer(offer: string, options?: PayOfferOptions): Promise<PaymentId>;
   /** Makes a refund: whoever first answers it with an invoice is paid, so give it to one person only. */
@@ -20,9 +23,11 @@ export interface PayOfferOptions {
   /** For the whole quantity. Needed if the offer names no amount. */
   readonly amount?: Msat;
   /** Only for an offer that sells several. */
-  readonly quantity?: bigint;
+  readonly quantity?: number;
   /** Shown to the recipient. */
   readonly payerNote?: string;
+  /** The BIP 353 name by which the offer was found, which BOLT 12 has the payer pass on. */
+  readonly name?: PayeeName;
   /** As in `payInvoice`: with an id of your own it is safe to repeat a call whose outcome you missed. */
   readonly paymentId?: PaymentId;
   /** Over all parts and retries. 1% of the amount plus 50 sat by default. */
@@ -37,3 +42,8 @@ export interface RefundRequest {
   /** 1% of the amount plus 50 sat by default. */
   readonly maxFee?: Msat;
 }
+
+export const payingApi = (paying: Paying): PayingApi => ({
+  payOffer: (offer, options) => paying.payOffer(offer, options),
+  createRefund: (request) => paying.createRefund(request),
+});

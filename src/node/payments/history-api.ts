@@ -1,8 +1,9 @@
+import type { InvoiceContext } from '../../lightning/receiving/path-id.ts';
 import type { Msat } from '../../values/amounts.ts';
 import type { NodeId, PaymentHash, PaymentId } from '../../values/ids.ts';
-import { readValue } from '../journal.ts';
+import { readValue, type Table } from '../journal.ts';
 import { listAll, type Page, type PageRequest, type Store } from '../ports/store.ts';
-import { PAYMENTS, PENDING_PAYMENTS } from './payment-table.ts';
+import { AWAITED_INVOICES, PAYMENTS, PENDING_PAYMENTS } from './payment-table.ts';
 
 export interface HistoryApi {
   payment(id: PaymentId): Promise<Payment | undefined>;
@@ -17,7 +18,8 @@ export interface Payment {
   readonly direction: 'sent' | 'received';
   /** `failed` only once no part of it can still succeed. */
   readonly status: 'pending' | 'succeeded' | 'failed';
-  readonly paymentHash: PaymentHash;
+  /** Absent for the payment of an offer or a refund that has had no invoice. */
+  readonly paymentHash?: PaymentHash;
   /** What the recipient gets. */
   readonly amount: Msat;
   /** What the sender pays on top; zero for a received or a failed payment. */
@@ -27,7 +29,11 @@ export interface Payment {
   /** Other people's text, for a sent payment. */
   readonly description?: string;
   readonly invoice?: string;
+  /** The offer or refund that a sent payment is for. */
+  readonly offer?: string;
   readonly payee?: NodeId;
+  /** The offer or refund of ours that a received payment is for. */
+  readonly context?: InvoiceContext;
   /** The receipt of a payment that succeeded. */
   readonly preimage?: Uint8Array;
   /** Why it failed, in a sentence. */
@@ -45,8 +51,11 @@ export const historyApi = (store: Store): HistoryApi => ({
     return { ...rest, items: items.map(({ key, value }) => readValue(PAYMENTS, key, value)) };
   },
   async pendingPayments() {
-    const entries = await listAll(store, PENDING_PAYMENTS.namespace);
-    const payments = entries.map(({ key, value }) => readValue(PENDING_PAYMENTS, key, value).payment);
-    return payments.filter(({ status }) => status === 'pending');
+    const paymentsIn = async <T extends { readonly payment: Payment }>(table: Table<T>) =>
+      (await listAll(store, table.namespace)).map(({ key, value }) => readValue(table, key, value).payment);
+    // In the order in which a payment passes through them, so that one that moves meanwhile is not missed.
+    const found = [...(await paymentsIn(AWAITED_INVOICES)), ...(await paymentsIn(PENDING_PAYMENTS))];
+    const latest = [...new Map(found.map((payment) => [payment.id, payment])).values()];
+    return latest.filter(({ status }) => status === 'pending').sort((a, b) => a.createdAt - b.createdAt);
   },
 });

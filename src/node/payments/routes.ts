@@ -15,6 +15,7 @@ import type { Changes } from '../changes.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { Router } from '../routing/router.ts';
 import type { Services } from '../services.ts';
+import { type Destination, routesToBlinded, surroundingsOf } from './sending-blinded.ts';
 
 /** A wallet that has just been opened needs a moment to reach its peers, and its user should not have to know. */
 const RECONNECT_PATIENCE_MS = 10_000;
@@ -47,21 +48,24 @@ export class Routes {
       hints: order.hints,
       // The first mention of a channel counts, before the hints and the graph.
       knownRoutes: [...updates, ...order.knownRoutes],
-      payee: order.payee,
       // Blocks may be found while the payment travels, and the recipient may see them before we do.
       finalCltvDelta: order.minFinalCltvExpiryDelta + GRACE_BLOCKS,
-      finalPayloadBytes: finalPayloadBytes(order),
       avoidNodes,
     };
-    return routesBelow(ceilings, out, wanted, (share, full, chosen) =>
-      this.router.find({
-        ...query,
-        ...share,
-        avoidChannels: [...avoidChannels, ...full],
-        firstHops: firstHops.map((firstHop) => lessRoutes(firstHop, chosen)),
-        inFlight: [...inFlight, ...chosen.flatMap(hopsOf)],
-      }),
-    );
+    const to = (destination: Destination) =>
+      routesBelow(ceilings, out, wanted, (share, full, chosen) =>
+        this.router.find({
+          ...query,
+          ...destination,
+          ...share,
+          avoidChannels: [...avoidChannels, ...full],
+          firstHops: firstHops.map((firstHop) => lessRoutes(firstHop, chosen)),
+          inFlight: [...inFlight, ...chosen.flatMap(hopsOf)],
+        }),
+      );
+    if (!order.blinded) return to({ payee: order.payee, finalPayloadBytes: finalPayloadBytes(order) });
+    const surroundings = surroundingsOf(this.services, this.channels.liveChannels());
+    return routesToBlinded(order.blinded, plan.avoidBlindedPaths, surroundings, to);
   }
 
   /** The routes of a first attempt. */

@@ -17,7 +17,14 @@ import type { PaymentHash, PaymentId } from '../../values/ids.ts';
 import type { Overtaken } from '../channels/reconcile.ts';
 import type { Services } from '../services.ts';
 import type { Payment } from './history-api.ts';
-import { PAID, PAYMENTS, PENDING_PAYMENTS, type PendingPayment } from './payment-table.ts';
+import {
+  AWAITED_INVOICES,
+  type AwaitedInvoice,
+  PAID,
+  PAYMENTS,
+  PENDING_PAYMENTS,
+  type PendingPayment,
+} from './payment-table.ts';
 
 export interface Tracked extends PendingPayment {
   /**
@@ -29,7 +36,10 @@ export interface Tracked extends PendingPayment {
 
 const CHANNEL_CLOSED = 'The channel closed before the payment arrived.';
 
-/** The payments that have HTLCs out. Every change goes to the history, and the outcome to the events, exactly once. */
+/**
+ * The payments that await an invoice or have HTLCs out. Every change goes to the history, and the outcome to the
+ * events, exactly once.
+ */
 export class SendingBook {
   /** Rebuilt from monitors, and not stored before `resume`. */
   readonly #restored = new Map<PaymentId, Tracked>();
@@ -37,11 +47,13 @@ export class SendingBook {
   private constructor(
     private readonly services: Services,
     private readonly pending: Map<string, Tracked>,
+    private readonly awaiting: Map<string, AwaitedInvoice>,
   ) {}
 
   /** Only reads. The `overtaken` monitors may know of parts, and of whole payments, that our records are too old for. */
   static async load(services: Services, overtaken: readonly Overtaken[]): Promise<SendingBook> {
-    const book = new SendingBook(services, await services.journal.load(PENDING_PAYMENTS));
+    const { journal } = services;
+    const book = new SendingBook(services, await journal.load(PENDING_PAYMENTS), await journal.load(AWAITED_INVOICES));
     const missed = overtaken.flatMap((each) => each.missed);
     for (const outcome of missed) {
       if (outcome.kind === 'htlcFulfilled') await book.#restore(outcome.htlc, outcome.preimage);
@@ -59,6 +71,32 @@ export class SendingBook {
 
   get(id: PaymentId): Tracked | undefined {
     return this.pending.get(id);
+  }
+
+  awaited(id: PaymentId): AwaitedInvoice | undefined {
+    return this.awaiting.get(id);
+  }
+
+  allAwaited(): AwaitedInvoice[] {
+    return [...this.awaiting.values()];
+  }
+
+  expectInvoice(awaited: AwaitedInvoice): void {
+    const { journal } = this.services;
+    const { payment } = awaited;
+    this.awaiting.set(payment.id, awaited);
+    journal.put(AWAITED_INVOICES, payment.id, awaited);
+    journal.put(PAYMENTS, payment.id, payment);
+  }
+
+  /** Fails a payment that awaits its invoice. Any other stays as it is. */
+  giveUp(paymentId: PaymentId, reason: string): void {
+    const { journal, events } = this.services;
+    const awaited = this.awaiting.get(paymentId);
+    if (!awaited) return;
+    this.#endWait(paymentId);
+    journal.put(PAYMENTS, paymentId, { ...awaited.payment, status: 'failed', failure: reason });
+    events.emit(paymentId, { kind: 'paymentFailed', paymentId, reason });
   }
 
   hopsInFlight(except: PaymentHash): Hop[] {
@@ -96,6 +134,8 @@ export class SendingBook {
     const [status, fee] = [statusOf(outbound), feeOf(outbound)];
     const failure = status === 'failed' ? (outbound.failure ?? CHANNEL_CLOSED) : undefined;
     const payment = { ...before, status, fee, preimage, failure };
+    // Also for an HTLC that only a monitor remembered: an invoice was taken, and no other may be.
+    this.#endWait(paymentId);
     if (!this.pending.has(paymentId) || status !== before.status || fee !== before.fee) {
       journal.put(PAYMENTS, paymentId, payment);
     }
@@ -114,8 +154,13 @@ export class SendingBook {
   }
 
   abandon(id: PaymentId): void {
+    this.giveUp(id, 'The payment was called off before anything was sent.');
     const tracked = this.pending.get(id);
     if (tracked) this.pending.set(id, { ...tracked, plan: undefined });
+  }
+
+  #endWait(id: PaymentId): void {
+    if (this.awaiting.delete(id)) this.services.journal.delete(AWAITED_INVOICES, id);
   }
 
   #latest(id: PaymentId): Tracked | undefined {

@@ -1,6 +1,6 @@
 import type { HtlcFailure, HtlcResolution } from '../../lightning/channel/step.ts';
 import { checkHexId } from '../../lightning/payments/arguments.ts';
-import { blameFor, outcomeOf } from '../../lightning/payments/blame.ts';
+import { blameFor, blameForBlinded, outcomeOf } from '../../lightning/payments/blame.ts';
 import { checkRoutesFit } from '../../lightning/payments/given-routes.ts';
 import { offerAlong, type PaymentSource, partOf } from '../../lightning/payments/offers.ts';
 import type { Order } from '../../lightning/payments/order.ts';
@@ -25,7 +25,7 @@ import type { Router } from '../routing/router.ts';
 import type { Services } from '../services.ts';
 import type { Payment } from './history-api.ts';
 import type { HtlcSwitch } from './htlc-switch.ts';
-import { PAID, PAYMENTS } from './payment-table.ts';
+import { type AwaitedInvoice, PAID, PAYMENTS } from './payment-table.ts';
 import { Routes } from './routes.ts';
 import type { SendOptions } from './sending-api.ts';
 import type { SendingBook, Tracked } from './sending-book.ts';
@@ -42,7 +42,7 @@ export interface SendingParts {
 
 type Planned = Required<Tracked>;
 
-function checkUnused(known: Payment | undefined): void {
+function checkUnused(known: Payment | undefined): undefined {
   if (!known) return;
   const state = known.status === 'pending' ? 'is under way' : `has ${known.status}`;
   throw new LeydenError('duplicatePaymentId', `The payment with this id ${state}. A new payment needs a new id.`);
@@ -72,26 +72,43 @@ export class Sending {
 
   /** The order is made only once the id has passed, so that a repeat is known as one even if its invoice has expired. */
   async pay(makeOrder: () => Order, options: SendOptions): Promise<PaymentId> {
-    const { journal, environment } = this.#parts.services;
-    journal.checkWritable();
-    if (options.paymentId !== undefined) {
-      checkHexId('payment id', options.paymentId);
-      const known = await journal.read(PAYMENTS, options.paymentId);
-      // The caller will take this answer to mean that the payment cannot be lost any more.
-      if (known) await journal.durable();
-      checkUnused(known);
-    }
-    const id = options.paymentId ?? (toHex(environment.entropy(32)) as PaymentId);
-    await this.#withRoutes(makeOrder(), options, (plan, routes) => this.#start(id, plan, routes));
+    const id = options.paymentId === undefined ? this.#randomId() : await this.#unusedId(options.paymentId);
+    const origin = (known: Payment | undefined) => checkUnused(known ?? this.#parts.book.get(id)?.payment);
+    await this.#withRoutes(makeOrder(), options, (plan, routes) => this.#start(id, plan, routes, origin));
     return id;
+  }
+
+  /** Stores a payment that has no invoice yet. As in `pay`, it is made only once the id has passed. */
+  async expectInvoice(given: PaymentId | undefined, make: (id: PaymentId) => AwaitedInvoice): Promise<PaymentId> {
+    const id = given === undefined ? this.#randomId() : await this.#unusedId(given);
+    const awaited = make(id);
+    await this.#turn((attempt, refuse) => {
+      const store = (known: Payment | undefined) => {
+        checkUnused(known);
+        this.#parts.book.expectInvoice(awaited);
+      };
+      this.#parts.services.journal.consult(PAYMENTS, id, (known) => attempt(() => store(known)), refuse);
+    });
+    return id;
+  }
+
+  /** Pays the invoice that a payment awaits. Rejects with nothing changed, also if it has stopped waiting meanwhile. */
+  payAwaited(id: PaymentId, order: Order): Promise<void> {
+    const origin = () => {
+      const awaited = this.#parts.book.awaited(id);
+      if (!awaited) throw new LeydenError('unknownPayment', 'This payment no longer awaits an invoice.');
+      return awaited.payment;
+    };
+    return this.#withRoutes(order, {}, (plan, routes) => this.#start(id, plan, routes, origin));
   }
 
   async abandon(id: PaymentId): Promise<void> {
     const { services, book } = this.#parts;
     const known = await services.journal.read(PAYMENTS, id);
     // Only now, since the payment may have started during the read.
-    if (known?.direction === 'sent') return book.abandon(id);
-    throw new LeydenError('unknownPayment', 'No payment was sent with this id.');
+    if (known?.direction !== 'sent') throw new LeydenError('unknownPayment', 'No payment was sent with this id.');
+    if (book.awaited(id)) await services.journal.command(() => book.abandon(id));
+    else book.abandon(id);
   }
 
   resolved(channelId: ChannelId, resolution: HtlcResolution): void {
@@ -101,6 +118,42 @@ export class Sending {
     if (source.isProbe) this.probes.resolved(channelId, source, resolution);
     else if (resolution.kind === 'htlcFulfilled') this.#fulfilled(htlc, source, resolution.preimage);
     else this.#failed(channelId, source, resolution.failure);
+  }
+
+  #randomId(): PaymentId {
+    const { journal, environment } = this.#parts.services;
+    journal.checkWritable();
+    return toHex(environment.entropy(32)) as PaymentId;
+  }
+
+  async #unusedId(id: PaymentId): Promise<PaymentId> {
+    const { journal } = this.#parts.services;
+    journal.checkWritable();
+    checkHexId('payment id', id);
+    const known = await journal.read(PAYMENTS, id);
+    // The caller will take this answer to mean that the payment cannot be lost any more.
+    if (known) await journal.durable();
+    checkUnused(known);
+    return id;
+  }
+
+  /** Runs a turn that consults the store. Once it is stored, rejects with what it refused, or what an `attempt` threw. */
+  async #turn(run: (attempt: (step: () => void) => void, refuse: (error: unknown) => void) => void): Promise<void> {
+    const { journal } = this.#parts.services;
+    journal.checkWritable();
+    let refusal: unknown;
+    const refuse = (error: unknown) => {
+      refusal = error;
+    };
+    run((step) => {
+      try {
+        step();
+      } catch (error) {
+        refuse(error);
+      }
+    }, refuse);
+    await journal.durable();
+    if (refusal) throw refusal;
   }
 
   /** Gives `use` the plan, and a way to get routes that is good for the turn in which it is called. */
@@ -118,37 +171,36 @@ export class Sending {
     });
   }
 
-  /** The last checks and the first offers share a turn, so that two calls cannot both pass. Rejects with nothing changed. */
-  async #start(id: PaymentId, plan: Plan, routes: () => readonly Route[]): Promise<void> {
+  /**
+   * The last checks and the first offers share a turn, so that two calls cannot both pass. Rejects with nothing changed.
+   * `origin` throws unless the id may be paid now, and gives the payment as it stood if it was awaiting this invoice.
+   */
+  #start(
+    id: PaymentId,
+    plan: Plan,
+    routes: () => readonly Route[],
+    origin: (known: Payment | undefined) => Payment | undefined,
+  ): Promise<void> {
     const { services, book } = this.#parts;
     const { journal } = services;
-    journal.checkWritable();
-    let refusal: unknown;
-    const refuse = (error: unknown) => {
-      refusal = error;
-    };
     const start = (known: Payment | undefined, paid: unknown) => {
-      try {
-        checkUnused(known ?? book.get(id)?.payment);
-        book.checkUnpaid(plan.order.paymentHash, paid);
-        const started = this.#replenish(this.#offer(this.#open(id, plan), routes()));
-        const { parts, failure = 'No channel can take the payment.' } = started.outbound;
-        if (parts.length === 0) throw new LeydenError('channelUnavailable', failure);
-        book.update(started);
-      } catch (error) {
-        refuse(error);
-      }
+      const opened = this.#open(id, plan, origin(known));
+      book.checkUnpaid(plan.order.paymentHash, paid);
+      const started = this.#replenish(this.#offer(opened, routes()));
+      const { parts, failure = 'No channel can take the payment.' } = started.outbound;
+      if (parts.length === 0) throw new LeydenError('channelUnavailable', failure);
+      book.update(started);
     };
-    const withId = (known: Payment | undefined) =>
-      journal.consult(PAID, plan.order.paymentHash, (paid) => start(known, paid), refuse);
-    journal.consult(PAYMENTS, id, withId, refuse);
-    await journal.durable();
-    if (refusal) throw refusal;
+    return this.#turn((attempt, refuse) => {
+      const withId = (known: Payment | undefined) =>
+        journal.consult(PAID, plan.order.paymentHash, (paid) => attempt(() => start(known, paid)), refuse);
+      journal.consult(PAYMENTS, id, withId, refuse);
+    });
   }
 
-  #open(id: PaymentId, plan: Plan): Planned {
+  #open(id: PaymentId, plan: Plan, awaiting: Payment | undefined): Planned {
     const { paymentHash, amount, payee, invoice } = plan.order;
-    const payment: Payment = {
+    const payment: Planned['payment'] = {
       id,
       direction: 'sent',
       status: 'pending',
@@ -159,6 +211,7 @@ export class Sending {
       description: invoice?.description && displayText(invoice.description),
       invoice: invoice?.text,
       payee,
+      ...(awaiting && { createdAt: awaiting.createdAt, description: awaiting.description, offer: awaiting.offer }),
     };
     return { payment, outbound: { amount, parts: [] }, plan };
   }
@@ -178,7 +231,8 @@ export class Sending {
     const refusing: ChannelId[] = [];
     for (const { route, id, offer } of offers) {
       const failure = htlcs.offer(route.channelId, offer);
-      const part = { id, delivered: route.payee.amount, fee: routeFee(route), hops: hopsOf(route) };
+      const blindedPath = route.blinded?.index;
+      const part = { id, delivered: route.payee.amount, fee: routeFee(route), hops: hopsOf(route), blindedPath };
       outbound = failure === undefined ? withPart(outbound, part) : { ...outbound, failure };
       if (failure !== undefined) refusing.push(route.channelId);
     }
@@ -204,7 +258,10 @@ export class Sending {
     const tracked = book.get(paymentId);
     const part = tracked && partsInFlight(tracked.outbound).find((each) => each.id === id);
     if (!tracked || !part) return;
-    const blame = blameFor(failure, channelId, path);
+    const blame =
+      part.blindedPath === undefined
+        ? blameFor(failure, channelId, path)
+        : blameForBlinded(failure, channelId, path, part.blindedPath);
     const outcome = outcomeOf(part.hops, blame);
     if (outcome) router.report(outcome);
 

@@ -27,7 +27,8 @@ export class Router {
     const { graph } = this.services.graph;
     const request = { ...query, payer: keys.nodeId, height: chain.height };
     const routes = findRoutes(request, { graph, search: this.#search, odds: this.scores.odds(graph) });
-    if (graph.nodeCount === 0) return routes;
+    // A blinded path hides the recipient already, and limits the expiry by a height that we are not told.
+    if (graph.nodeCount === 0 || query.blinded) return routes;
     const maxCltvExpiry = request.height + maxDelayOf(request);
     return routes.map((route) => withShadow(route, graph, maxCltvExpiry, environment.entropy(SHADOW_RANDOM_BYTES)));
   }
