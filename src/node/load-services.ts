@@ -23,7 +23,7 @@ const OWNER_KEY = 'node';
 
 /** Only reads. Rejects if the store belongs to another seed or network. */
 export async function loadServices(options: NodeOptions, onChange: () => void): Promise<Services> {
-  const { store, environment, funds, snapshots } = options;
+  const { store, environment, funds, snapshots, dnsProofs } = options;
   const config = resolveConfig({ ...options.config, peerGossip: options.config?.peerGossip ?? !snapshots });
   const network = NETWORKS[options.network];
   const keys = deriveNodeKeys(options.seed, network.name);
@@ -43,7 +43,7 @@ export async function loadServices(options: NodeOptions, onChange: () => void): 
   const ownSigner = localSigner(keys.channelsKey);
   const signer = options.signer?.(ownSigner) ?? ownSigner;
   const graph = new GraphKeeper({ network, store, environment, snapshots, onChange });
-  return { network, config, keys, signer, funds, environment, journal, events, chain, policies, graph };
+  return { network, config, keys, signer, funds, environment, journal, events, chain, policies, graph, dnsProofs };
 }
 
 /** Marks the store as this node's, so that no other seed opens it. */

@@ -7,6 +7,7 @@ import type { EventQueue } from './event-queue.ts';
 import type { Policies } from './forwarding/policies.ts';
 import type { GraphKeeper } from './graph/graph-keeper.ts';
 import type { Journal } from './journal.ts';
+import type { ProofSource } from './ports/dns.ts';
 import type { Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
 
@@ -23,4 +24,5 @@ export interface Services {
   readonly chain: ChainView;
   readonly graph: GraphKeeper;
   readonly policies: Policies;
+  readonly dnsProofs?: ProofSource;
 }

@@ -48,6 +48,8 @@ const table = {
   keysend: { bit: 54, contexts: peers },
   simpleClose: { bit: 60, contexts: peers, dependencies: ['shutdownAnySegwit'] },
   splice: { bit: 62, contexts: peers },
+  /** From bLIP 32. */
+  dnsResolver: { bit: 258, contexts: ['node'] },
 } as const;
 
 export type FeatureName = keyof typeof table;

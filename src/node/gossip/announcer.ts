@@ -14,6 +14,7 @@ import { ANNOUNCEMENT_DEPTH, DISABLED, directionOf } from '../../lightning/gossi
 import { signed, signedPart } from '../../lightning/gossip/signatures.ts';
 import { equalBytes } from '../../values/bytes.ts';
 import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
+import { featureSet } from '../../wire/features.ts';
 import type { ChannelUpdate } from '../../wire/messages/channel.ts';
 import type { AnnouncementSignatures, NodeAnnouncement } from '../../wire/messages/gossip.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
@@ -53,8 +54,9 @@ export class Announcer {
     private readonly records: Map<string, Announcement>,
     storedProfile: NodeAnnouncement | undefined,
   ) {
-    const { keys, config } = parts.services;
-    this.#profile = draftNodeAnnouncement(keys.nodeId, nodeFeatures(config), config.alias, config.announcedAddresses);
+    const { keys, config, dnsProofs } = parts.services;
+    const features = nodeFeatures(config) | featureSet({ dnsResolver: dnsProofs && 'optional' });
+    this.#profile = draftNodeAnnouncement(keys.nodeId, features, config.alias, config.announcedAddresses);
     this.#latestProfile = storedProfile;
     this.#isProfileCurrent =
       storedProfile !== undefined &&
