@@ -52,3 +52,18 @@ test("a batch waits in the holding cell, and the peer's updates do not wait for 
   settle();
   expect(bob.seen('htlcArrived')).toMatchObject([{ htlc: { id: 0, amount: 5_000_000n } }]);
 });
+
+test('a path key survives the holding cell and retransmission, and so does the malformed answer', () => {
+  const pair = openPair();
+  const { alice, bob } = pair;
+  const pathKey = alice.channel.counterpartyPoint;
+  alice.offer(5_000_000n, HEIGHT + 100, { pathKey });
+  sendTwice(alice, pair);
+  expect(toHex(encodeMessage(alice.sent[0]).subarray(-35))).toBe(`0021${toHex(pathKey)}`);
+  expect(bob.seen('htlcArrived')).toMatchObject([{ pathKey }]);
+
+  const failure = { kind: 'malformed', failureCode: 0xc018, onionHash: new Uint8Array(32).fill(3) };
+  bob.fail(0, failure);
+  sendTwice(bob, pair);
+  expect(alice.seen('htlcFailed')).toMatchObject([{ failure }]);
+});
