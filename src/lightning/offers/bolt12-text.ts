@@ -16,6 +16,7 @@ export const toBolt12Text = (prefix: Bolt12Prefix, bytes: Uint8Array): string =>
 /** Throws `malformed`, naming the flaw. */
 export function fromBolt12Text(prefix: Bolt12Prefix, text: string): Uint8Array {
   if (text.length > MAX_LENGTH) throw malformed('It is too long.');
+  if (/…|\.\./.test(text)) throw malformed('It was cut short for display.');
   const joined = text.replace(CONTINUATION, '');
   if (joined.includes('+')) throw malformed('A "+" says that it continues, but a part is missing.');
   // Before the case is folded, which would turn some other scripts' letters into ours.

@@ -95,7 +95,9 @@ export function reading<T>(code: ErrorCode, what: string, advice: string, read: 
     return read();
   } catch (error) {
     if (!hasCode(error, 'malformed')) throw error;
-    throw new LeydenError(code, `This ${what} is not valid. ${error.message} ${advice}`, { cause: error });
+    // Without a checksum, data that runs out is the only sign of a copy that missed the end.
+    const verdict = error.message.includes('too soon') ? 'is cut short' : 'is not valid';
+    throw new LeydenError(code, `This ${what} ${verdict}. ${error.message} ${advice}`, { cause: error });
   }
 }
 
