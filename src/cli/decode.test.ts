@@ -7,6 +7,8 @@ import { NETWORKS } from '../bitcoin/networks.ts';
 import { assemble } from '../bitcoin/script.ts';
 import { publicKey } from '../crypto/index.ts';
 import { encodeInvoice } from '../lightning/invoices/encode.ts';
+import { createOffer } from '../lightning/offers/offer.ts';
+import { createRefund } from '../lightning/offers/refund.ts';
 import { toHex } from '../values/bytes.ts';
 import { shortChannelId } from '../values/ids.ts';
 import { decodeToJson } from './decode.ts';
@@ -77,6 +79,21 @@ test('a URI is described by its invoice if it has one', async () => {
     uriAmountMsat: '100000000',
     address,
   });
+});
+
+test('offers, refunds, LNURLs and names have the four common fields', async () => {
+  const hops = [{ blindedNodeId: publicKey(secret), encryptedData: secret }];
+  const paths = [{ introduction: nodeId, pathKey: publicKey(secret), hops }];
+  const keys = { key: secret, nonce: secret.slice(16), paymentId: toHex(secret) };
+  const terms = { network: 'signet', amount: 5000n, description: 'Tea', expiresAt: 9000, paths, ...keys };
+  const [offer, refund] = [createOffer(terms).text, createRefund(terms).text];
+  const common = { ...summary, paymentHash: null, absoluteExpiry: 9 };
+  expect(await decoded(offer)).toMatchObject({ kind: 'offer', ...common, offer });
+  expect(await decoded(`bitcoin:${address}?lno=${offer}`)).toMatchObject({ kind: 'uri', ...common, offer, address });
+  expect(await decoded(refund)).toMatchObject({ kind: 'refund', ...common, refund });
+  const absent = { network: null, amountMsat: null, paymentHash: null, description: null, domain: 'example.com' };
+  expect(await decoded('lnurlw://example.com/A')).toEqual({ kind: 'lnurl', ...absent, url: 'https://example.com/A' });
+  expect(await decoded('₿A@example.com')).toEqual({ kind: 'name', ...absent, name: 'a@example.com', user: 'a' });
 });
 
 test.each([

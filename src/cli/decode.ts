@@ -3,10 +3,11 @@ import { type Address, scriptToAddress } from '../bitcoin/address.ts';
 import { NETWORKS } from '../bitcoin/networks.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import type { Invoice } from '../lightning/invoices/invoice.ts';
+import type { Offer } from '../lightning/offers/offer.ts';
 import type { HintHop } from '../lightning/routing/hints.ts';
 import { toMsat } from '../values/amounts.ts';
 import { toHex } from '../values/bytes.ts';
-import { formatShortChannelId } from '../values/ids.ts';
+import { type BlockHash, formatShortChannelId } from '../values/ids.ts';
 import { MAX_REQUEST_BYTES, parseRequest, requestTooLong } from '../wallet/requests/parse-request.ts';
 import type { ParsedRequest, UriRequest } from '../wallet/requests/request.ts';
 
@@ -55,6 +56,24 @@ const invoiceJson = (invoice: Invoice | undefined) => ({
   routeHints: invoice?.routeHints.map((hint) => hint.map(hopJson)),
 });
 
+const seconds = (milliseconds: number | undefined) => milliseconds && Math.floor(milliseconds / 1000);
+
+const networksOf = (chains: readonly BlockHash[]) =>
+  chains.flatMap((chain) => Object.values(NETWORKS).find(({ genesisHash }) => genesisHash === chain)?.name ?? []);
+
+const offerJson = (offer: Offer | undefined) => ({
+  offer: offer?.text,
+  offerId: offer?.offerId,
+  chains: offer?.chains,
+  issuer: offer?.issuer,
+  issuerId: offer?.issuerId,
+  currency: offer?.price?.currency,
+  currencyAmount: offer?.price?.amount.toString(),
+  absoluteExpiry: seconds(offer?.expiresAt),
+  maxQuantity: offer?.maxQuantity === Infinity ? 0 : offer?.maxQuantity,
+  blindedPaths: offer?.paths.length,
+});
+
 const addressJson = (address: Address | undefined) => ({
   address: address?.text,
   addressType: address?.type,
@@ -64,11 +83,19 @@ const addressJson = (address: Address | undefined) => ({
 
 const uriAmountMsat = ({ amount }: UriRequest) => (amount === undefined ? undefined : String(toMsat(amount)));
 
-/** The four fields that every kind has. An invoice speaks for the URI that carries it. */
+/** The four fields that every kind has. An invoice, or else an offer, speaks for the URI that carries it. */
 function summaryJson(request: ParsedRequest) {
   if ('invoice' in request && request.invoice) {
     const { network, amount, paymentHash, description } = request.invoice;
     return { network, amountMsat: amount?.toString(), paymentHash, description };
+  }
+  if ('offer' in request && request.offer) {
+    const { chains, amount, description } = request.offer;
+    return { network: networksOf(chains)[0], amountMsat: amount?.toString(), paymentHash: undefined, description };
+  }
+  if (request.kind === 'refund') {
+    const { chain, amount, description } = request.refund;
+    return { network: networksOf([chain])[0], amountMsat: String(amount), paymentHash: undefined, description };
   }
   const uri = request.kind === 'uri' ? request : undefined;
   return {
@@ -83,6 +110,23 @@ function detailsJson(request: ParsedRequest): object {
   switch (request.kind) {
     case 'bolt11':
       return invoiceJson(request.invoice);
+    case 'offer':
+      return offerJson(request.offer);
+    case 'refund': {
+      const { text, issuer, payerId, payerNote, expiresAt, paths } = request.refund;
+      return {
+        refund: text,
+        issuer,
+        payerId,
+        payerNote,
+        absoluteExpiry: seconds(expiresAt),
+        blindedPaths: paths.length,
+      };
+    }
+    case 'lnurl':
+      return { url: request.url, domain: new URL(request.url).host };
+    case 'name':
+      return { name: request.name, user: request.user, domain: request.domain };
     case 'address':
       return addressJson(request.address);
     case 'uri':
@@ -92,6 +136,7 @@ function detailsJson(request: ParsedRequest): object {
         message: request.message,
         ...addressJson(request.address),
         ...invoiceJson(request.invoice),
+        ...offerJson(request.offer),
       };
     case 'node':
       return { nodeId: request.nodeId, url: request.url };

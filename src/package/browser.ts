@@ -12,6 +12,7 @@ import {
 } from './platform-wallet.ts';
 
 export { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
+export { fetchHttp } from '../adapters/http/fetch-http.ts';
 export { systemEnvironment } from '../adapters/system-environment.ts';
 export { newPhrase } from './platform-wallet.ts';
 export { dialWebSocket as dial, openExclusiveStore as openIndexedDbStore };

@@ -32,11 +32,13 @@ export type {
   PayeeFailure,
   Payment,
   PaymentQuote,
+  PayOfferOptions,
   PayOptions,
   PendingHtlc,
   ProbeResult,
   PublicChannel,
   Recipient,
+  RefundRequest,
   Retry,
   Route,
   SendOptions,
@@ -52,28 +54,42 @@ export type {
   ReceivedMessage,
 } from '../node/messages/api.ts';
 export type { ChannelBalances } from '../node/monitors/channel-balances.ts';
+export { type DohOptions, dohProofSource } from '../node/names/doh.ts';
+export type { CreatedOffer, OfferTerms } from '../node/offers/api.ts';
 export { openNode } from '../node/open-node.ts';
 export type { CustomMessageHandler } from '../node/peers/peer.ts';
 export type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
+export type { DnsFetch, ProofSource } from '../node/ports/dns.ts';
 export type { Environment, Log } from '../node/ports/environment.ts';
 export type { OnchainFunds } from '../node/ports/funds.ts';
+export type { Http } from '../node/ports/http.ts';
 export type { SnapshotSource } from '../node/ports/snapshots.ts';
 export type { Dial, Socket } from '../node/ports/sockets.ts';
 export type { Page, PageRequest, Store } from '../node/ports/store.ts';
 export type { MonitorEvent, UpdateStatus, Watch } from '../node/ports/watch.ts';
 export { type FeeratePerKw, type Msat, msat, type Sat, sat, toMsat, toSat } from '../values/amounts.ts';
 export { type ErrorCode, LeydenError } from '../values/errors.ts';
-export type { ChannelId, NodeId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
+export type { ChannelId, NodeId, OfferId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
 export type {
   Activity,
   Balances,
+  Claimed,
   ClosedChannel,
   ClosingFunds,
+  LoggedIn,
+  PaymentRequested,
   PaymentWanted,
+  RefundWanted,
   Review,
   ReviewOptions,
+  SuccessAction,
   Wallet,
   WalletOptions,
   WalletStatus,
 } from '../wallet/api.ts';
+export {
+  type NameResolver,
+  type NameResolverOptions,
+  nameResolver,
+} from '../wallet/names/resolver.ts';
 export { openWallet } from '../wallet/wallet.ts';

@@ -1,6 +1,7 @@
 /** What the browser's and Node.js's entry points share. */
 import { ElectrumChain } from '../adapters/electrum/electrum-chain.ts';
 import { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
+import { fetchHttp } from '../adapters/http/fetch-http.ts';
 import type { DialText } from '../adapters/sockets/text-socket.ts';
 import { systemEnvironment } from '../adapters/system-environment.ts';
 import type { NetworkName } from '../bitcoin/networks.ts';
@@ -10,10 +11,12 @@ import type { Environment, Log } from '../node/ports/environment.ts';
 import type { Dial } from '../node/ports/sockets.ts';
 import type { Store } from '../node/ports/store.ts';
 import type { Wallet, WalletOptions } from '../wallet/api.ts';
+import { nameResolver } from '../wallet/names/resolver.ts';
 import { generatePhrase } from '../wallet/phrase.ts';
 import { networkNamed, openWallet } from '../wallet/wallet.ts';
 
-export interface PlatformWalletOptions extends Pick<WalletOptions, 'phrase' | 'network' | 'config' | 'onEvent'> {
+export interface PlatformWalletOptions
+  extends Pick<WalletOptions, 'phrase' | 'network' | 'config' | 'onEvent' | 'names'> {
   /** The URL of an Electrum server. */
   readonly electrum: string;
   /**
@@ -21,6 +24,8 @@ export interface PlatformWalletOptions extends Pick<WalletOptions, 'phrase' | 'n
    * Without it, the wallet has only invoices' route hints and the setting `peerGossip`, which is off in a browser.
    */
   readonly snapshots?: string;
+  /** A DNS over HTTPS server, which learns the names that are paid. Without it or `names`, no name can be. */
+  readonly dohUrl?: string;
   /** Silent by default. */
   readonly log?: Log;
 }
@@ -53,9 +58,10 @@ export async function startElectrumOver(dial: DialText, options: ElectrumOptions
 
 /** A wallet that owns its store and its chain source, and gives both up when it stops or fails to open. */
 export async function openWalletOn(platform: Platform, options: PlatformWalletOptions): Promise<Wallet> {
-  const { phrase, network, config, onEvent, electrum, log } = options;
+  const { phrase, network, config, onEvent, electrum, dohUrl, log } = options;
   const environment = systemEnvironment(log);
   const snapshots = options.snapshots === undefined ? undefined : snapshotServer(options.snapshots);
+  const names = dohUrl === undefined ? undefined : () => nameResolver({ network, environment, dohUrl });
   const store = await platform.openStore();
   let chain: RunningChain | undefined;
   const giveUp = (): Promise<void> => {
@@ -72,6 +78,8 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
       dial: platform.dial,
       environment,
       snapshots,
+      names: options.names ?? names,
+      http: fetchHttp(),
       config,
       onEvent,
     });

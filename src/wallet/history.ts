@@ -7,6 +7,7 @@ import { LeydenError } from '../values/errors.ts';
 import type { PaymentId, Txid } from '../values/ids.ts';
 import { displayText } from '../values/text.ts';
 import type { Activity, LightningActivity, OnchainActivity } from './api.ts';
+import { openSuccessAction } from './lnurl/success-action.ts';
 import type { Notes } from './notes.ts';
 import type { OnchainWallet } from './onchain/onchain-wallet.ts';
 
@@ -118,9 +119,18 @@ export class History {
   }
 
   async #lightning(payment: Payment): Promise<LightningActivity> {
-    const noted = payment.direction === 'received' ? await this.#notes.descriptionOf(payment.id) : undefined;
+    const { id, direction, preimage, context } = payment;
+    const sent = direction === 'sent' ? await this.#notes.sentNote(id) : undefined;
+    const noted = direction === 'received' ? await this.#notes.descriptionOf(id) : sent?.description;
     const description = noted ?? payment.description;
-    return { ...payment, kind: 'lightning', description: description && displayText(description) };
+    return {
+      ...payment,
+      kind: 'lightning',
+      description: description && displayText(description),
+      ...(context?.payerNote && { context: { ...context, payerNote: displayText(context.payerNote) } }),
+      ...(sent && { recipient: sent.recipient }),
+      ...(sent?.successAction && preimage && { successAction: openSuccessAction(sent.successAction, preimage) }),
+    };
   }
 
   #transaction(id: Txid): OnchainActivity | undefined {

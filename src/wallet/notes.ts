@@ -4,17 +4,28 @@ import type { ChannelBalances } from '../node/monitors/channel-balances.ts';
 import { listAll, type Store } from '../node/ports/store.ts';
 import type { ChannelId, PaymentId } from '../values/ids.ts';
 import { displayText } from '../values/text.ts';
-import { encode, flag, type Infer, repeated, text, u48 } from '../wire/codec.ts';
+import { encode, flag, type Infer, repeated, rest, text, u48 } from '../wire/codec.ts';
 import { nodeId, txid } from '../wire/fields.ts';
 import { decodeStored, record } from '../wire/record.ts';
 import type { ClosedChannel, OnchainActivity } from './api.ts';
 
 /** By payment id. */
 const INVOICES = 'wallet/invoices';
+/** By payment id. */
+const SENT = 'wallet/sent';
 /** By channel id. They outlive the channel, as its transactions do. */
 const CHANNELS = 'wallet/channels';
 
 const invoiceNote = record({ description: [0, text], expiresAt: [2, u48] });
+const sentNote = record({
+  recipient: [0, text],
+  description: [1, text, 'optional'],
+  successAction: [
+    3,
+    record({ message: [0, text], url: [1, text, 'optional'], sealed: [3, rest, 'optional'] }),
+    'optional',
+  ],
+});
 const channelNote = record({
   funding: [0, outpoint],
   closingTxid: [2, txid, 'optional'],
@@ -24,6 +35,7 @@ const channelNote = record({
   peerCheated: [7, flag, 'optional'],
 });
 
+type SentNote = Infer<typeof sentNote>;
 type ChannelNote = Infer<typeof channelNote>;
 
 export interface ChannelRole {
@@ -32,8 +44,8 @@ export interface ChannelRole {
 }
 
 /**
- * What the history needs and the node does not keep: what our invoices were for, why channels closed, and which
- * transactions were theirs.
+ * What the history needs and the node does not keep: what our invoices were for, which names we paid, why channels
+ * closed, and which transactions were theirs.
  */
 export class Notes {
   readonly #store: Store;
@@ -65,6 +77,15 @@ export class Notes {
   async descriptionOf(id: PaymentId): Promise<string | undefined> {
     const stored = await this.#store.get(INVOICES, id);
     return stored && decodeStored(invoiceNote, stored, `note on invoice ${id}`).description;
+  }
+
+  noteSent(id: PaymentId, note: SentNote): Promise<void> {
+    return this.#store.commit([{ namespace: SENT, key: id, value: encode(sentNote, note) }]);
+  }
+
+  async sentNote(id: PaymentId): Promise<SentNote | undefined> {
+    const stored = await this.#store.get(SENT, id);
+    return stored && decodeStored(sentNote, stored, `note on payment ${id}`);
   }
 
   /** Harmless to repeat. Rejects if the note cannot be stored, so that the event comes again. */

@@ -115,6 +115,41 @@ test('coins become a channel, payments go both ways, and a close brings the mone
   expect([worth(alice), worth(bob)]).toEqual([1000n * (999_474n - fee), 0n]);
 });
 
+test('one offer is paid before and after a restart, and a refund goes the other way', async () => {
+  const { open, tick, mine, openChannel, pay } = world();
+  const names = () => async () => ({ uri: `bitcoin:?lno=${offer}` });
+  const [alice, firstBob] = [await open('alice', { names }), await open('bob')];
+  await expect(firstBob.reusableOffer()).rejects.toMatchObject({ code: 'channelUnavailable' });
+  await openChannel(alice, firstBob);
+  await mine(6);
+  const [offer, same] = await Promise.all([firstBob.reusableOffer(), firstBob.reusableOffer()]);
+  expect(await alice.review(offer)).toMatchObject({ kind: 'amountNeeded', method: 'lightning' });
+  await expect(alice.review(offer, { amount: 500_000_000n })).rejects.toMatchObject({ code: 'insufficientFunds' });
+  expect(await pay(alice, offer, { amount: 50_000_000n, note: 'Hi\u202e' })).toMatchObject({ status: 'succeeded' });
+  expect((await activity(firstBob))[0].context.payerNote).toBe('Hi\ufffd');
+
+  await firstBob.stop();
+  const bob = await open('bob');
+  expect([same, await bob.reusableOffer()]).toEqual([offer, offer]);
+  await alice.node.connect(bob.node.nodeId, 'memory://bob');
+  await tick();
+  const byName = await pay(alice, 'bob@example.com', { amount: 20_000_000n });
+  expect(byName).toMatchObject({ status: 'succeeded', recipient: '₿bob@example.com' });
+
+  const { node } = bob;
+  const { offer: tea } = await node.createOffer({ amount: 1_000_000n, description: 'Tea', maxQuantity: 3 });
+  const three = { kind: 'offer', amount: 3_000_000n, maxFee: 80_000n, description: 'Tea', maxQuantity: 3 };
+  expect(await alice.review(tea, { quantity: 3 })).toMatchObject(three);
+  await expect(alice.review(tea, { quantity: 4 })).rejects.toThrow(/at most 3/);
+  expect(await pay(alice, tea, { quantity: 3 })).toMatchObject({ status: 'succeeded', amount: 3_000_000n });
+
+  const { refund, paymentId } = await bob.createRefund({ amount: 5_000_000n, description: 'Cold tea' });
+  expect(await alice.review(refund)).toMatchObject({ kind: 'claim', amount: 5_000_000n, description: 'Cold tea' });
+  expect(await pay(alice, refund)).toMatchObject({ direction: 'received', amount: 5_000_000n });
+  expect(await bob.activityItem(paymentId)).toMatchObject({ status: 'succeeded' });
+  expect(bob.balances().lightning).toBe(68_000_000n);
+});
+
 test('a restart shows everything before any server answers, as plain data', async () => {
   const { open, mine, openChannel, pay } = world();
   const [alice, bob] = [await open('alice'), await open('bob')];

@@ -5,15 +5,19 @@ import type { LightningNode } from '../node/api.ts';
 import { Changes } from '../node/changes.ts';
 import { openNode } from '../node/open-node.ts';
 import { LeydenError, messageOf, present } from '../values/errors.ts';
-import type { Wallet, WalletOptions } from './api.ts';
+import type { PaymentWanted, Wallet, WalletOptions } from './api.ts';
 import { balancesOf } from './balances.ts';
 import { Checkout } from './checkout.ts';
 import { closingFundsOf } from './closing-funds.ts';
 import { History } from './history.ts';
+import { loginRoot } from './lnurl/login.ts';
 import { Notes } from './notes.ts';
+import type { ExtendedKey } from './onchain/bip32.ts';
 import { checkedFeerate, estimateFeerate } from './onchain/feerates.ts';
 import { OnchainWallet } from './onchain/onchain-wallet.ts';
 import { seedOf } from './phrase.ts';
+import { writeBitcoinUri } from './requests/bitcoin-uri.ts';
+import { reusableOffer } from './reusable-offer.ts';
 
 export type * from './api.ts';
 
@@ -21,6 +25,7 @@ interface Parts {
   readonly node: LightningNode;
   readonly onchain: OnchainWallet;
   readonly notes: Notes;
+  readonly loginRoot: ExtendedKey;
   readonly changes: Changes;
   readonly onChange: () => void;
 }
@@ -73,22 +78,43 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       config,
       phantomSeed: options.phantomSeed,
     });
-    return assemble(options, network, { node, onchain, notes, changes, onChange });
+    return assemble(options, network, { node, onchain, notes, loginRoot: loginRoot(seed), changes, onChange });
   } catch (error) {
     await onchain.stop();
     throw error;
   }
 }
 
-function assemble({ chain, environment, onEvent }: WalletOptions, network: Network, parts: Parts): Wallet {
+function assemble(options: WalletOptions, network: Network, parts: Parts): Wallet {
+  const { store, chain, environment, http, onEvent } = options;
   const { node, onchain, notes, changes, onChange } = parts;
   const estimate = () => estimateFeerate(chain, network.name);
   const history = new History(node, onchain, notes, network);
-  const checkout = new Checkout({ network: network.name, node, onchain, estimateFeerate: estimate, environment });
+  const balances = () => balancesOf(node.channels(), closingFundsOf(node, onchain), onchain);
+  const receiveAddress = () =>
+    present(scriptToAddress(onchain.receiveScript(), network), 'the address of our own script');
+  const currentOffer = reusableOffer(store, node);
+  const checkout = new Checkout({
+    ...parts,
+    network: network.name,
+    estimateFeerate: estimate,
+    environment,
+    http,
+    names: options.names?.(node),
+    balances,
+    requestPayment,
+  });
   let stopping: Promise<void> | undefined;
 
   function requireRunning(): void {
     if (stopping) throw new LeydenError('stopped', 'This wallet has been stopped. Open it again to use it.');
+  }
+
+  async function requestPayment({ amount, description = '', expirySeconds }: PaymentWanted = {}) {
+    requireRunning();
+    const created = node.createInvoice({ amount, description, expirySeconds });
+    if (description !== '') await notes.describe(created.paymentId, description, created.expiresAt);
+    return { ...created, uri: writeBitcoinUri(receiveAddress(), created.invoice, amount) };
   }
 
   function followCloses(): void {
@@ -123,14 +149,17 @@ function assemble({ chain, environment, onEvent }: WalletOptions, network: Netwo
         storageProblem: ofNode.storageProblem ?? ofCoins.storageProblem,
       };
     },
-    balances: () => balancesOf(node.channels(), closingFundsOf(node, onchain), onchain),
+    balances,
 
-    receiveAddress: () => present(scriptToAddress(onchain.receiveScript(), network), 'the address of our own script'),
-    async requestPayment({ amount, description = '', expirySeconds } = {}) {
+    receiveAddress,
+    requestPayment,
+    async reusableOffer() {
       requireRunning();
-      const created = node.createInvoice({ amount, description, expirySeconds });
-      if (description !== '') await notes.describe(created.paymentId, description, created.expiresAt);
-      return created;
+      return currentOffer();
+    },
+    async createRefund({ description = '', ...terms }) {
+      requireRunning();
+      return node.createRefund({ ...terms, description });
     },
 
     async review(text, options) {
@@ -139,7 +168,10 @@ function assemble({ chain, environment, onEvent }: WalletOptions, network: Netwo
     },
     async send(reviewId) {
       requireRunning();
-      return present(await history.item(await checkout.send(reviewId)), 'the payment that was just made');
+      const outcome = await checkout.send(reviewId);
+      return typeof outcome === 'string'
+        ? present(await history.item(outcome), 'the payment that was just made')
+        : outcome;
     },
 
     async openChannel({ url, ...request }) {

@@ -1,17 +1,19 @@
 /** `bitcoin:` URIs, by BIP 321 and BIP 21 before it. */
 import { type Address, decodeAddress } from '../../bitcoin/address.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
-import { MAX_MONEY, type Sat, sat } from '../../values/amounts.ts';
+import type { Offer } from '../../lightning/offers/offer.ts';
+import { MAX_MONEY, type Msat, msat, type Sat, sat, toSat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import { displayText, quoted } from '../../values/text.ts';
-import { readInvoice, unsupportedKind } from './lightning-request.ts';
+import { isOffer, isRefund, LIGHTNING_SCHEME, readInvoice, readOffer, unsupportedKind } from './lightning-request.ts';
+import { isLnurl, readLnurl } from './lnurl.ts';
 import { asOneWord } from './pasted-text.ts';
-import type { UriRequest } from './request.ts';
+import type { LnurlRequest, UriRequest } from './request.ts';
 
 const SAT_DECIMALS = 8;
 const ADDRESS_KEYS = Object.values(NETWORKS).map(({ addressPrefix }) => addressPrefix);
 /** The keys that we act on, and so may be marked `req-`. We make no proof-of-payment callbacks, so `pop` is not one. */
-const HANDLED_KEYS = ['amount', 'label', 'message', 'lightning', ...ADDRESS_KEYS];
+const HANDLED_KEYS = ['amount', 'label', 'message', 'lightning', 'lno', ...ADDRESS_KEYS];
 const SINGLE_KEYS = ['amount', 'label', 'message', 'pop'];
 
 /** A URI taken apart, with its ways to pay still unread. */
@@ -87,17 +89,48 @@ function readAddress({ address, parameters }: UriParts): Address | undefined {
   return (address ? [...written, address] : written).map(decodeAddress)[0];
 }
 
-/** Reads what follows `bitcoin:`. A way to pay that we do not support is passed over, but a damaged one is refused. */
-export function parseBitcoinUri(body: string): UriRequest {
-  const parts = splitBitcoinUri(body);
-  const words = (key: string) => valuesOf(parts.parameters, key).map(asOneWord).filter(Boolean);
-  const shown = (key: string) => valuesOf(parts.parameters, key).map(displayText)[0];
-  const invoiceText = words('lightning').find((word) => !unsupportedKind(word));
-  const invoice = invoiceText === undefined ? undefined : readInvoice(invoiceText);
-  const address = readAddress(parts);
-  if (!invoice && !address) {
-    const [other] = ['lightning', 'lno', 'sp'].flatMap(words);
-    throw (other && unsupportedKind(other)) || invalid('holds neither an address nor an invoice');
+/** Beside an invoice the offer is not used, so nothing is lost if we cannot read it. */
+function offerIn(word: string | undefined, isNeeded: boolean): Offer | undefined {
+  try {
+    return word === undefined ? undefined : readOffer(word);
+  } catch (error) {
+    if (isNeeded || !(error instanceof LeydenError)) throw error;
+    return undefined;
   }
-  return { kind: 'uri', invoice, address, amount: parts.amount, label: shown('label'), message: shown('message') };
+}
+
+const isOtherThanInvoice = (word: string): boolean =>
+  isOffer(word) || isRefund(word) || isLnurl(word) || word.includes('@') || unsupportedKind(word) !== undefined;
+
+/**
+ * Reads what follows `bitcoin:`. A way to pay that we do not support is passed over, but a damaged one is refused.
+ * An LNURL is taken only if there is nothing else.
+ */
+export function parseBitcoinUri(body: string): UriRequest | LnurlRequest {
+  const parts = splitBitcoinUri(body);
+  const words = (key: string) =>
+    valuesOf(parts.parameters, key)
+      .map((value) => asOneWord(value).replace(LIGHTNING_SCHEME, ''))
+      .filter(Boolean);
+  const shown = (key: string) => valuesOf(parts.parameters, key).map(displayText)[0];
+  const invoiceText = words('lightning').find((word) => !isOtherThanInvoice(word));
+  const invoice = invoiceText === undefined ? undefined : readInvoice(invoiceText);
+  const offer = offerIn(words('lno')[0] ?? words('lightning').find(isOffer), !invoice);
+  const address = readAddress(parts);
+  if (invoice || offer || address) {
+    const [label, message] = [shown('label'), shown('message')];
+    return { kind: 'uri', invoice, offer, address, amount: parts.amount, label, message };
+  }
+  const lnurl = words('lightning').find(isLnurl);
+  if (lnurl) return readLnurl(lnurl);
+  const [other] = ['lightning', 'sp'].flatMap(words);
+  throw (other && unsupportedKind(other)) || invalid('holds neither an address, an invoice nor an offer');
+}
+
+/** One request for both ways to pay. The amount rounds up to a satoshi, so that the address is not paid short. */
+export function writeBitcoinUri(address: string, invoice: string, amount?: Msat): string {
+  if (amount === undefined) return `bitcoin:${address}?lightning=${invoice}`;
+  const digits = String(toSat(msat(amount + 999n))).padStart(SAT_DECIMALS + 1, '0');
+  const bitcoin = `${digits.slice(0, -SAT_DECIMALS)}.${digits.slice(-SAT_DECIMALS)}`.replace(/\.?0*$/, '');
+  return `bitcoin:${address}?amount=${bitcoin}&lightning=${invoice}`;
 }

@@ -6,9 +6,12 @@ import { NETWORKS } from '../../bitcoin/networks.ts';
 import { assemble } from '../../bitcoin/script.ts';
 import { publicKey } from '../../crypto/index.ts';
 import { encodeInvoice } from '../../lightning/invoices/encode.ts';
+import { createOffer } from '../../lightning/offers/offer.ts';
+import { createRefund } from '../../lightning/offers/refund.ts';
 import { toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
-import { splitBitcoinUri } from './bitcoin-uri.ts';
+import { splitBitcoinUri, writeBitcoinUri } from './bitcoin-uri.ts';
+import { encodeLnurl } from './lnurl.ts';
 import { parseRequest } from './parse-request.ts';
 import { checkRequest } from './request.ts';
 
@@ -24,6 +27,20 @@ const address = scriptToAddress(assemble(0, hash), NETWORKS.mainnet);
 const legacy = scriptToAddress(p2pkhScript(hash), NETWORKS.mainnet);
 const nodeId = toHex(publicKey(secret));
 const uri = `bitcoin:${address}?amount=0.001&lightning=${invoice}`;
+const hops = [{ blindedNodeId: publicKey(secret), encryptedData: hash }];
+const terms = {
+  network: 'mainnet',
+  amount: 5000n,
+  description: 'Tea\u202e',
+  expiresAt: 3_600_000,
+  paths: [{ introduction: nodeId, pathKey: publicKey(secret), hops }],
+  key: secret,
+  nonce: secret.slice(16),
+  paymentId: toHex(secret),
+};
+const offer = createOffer(terms).text;
+const refund = createRefund(terms).text;
+const lnurl = encodeLnurl('https://example.com/Path');
 const refusal = (code, cause) => expect.objectContaining({ code, message: expect.stringMatching(cause) });
 const lines = (text, width) => text.match(new RegExp(`.{1,${width}}`, 'g'));
 
@@ -32,6 +49,10 @@ describe.each([
   ['address', address],
   ['address', legacy],
   ['uri', uri],
+  ['offer', offer],
+  ['refund', refund],
+  ['lnurl', lnurl],
+  ['name', 'name@example.com'],
   ['node', `${nodeId}@example.com:9736`],
 ])('%s', (kind, clean) => {
   test.each([
@@ -113,19 +134,52 @@ test.each([
 });
 
 test.each([
-  ['lightning:name@example.com', /names/],
-  ['Name@Example.com', /names/],
-  ['₿name@example.com', /names/],
-  ['lnurl1@example.com', /names/],
-  ['LIGHTNING:LNURL1DP68', /LNURL/],
-  ['https://example.com/?LIGHTNING=LNURL1DP68', /LNURL/],
-  ['lnurlw://example.com:443/Path', /LNURL/],
-  ['lno1pqps7+\n  sjqpgt', /offers/],
-  ['bitcoin:?lno=lno1pqps7', /offers/],
-  ['lnr1qqqq', /refunds/],
-  ['bitcoin:?sp=sp1qq', /Silent/],
-])('%j is recognised, but not supported yet', (text, name) => {
-  expect(() => parseRequest(text)).toThrow(refusal('unsupportedRequest', name));
+  'lightning:name@example.com',
+  'Name@Example.com',
+  '₿name@example.com',
+  '₿ name @ example.com',
+  '⚡️name@example.com',
+  'mailto:name%40example.com',
+  'bitcoin:name@example.com',
+])('%s is a name', (text) => {
+  expect(parseRequest(text)).toEqual({ kind: 'name', name: 'name@example.com', user: 'name', domain: 'example.com' });
+});
+
+test.each(['lnurl1', 'lno1', 'lnbc', 'bc1q', 'a.b+c'])('a name may begin with %s', (user) => {
+  expect(parseRequest(`${user}@example.com`)).toMatchObject({ kind: 'name', user });
+});
+
+test.each([
+  `LIGHTNING:${lnurl.toUpperCase()}`,
+  `lnurl:${lnurl}`,
+  `https://example.org/?LIGHTNING=${lnurl.toUpperCase()}`,
+  `https://example.org/gift?id=1&amp;lightning=${lnurl}&x=y#top`,
+  `bitcoin:?lightning=${lnurl}`,
+  'lnurlw://example.com:443/Path',
+  'lightning:LNURLP://EXAMPLE.COM/Path',
+  'keyauth://example.com/Pa\nth',
+])('an LNURL is found: %#', (text) => {
+  expect(parseRequest(text)).toEqual({ kind: 'lnurl', url: 'https://example.com/Path' });
+});
+
+test('an offer may be split, and may stand in a URI', () => {
+  const split = lines(offer, 30).join('+\n  ');
+  const forms = [split, `l+${offer.slice(1)}`, `LIGHTNING:${offer.toUpperCase()}`, `bitcoin:${offer}`];
+  const links = [offer, split, encodeURIComponent(split)].map((text) => `bitcoin:?lno=${text}`);
+  for (const text of [...forms, ...links, `bitcoin:?req-lno=${offer}`, `bitcoin:${address}?lightning=${offer}`]) {
+    expect(parseRequest(text).offer).toMatchObject({ text: offer, description: 'Tea\ufffd' });
+  }
+  expect(parseRequest(refund).refund.description).toBe('Tea\ufffd');
+});
+
+test.each([
+  [undefined, undefined],
+  [1n, 1n],
+  [100_000_000_000n, 100_000_000n],
+  [1_000_010_000_000n, 1_000_010_000n],
+])('our own URI for %s msat reads back', (msat, amount) => {
+  const parsed = parseRequest(writeBitcoinUri(address, invoice, msat));
+  expect([parsed.amount, parsed.address.text, parsed.invoice.text]).toEqual([amount, address, invoice]);
 });
 
 test.each([
@@ -143,6 +197,20 @@ test.each([
   ['an invoice shortened for display', `${invoice.slice(0, 30)}...`, 'invalidInvoice', /cut short/],
   ['a URI whose invoice is cut', uri.slice(0, -9), 'invalidInvoice', /cut short/],
   ['a capitalised invoice', invoice.replace('l', 'L'), 'invalidInvoice', /mixed case/],
+  ['a silent payment', 'bitcoin:?sp=sp1qq', 'unsupportedRequest', /Silent/],
+  ['a BOLT 12 invoice', 'lni1qqqq', 'unsupportedRequest', /their offer/],
+  ['half an offer', offer.slice(0, 100), 'invalidOffer', /cut short/],
+  ['an offer shortened for display', `${offer.slice(0, 30)}…`, 'invalidOffer', /cut short/],
+  ['an address with half an offer', `bitcoin:${address}?lno=${offer.slice(0, 100)}`, 'invalidOffer', /cut short/],
+  ['half a refund', refund.slice(0, 100), 'invalidRefund', /cut short/],
+  ['half an LNURL', lnurl.slice(0, 30), 'unrecognisedRequest', /cut short/],
+  ['an LNURL of a file', encodeLnurl('file:///a'), 'unrecognisedRequest', /web address/],
+  ['an LNURL with a user name', 'lnurlw://example.com@example.org/a', 'unrecognisedRequest', /user name/],
+  ['an LNURL in a message', 'lnurlp://example.com/a thanks', 'unrecognisedRequest', /other text/],
+  ['a name in a message', 'pay name@example.com', 'unrecognisedRequest', /other text/],
+  ['a name above a greeting', 'name@example.com\nthanks', 'unrecognisedRequest', /other text/],
+  ['half a name', 'name@example', 'invalidAddress', /cut short/],
+  ['a look-alike name', 'name@ex\u0430mple.com', 'invalidAddress', /ASCII/],
   ['half an address', address.slice(0, 20), 'invalidAddress', /cut short/],
   ['a node without a place', nodeId, 'invalidAddress', /where the node is/],
   ['half a node id', `${nodeId.slice(0, 40)}@example.com:9735`, 'invalidAddress', /cut short/],
@@ -157,11 +225,12 @@ test.each([
 
 test('a request must be for our network, and not expired', () => {
   const check = (text, network, now) => () => checkRequest(parseRequest(text), network, now);
-  for (const text of [invoice, address, uri]) {
+  for (const text of [invoice, address, uri, offer, refund, `bitcoin:?lno=${offer}`]) {
     expect(check(text, 'mainnet', 0)).not.toThrow();
     expect(check(text, 'regtest', 0)).toThrow(refusal('wrongNetwork', /mainnet.*regtest/));
   }
-  for (const text of [invoice, uri]) expect(check(text, 'mainnet', 3_600_001)).toThrow(refusal('expired', /expired/));
+  for (const text of [invoice, uri, offer, refund])
+    expect(check(text, 'mainnet', 3_600_001)).toThrow(refusal('expired', /expired/));
   const mixed = `bitcoin:${scriptToAddress(assemble(0, hash), NETWORKS.signet)}?lightning=${invoice}`;
   for (const network of ['mainnet', 'signet']) expect(check(mixed, network, 0)).toThrow(/another network/);
 });

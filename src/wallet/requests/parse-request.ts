@@ -2,7 +2,17 @@ import { decodeAddress } from '../../bitcoin/address.ts';
 import { fromUtf8 } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import { parseBitcoinUri } from './bitcoin-uri.ts';
-import { readInvoice, unsupportedKind } from './lightning-request.ts';
+import {
+  isOffer,
+  isRefund,
+  LIGHTNING_SCHEME,
+  readInvoice,
+  readOffer,
+  readRefund,
+  unsupportedKind,
+} from './lightning-request.ts';
+import { isLnurl, readLnurl } from './lnurl.ts';
+import { readName } from './name.ts';
 import { isNodeUri, parseNodeUri } from './node-uri.ts';
 import { asOneWord, unwrap } from './pasted-text.ts';
 import type { ParsedRequest } from './request.ts';
@@ -11,9 +21,13 @@ export const MAX_REQUEST_BYTES = 64 * 1024;
 
 /** A browser hands a link to a web app with `web+` before its scheme. */
 const BITCOIN_SCHEME = /^(web\+)?bitcoin:(\/\/)?/i;
-const LIGHTNING_SCHEME = /^((web\+)?lightning:(\/\/)?)+/i;
 /** Loose enough that a damaged address is still told what is wrong with it. */
 const ADDRESS = /^(bc|tb|bcrt)1|^[123mn][a-z0-9.…]{9,40}$/i;
+/** What some wallets put after `bitcoin:` although it does not belong there. */
+const NOT_AN_ADDRESS = /^(ln[^?]*|[^?@]*@[^?]*)$/i;
+/** White space between two characters of a request, other than after a scheme or around a name's signs. */
+const GAP = /[^\s:₿⚡@](?<!\ufe0f)\s+[^\s@]/u;
+const GAP_IN_LINE = /[^\s:][^\S\r\n]+\S/;
 /** How many words of a message are searched for a request. */
 const MAX_WORDS = 100;
 
@@ -23,10 +37,22 @@ export const requestTooLong = (): LeydenError =>
   unrecognised('This text is over 64 KiB, which is too long to be a payment request. Copy only the request.');
 
 function parseOne(text: string): ParsedRequest {
-  if (BITCOIN_SCHEME.test(text)) return parseBitcoinUri(text.replace(BITCOIN_SCHEME, ''));
-  const word = asOneWord(text).replace(LIGHTNING_SCHEME, '');
+  const body = text.replace(BITCOIN_SCHEME, '');
+  if (body !== text && !NOT_AN_ADDRESS.test(body)) return parseBitcoinUri(body);
+  const word = asOneWord(body).replace(LIGHTNING_SCHEME, '');
   if (word === '') throw unrecognised('The request is empty. Paste a Lightning invoice or a Bitcoin address.');
   if (isNodeUri(word)) return parseNodeUri(word);
+  // Neither a name nor a plain URL has a checksum, so a word joined to one by mistake would change who is paid.
+  const name = readName(word);
+  if (name && GAP.test(body)) throw unrecognised('This name has a space or a line break in it. Type it without.');
+  if (name) return name;
+  if (isLnurl(word)) {
+    if (word.includes('/') && GAP_IN_LINE.test(body))
+      throw unrecognised('This LNURL has a space in it. Copy it again.');
+    return readLnurl(word);
+  }
+  if (isOffer(word)) return { kind: 'offer', offer: readOffer(word) };
+  if (isRefund(word)) return { kind: 'refund', refund: readRefund(word) };
   const unsupported = unsupportedKind(word);
   if (unsupported) throw unsupported;
   if (/^ln/i.test(word)) return { kind: 'bolt11', invoice: readInvoice(word) };
@@ -34,7 +60,7 @@ function parseOne(text: string): ParsedRequest {
   throw unrecognised(
     /^https?:/i.test(word)
       ? 'This is a link to a web page, not a payment request. Open it yourself, and copy the invoice or address from there.'
-      : 'This is not a Lightning invoice, a Bitcoin address, a payment link or a node address. Check that you copied all of it.',
+      : 'This is not a Lightning invoice, an offer, a name, an LNURL, a Bitcoin address or a node address. Check that you copied all of it.',
   );
 }
 
