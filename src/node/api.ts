@@ -8,6 +8,8 @@ import type { ForwardingApi } from './forwarding/api.ts';
 import type { GossipApi } from './gossip/api.ts';
 import type { GraphApi } from './graph/api.ts';
 import type { MessagesApi } from './messages/api.ts';
+import type { NamesApi } from './names/api.ts';
+import type { OffersApi } from './offers/api.ts';
 import type { PayingApi } from './offers/paying-api.ts';
 import type { HistoryApi } from './payments/history-api.ts';
 import type { ReceivingApi } from './payments/receiving-api.ts';
@@ -15,6 +17,7 @@ import type { SendingApi } from './payments/sending-api.ts';
 import type { PeersApi } from './peers/api.ts';
 import type { CustomMessageHandler } from './peers/peer.ts';
 import type { ChainSource } from './ports/chain.ts';
+import type { ProofSource } from './ports/dns.ts';
 import type { Cancel, Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
 import type { SnapshotSource } from './ports/snapshots.ts';
@@ -45,6 +48,8 @@ export interface NodeOptions {
   readonly environment: Environment;
   /** Where to fetch the graph from, as a wallet should. Otherwise see the setting `peerGossip`. */
   readonly snapshots?: SnapshotSource;
+  /** With it, the node answers anyone's DNSSEC queries by onion message (bLIP 32). See `dohProofSource`. */
+  readonly dnsProofs?: ProofSource;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same on every node that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
@@ -68,12 +73,14 @@ export interface LightningNode
   extends PeersApi,
     GossipApi,
     MessagesApi,
+    NamesApi,
     ChannelsApi,
     ForwardingApi,
     ResourcesApi,
     SendingApi,
     PayingApi,
     ReceivingApi,
+    OffersApi,
     HistoryApi {
   readonly nodeId: NodeId;
   readonly graph: GraphApi;

@@ -7,6 +7,7 @@ import { gossipApi } from './gossip/api.ts';
 import { graphApi } from './graph/api.ts';
 import { loadServices } from './load-services.ts';
 import { messagesApi } from './messages/api.ts';
+import { offersApi } from './offers/api.ts';
 import { payingApi } from './offers/paying-api.ts';
 import { loadParts, startParts } from './parts.ts';
 import { historyApi } from './payments/history-api.ts';
@@ -36,11 +37,13 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...sendingApi(services, sending),
     ...payingApi(parts.paying),
     ...receivingApi(receiving),
+    ...offersApi(parts.payee),
     ...forwardingApi(services, channels, forwarding.interceptor),
     channelResources: () => forwarding.guard?.describe() ?? [],
     graph: graphApi(graph, network),
     ...gossipApi(gossip),
     ...messagesApi(parts.messenger),
+    requestDnsProof: (resolver, domainName) => parts.dns.request(resolver, domainName),
     ...historyApi(journal.store),
     handleEvents: (handler) => events.handleWith(handler),
     onChange: (listener) => changes.listen(listener),

@@ -14,6 +14,8 @@ import { Gossip } from './gossip/gossip.ts';
 import { claimStore } from './load-services.ts';
 import { OnionMessenger } from './messages/onion-messenger.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
+import { OnionDns } from './names/onion-dns.ts';
+import { Payee } from './offers/payee.ts';
 import { Paying } from './offers/paying.ts';
 import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { HTLC_SETS, Receiving } from './payments/receiving.ts';
@@ -53,6 +55,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const desk = new ChannelDesk({ services, channels, fundings }, options.approveChannel);
   const gossip = await Gossip.load(services, channels);
   const messenger = new OnionMessenger({ services, channels, addresses, gossip, peers: () => peers });
+  const payee = new Payee(services, channels, receiving.invoicing, messenger);
   const paying = new Paying(services, book, sending, messenger);
   const peers: PeerManager = new PeerManager({
     nodeSecret: keys.nodeSecret,
@@ -80,11 +83,13 @@ export async function loadParts(options: NodeOptions, services: Services, change
     fundings,
     receiving,
     sending,
+    payee,
     paying,
     forwarding,
     desk,
     gossip,
     messenger,
+    dns: new OnionDns(services, messenger),
     peers,
   };
 }
@@ -137,6 +142,7 @@ export function startParts(parts: Parts): () => Promise<void> {
   return async () => {
     for (const cancel of subscriptions) cancel();
     receiving.stop();
+    parts.dns.stop();
     parts.paying.stop();
     events.stop();
     await journal.stop();
