@@ -11,9 +11,6 @@ import type { NodeId } from '../../values/ids.ts';
  */
 export type NameResolver = (name: string) => Promise<{ readonly uri: string } | { readonly absent: true }>;
 
-/** A public resolver that allows requests from any page. It is used only where it is passed as `dohUrl`. */
-export const PUBLIC_DOH_URL = 'https://cloudflare-dns.com/dns-query';
-
 export interface NameResolverOptions {
   readonly network: NetworkName;
   readonly environment: Environment;
