@@ -56,9 +56,16 @@ export class World {
     return this.links.filter(({ ends }) => ends.includes(node));
   }
 
-  /** Whether its funder has ever sent the funding. If an opening is cut short, the other side waits two weeks for it. */
+  /**
+   * Whether its funder has sent the funding, and that has not lost its coins to a rival for good. If an opening is cut
+   * short, the other side waits two weeks for it.
+   */
   isFunded(channelId: string): boolean {
-    return this.books.authors.has(this.books.channel(channelId).ends[0].setup.funding.outpoint.txid);
+    const { books, chain } = this;
+    const { txid } = books.channel(channelId).ends[0].setup.funding.outpoint;
+    if (chain.transaction(txid)) return true;
+    const isDiscard = (event) => event.kind === 'fundingDiscarded' && event.txid === txid;
+    return books.authors.has(txid) && ![...books.events.values()].some(isDiscard);
   }
 
   /** Lets the nodes do all that no fault holds up. */

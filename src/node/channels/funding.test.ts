@@ -3,6 +3,7 @@ import { settle } from '../../../test/memory-sockets.ts';
 import { NodeNetwork } from '../../../test/node-network.ts';
 import { openScript } from '../../../test/play-coins.ts';
 import { slowWatch } from '../../../test/slow-ports.ts';
+import { txidOf } from '../../bitcoin/transaction.ts';
 
 async function aliceWithTwoPeers(options = {}) {
   const network = new NodeNetwork();
@@ -69,6 +70,28 @@ test('channels whose first monitors were never stored are dropped, and their coi
   await alice.restart();
   expect([chain.mempool(), alice.node.channels(), alice.onchainBalance]).toEqual([[], [], 2_000_000n]);
   expect(alice.eventsOf('channelClosed').map(({ cause }) => cause)).toEqual(['abandoned', 'abandoned']);
+  expect(alice.eventsOf('fundingDiscarded')).toMatchObject([{ channelIds }]);
+});
+
+test('a funding is discarded, across a restart, once the transaction that made its coin is replaced for good', async () => {
+  const { network, chain, alice, requests } = await aliceWithTwoPeers();
+  const [parent, rival] = [100_000n, 200_000n].map((amount) => {
+    const tx = alice.onchain.buildFunding([{ script: openScript(), amount }], 253);
+    alice.onchain.release(txidOf(tx));
+    return tx;
+  });
+  chain.submit(parent);
+  await network.mine();
+  const channelIds = await alice.node.openChannels(requests);
+  await settle();
+  chain.reorganise(1);
+  chain.mineExactly([rival]);
+  await network.mine();
+  await alice.restart();
+  await network.mine(3);
+  expect(alice.node.channels()).toHaveLength(2);
+  await network.mine();
+  expect([alice.node.channels(), alice.node.claimableBalances()]).toEqual([[], []]);
   expect(alice.eventsOf('fundingDiscarded')).toMatchObject([{ channelIds }]);
 });
 

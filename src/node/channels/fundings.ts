@@ -1,14 +1,22 @@
 import { p2wpkh } from '../../bitcoin/script.ts';
-import { sameOutpoint, type Transaction, transaction, txidOf } from '../../bitcoin/transaction.ts';
+import {
+  type Outpoint,
+  outpoint,
+  sameOutpoint,
+  type Transaction,
+  transaction,
+  txidOf,
+} from '../../bitcoin/transaction.ts';
 import { ANTI_REORG_DELAY } from '../../lightning/deadlines.ts';
 import { present } from '../../values/errors.ts';
 import type { ChannelId, Txid } from '../../values/ids.ts';
-import { bool, repeated } from '../../wire/codec.ts';
-import { channelId } from '../../wire/fields.ts';
-import { record } from '../../wire/record.ts';
+import { bool, repeated, varBytes } from '../../wire/codec.ts';
+import { channelId, txid } from '../../wire/fields.ts';
+import { record, records } from '../../wire/record.ts';
 import type { ChainObserver } from '../chain-view.ts';
 import type { Table } from '../journal.ts';
 import type { Block, Confirmation, IndexedTransaction } from '../ports/chain.ts';
+import type { Dependency } from '../ports/funds.ts';
 import type { Services } from '../services.ts';
 import type { ChannelManager } from './channel-manager.ts';
 
@@ -17,16 +25,30 @@ interface PendingFunding {
   readonly channelIds: readonly ChannelId[];
   /** Whether it may have been broadcast, which it is only once every one of its channels has a monitor. */
   readonly isReleased: boolean;
+  /** Kept here, because the wallet forgets an ancestor once that has been replaced. */
+  readonly dependencies?: readonly Dependency[];
 }
+
+const storedDependency = record({ outpoint: [0, outpoint], spender: [2, txid], script: [4, varBytes, 'optional'] });
 
 export const FUNDINGS: Table<PendingFunding> = {
   namespace: 'node/fundings',
   what: 'funding transaction',
-  codec: record({ tx: [0, transaction], channelIds: [2, repeated(channelId)], isReleased: [4, bool] }),
+  codec: record({
+    tx: [0, transaction],
+    channelIds: [2, repeated(channelId)],
+    isReleased: [4, bool],
+    dependencies: [5, records(storedDependency), 'optional'],
+  }),
 };
 
-const sharesAnInput = (a: Transaction, b: Transaction): boolean =>
-  a.inputs.some((ours) => b.inputs.some((theirs) => sameOutpoint(ours.outpoint, theirs.outpoint)));
+const spends = ({ inputs }: Transaction, coin: Outpoint): boolean =>
+  inputs.some((input) => sameOutpoint(input.outpoint, coin));
+
+/** Whether `tx` is the funding itself, or a rival of it or of one of its ancestors. */
+const decides = (tx: Transaction, { tx: { inputs }, dependencies = [] }: PendingFunding): boolean =>
+  inputs.some((input) => spends(tx, input.outpoint)) ||
+  dependencies.some((each) => spends(tx, each.outpoint) && txidOf(tx) !== each.spender);
 
 /**
  * Our own funding transactions, from their last signature until they are buried, or another spend of their coins is.
@@ -45,13 +67,15 @@ export class Fundings implements ChainObserver {
   }
 
   resume(): void {
-    for (const { tx } of this.pending.values()) this.#watch(tx);
+    for (const funding of this.pending.values()) this.#watch(funding);
   }
 
   /** Call it in the turn in which the channels are adopted. */
   add(tx: Transaction, channelIds: readonly ChannelId[]): void {
-    this.#save({ tx, channelIds, isReleased: false });
-    this.#watch(tx);
+    const dependencies = this.services.funds.dependenciesOf(tx, ANTI_REORG_DELAY);
+    const funding = { tx, channelIds, isReleased: false, dependencies };
+    this.#save(funding);
+    this.#watch(funding);
   }
 
   confirmationsToRecheck(): Confirmation[] {
@@ -64,7 +88,7 @@ export class Fundings implements ChainObserver {
 
   transactionsConfirmed({ hash, height }: Block, transactions: readonly IndexedTransaction[]): void {
     for (const funding of this.pending.values()) {
-      const spend = transactions.find(({ tx }) => sharesAnInput(funding.tx, tx));
+      const spend = transactions.find(({ tx }) => decides(tx, funding));
       if (spend) this.#spends.set(txidOf(funding.tx), { txid: txidOf(spend.tx), blockHash: hash, height });
     }
   }
@@ -81,7 +105,7 @@ export class Fundings implements ChainObserver {
     }
   }
 
-  #watch(tx: Transaction): void {
+  #watch({ tx, dependencies = [] }: PendingFunding): void {
     const { funds, chain } = this.services;
     funds.reserve(tx);
     chain.source.registerTx({ txid: txidOf(tx), script: present(tx.outputs[0], 'an output').script });
@@ -89,6 +113,8 @@ export class Fundings implements ChainObserver {
     for (const { outpoint, witness } of tx.inputs) {
       void chain.source.registerOutput({ outpoint, script: p2wpkh(present(witness.at(-1), "a coin's key")) });
     }
+    // The outputs of our channels are watched by their monitors. Strangers' scripts are not ours to ask a server about.
+    for (const { outpoint, script } of dependencies) if (script) void chain.source.registerOutput({ outpoint, script });
   }
 
   #releaseWatched(): void {

@@ -9,6 +9,14 @@ export interface Coin extends TxOutput {
   readonly outpoint: Outpoint;
 }
 
+/** An output that an ancestor of some transaction spends. If anything else takes it, that transaction cannot confirm. */
+export interface Dependency {
+  readonly outpoint: Outpoint;
+  readonly spender: Txid;
+  /** Absent unless the output is the wallet's own. */
+  readonly script?: Uint8Array;
+}
+
 /** What the wallet must keep so that the node can pay the fees of closing its anchor channels. */
 export interface Reserve {
   /** As things stand, if that many more anchor channels were opened. */
@@ -24,6 +32,8 @@ export interface OnchainFunds {
    * Throws `insufficientFunds`, saying how much is missing, also if it would not leave the reserve.
    */
   buildFunding(outputs: readonly TxOutput[], feerate: FeeratePerKw, newAnchorChannels?: number): Transaction;
+  /** The inputs of those ancestors of `tx` that the wallet knows, and that have fewer than `depth` confirmations. */
+  dependenciesOf(tx: Transaction, depth: number): Dependency[];
   /** Keeps the coins that `tx` spends out of other transactions. Not stored: the node repeats it at each start. */
   reserve(tx: Transaction): void;
   /** Frees the coins of a reserved transaction that will never be broadcast. */

@@ -1,6 +1,12 @@
-import { formatOutpoint, isCoinbase, type Outpoint, type TxOutput } from '../../bitcoin/transaction.ts';
+import {
+  formatOutpoint,
+  isCoinbase,
+  type Outpoint,
+  type Transaction,
+  type TxOutput,
+} from '../../bitcoin/transaction.ts';
 import type { FeeCoin } from '../../lightning/claims/attempt.ts';
-import type { Coin } from '../../node/ports/funds.ts';
+import type { Coin, Dependency } from '../../node/ports/funds.ts';
 import type { Txid } from '../../values/ids.ts';
 import type { Branch, Keychain } from './keychain.ts';
 import type { StoredTransaction } from './records.ts';
@@ -69,6 +75,20 @@ export class Ledger {
   ownOutput({ txid, index }: Outpoint): TxOutput | undefined {
     const output = this.#transactions.get(txid)?.tx.outputs[index];
     return output && this.#keys.owner(output.script) && output;
+  }
+
+  /** The inputs of the ancestors of `tx` that have fewer than `depth` confirmations. */
+  dependenciesOf(tx: Transaction, depth: number): Dependency[] {
+    const dependencies: Dependency[] = [];
+    const ancestors = new Set(tx.inputs.map(({ outpoint }) => outpoint.txid));
+    for (const spender of ancestors) {
+      if (this.confirmations(spender) >= depth) continue;
+      for (const { outpoint } of this.#transactions.get(spender)?.tx.inputs ?? []) {
+        dependencies.push({ outpoint, spender, script: this.ownOutput(outpoint)?.script });
+        ancestors.add(outpoint.txid);
+      }
+    }
+    return dependencies;
   }
 
   /** The confirmed coins that are unspent, or spent only by an unconfirmed claim: a transaction with others' inputs. */

@@ -3,7 +3,7 @@ import { formatOutpoint, type Outpoint, type Transaction, type TxOutput, txidOf 
 import type { FeeCoin } from '../../lightning/claims/attempt.ts';
 import type { ChainStatus, ScriptSource } from '../../node/ports/chain.ts';
 import type { Cancel, Environment } from '../../node/ports/environment.ts';
-import type { Coin, OnchainFunds, Reserve } from '../../node/ports/funds.ts';
+import type { Coin, Dependency, OnchainFunds, Reserve } from '../../node/ports/funds.ts';
 import type { Store } from '../../node/ports/store.ts';
 import { type FeeratePerKw, greatest, type Sat, sat, total } from '../../values/amounts.ts';
 import { LeydenError, present } from '../../values/errors.ts';
@@ -150,6 +150,10 @@ export class OnchainWallet implements OnchainFunds {
     const tx = this.#keys.sign(draftTransaction(selection, chain.status().tip, environment), selection.coins);
     this.reserve(tx);
     return tx;
+  }
+
+  dependenciesOf(tx: Transaction, depth: number): Dependency[] {
+    return this.#ledger.dependenciesOf(tx, depth);
   }
 
   reserve(tx: Transaction): void {
