@@ -16,6 +16,8 @@ const wasForwardedBy =
 export const FEATS: Record<string, (settlement: Settlement, world: World) => boolean> = {
   'paid in parts, through a forwarder': ({ payment, settled }) => settled.length > 1 && payment.path.length > 2,
   'paid after a retry': ({ settled }) => settled.some(({ number }) => number >= settled.length),
+  'paid in parts after a retry': ({ settled }) =>
+    settled.length > 1 && settled.some(({ number }) => number >= settled.length),
   'paid by keysend': ({ payment, settled }) => payment.keysendId !== undefined && settled.length > 0,
   'held and claimed': ({ payment, settled }) => payment.hold !== undefined && settled.length > 0,
   'held in parts and claimed': ({ payment, settled }) => payment.hold !== undefined && settled.length > 1,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { runSeed } from './run.ts';
 
-const MOST_SEEDS = 20;
+const MOST_SEEDS = 12;
 
 /** The first run that the sabotage spoils. The quick set shows that the same seeds pass without it. */
 async function firstSpoiltRun(sabotage) {

@@ -8,7 +8,7 @@ const NAMES = ['alice', 'bob', 'carol', 'dave'];
 /** In sat: enough for any channels that a node opens, and for the fees of closing them. */
 const COINS = [4_000_000n, 4_000_000n, 300_000n, 300_000n];
 
-/** Three or four funded nodes in a line, with a channel between neighbours and sometimes a second. */
+/** Three or four funded nodes in a line, with a channel between neighbours and often a second. */
 export async function setUp(world: World): Promise<void> {
   const { random, nodes, links, chain, books, trace } = world;
   const names = NAMES.slice(0, random.between(3, 4));
@@ -38,7 +38,7 @@ export async function setUp(world: World): Promise<void> {
     );
   }
   await world.mine();
-  for (const link of [...links, ...(random.chance(0.5) ? [random.pick(links)] : [])]) {
+  for (const link of [...links, ...(random.chance(0.7) ? [random.pick(links)] : [])]) {
     openChannel(world, link);
     await world.settle();
   }

@@ -18,35 +18,38 @@ const SIZES = [
 /** A little more than a payee demands, and well below the default, so that these deadlines too fall within a run. */
 const KEYSEND_DELTA = 48;
 
-/** Where two channels run side by side, it is often more than either of them can carry. */
-function someAmount({ random }: World, path: readonly SimulatedNode[]): bigint {
-  const roomTo = (from, to) =>
-    (from.running?.channels() ?? []).flatMap(({ nodeId, sendable }) => (nodeId === to.id && sendable) || []);
-  const pair = path
-    .slice(1)
-    .map((to, index) => roomTo(path[index], to))
-    .find(({ length }) => length === 2);
-  if (pair && random.chance(0.25)) {
-    const [less, more] = pair[0] < pair[1] ? pair : pair.toReversed();
-    return more + (less * BigInt(random.between(5, 50))) / 100n;
-  }
+function anyAmount({ random }: World): bigint {
   const { least, most } = random.weighted(SIZES);
   return BigInt(random.between(1000 * least, 1000 * most));
 }
 
+/** More than any one route can carry, but not more than all of them together, if the path has such an amount. */
+function amountToSplit({ random }: World, path: readonly SimulatedNode[]): bigint | undefined {
+  // Only a forwarder can send a part back for want of room.
+  if (path.length === 2 && random.chance(0.8)) return undefined;
+  const rooms = path
+    .slice(1)
+    .map((to, index) => (path[index].running?.channels() ?? []).filter(({ nodeId }) => nodeId === to.id))
+    .map((channels) => channels.map(({ sendable }) => Number(sendable)));
+  const whole = Math.min(...rooms.map((hop) => Math.max(0, ...hop)));
+  const inParts = Math.min(...rooms.map((hop) => hop.reduce((sum, room) => sum + room, 0)));
+  const excess = Math.floor((inParts - whole) / 2);
+  return excess > 0 ? BigInt(whole + random.between(1, excess)) : undefined;
+}
+
 function send(world: World, payment: BookedPayment): void {
   const { random, trace, tally } = world;
-  const { invoice, keysendId, amount, finalDelta, path } = payment;
+  const { invoice, keysendId, hold, amount, finalDelta, path } = payment;
   const knownRoutes = routesAlong(world, path);
-  const shares = random.chance(0.2) ? someShares(random, amount) : undefined;
+  const shares = random.chance(hold ? 0.4 : 0.15) ? someShares(random, amount) : undefined;
   if (shares) trace.note(`in parts of ${shares.join(', ')} msat`);
-  else if (path.length > 2 && random.chance(0.3)) {
+  else if (path.length > 2 && random.chance(0.4)) {
     trace.note('with a channel in mind that does not exist');
     knownRoutes.push(decoyAlong(world, path));
   }
   path[0].call(async (node) => {
     const routes = shares && (await routesFor(node, payment, shares, knownRoutes));
-    const options = { knownRoutes, routes, maxParts: 4, retry: { attempts: 5 } };
+    const options = { knownRoutes, routes, maxParts: 4, retry: { attempts: 8 } };
     const recipient = { payee: path.at(-1).id, amount, minFinalCltvExpiryDelta: finalDelta };
     await (invoice ? node.payInvoice(invoice, options) : node.keysend(recipient, { ...options, paymentId: keysendId }));
     tally.payments++;
@@ -73,7 +76,7 @@ function byHoldInvoice(world: World, payee: SimulatedNode, amount: bigint) {
   const { random } = world;
   const preimage = random.bytes(32);
   const lock = { paymentHash: paymentHashOf(preimage), holdBlocks: random.between(1, 12) };
-  const intent = random.pick(['claim', 'claim', 'fail', 'leave']);
+  const intent = random.pick(['claim', 'claim', 'fail', 'fail', 'leave']);
   return {
     ...termsOf(payee.running.createHoldInvoice({ ...requestFor(world, amount), ...lock })),
     hold: { preimage, intent, isReleased: false, isConfirmed: false },
@@ -82,19 +85,24 @@ function byHoldInvoice(world: World, payee: SimulatedNode, amount: bigint) {
 
 const byKeysend = ({ random }: World) => ({ keysendId: toHex(random.bytes(32)), finalDelta: KEYSEND_DELTA });
 
-const pay = (manner: string, termsFor) => (world: World) => {
-  const { nodes, random, books, trace } = world;
-  const payer = random.pick(world.runningNodes.filter(({ absence }) => !absence));
-  const payee = random.pick(world.runningNodes.filter((node) => node !== payer));
-  if (!payee || !payer?.running.channels().some(({ state }) => state === 'open')) return false;
-  const [from, to] = [nodes.indexOf(payer), nodes.indexOf(payee)];
-  const path = from < to ? nodes.slice(from, to + 1) : nodes.slice(to, from + 1).reverse();
-  const amount = someAmount(world, path);
-  const payment = { ...termsFor(world, payee, amount), amount, path, parts: [] };
-  books.payments.push(payment);
-  trace.act(`${payer.name} pays ${payee.name} ${amount} msat by ${manner} ${payment.keysendId ?? payment.paymentHash}`);
-  send(world, payment);
-};
+const pay =
+  (manner: string, termsFor, amountFor = anyAmount) =>
+  (world: World) => {
+    const { nodes, random, books, trace } = world;
+    const payer = random.pick(world.runningNodes.filter(({ absence }) => !absence));
+    const payee = random.pick(world.runningNodes.filter((node) => node !== payer));
+    if (!payee || !payer?.running.channels().some(({ state }) => state === 'open')) return false;
+    const [from, to] = [nodes.indexOf(payer), nodes.indexOf(payee)];
+    const path = from < to ? nodes.slice(from, to + 1) : nodes.slice(to, from + 1).reverse();
+    const amount = amountFor(world, path);
+    if (!amount) return false;
+    const payment = { ...termsFor(world, payee, amount), amount, path, parts: [] };
+    books.payments.push(payment);
+    trace.act(
+      `${payer.name} pays ${payee.name} ${amount} msat by ${manner} ${payment.keysendId ?? payment.paymentHash}`,
+    );
+    send(world, payment);
+  };
 
 /** An impatient user, or one who saw a crash, tries again whatever became of the first try. */
 function payAgain(world: World) {
@@ -127,8 +135,9 @@ const decide = (intent: 'claim' | 'fail') => (world: World) => {
 };
 
 export const PAYMENTS: Action[] = [
-  { name: 'pay', weight: 40, perform: pay('invoice', byInvoice) },
-  { name: 'pay a hold invoice', weight: 16, perform: pay('hold invoice', byHoldInvoice) },
+  { name: 'pay', weight: 34, perform: pay('invoice', byInvoice) },
+  { name: 'pay more than a route can carry', weight: 120, perform: pay('invoice', byInvoice, amountToSplit) },
+  { name: 'pay a hold invoice', weight: 18, perform: pay('hold invoice', byHoldInvoice) },
   { name: 'keysend', weight: 7, perform: pay('keysend', byKeysend) },
   { name: 'pay again', weight: 12, perform: payAgain },
   { name: 'claim a held payment', weight: 40, perform: decide('claim') },
