@@ -9,6 +9,7 @@ import { type JsonApiOptions, jsonApi, readBody, refusal } from '../server/json-
 import { MAX_MONEY, msat, sat, toMsat } from '../values/amounts.ts';
 import { LeydenError } from '../values/errors.ts';
 import { reachable } from './addresses.ts';
+import { SHOP_NAME } from './names/routes.ts';
 import type { SandboxNetwork } from './network.ts';
 import { shopInvoice, shopPay } from './shop.ts';
 
@@ -44,6 +45,7 @@ export interface Urls {
 export function sandboxRoutes(
   network: SandboxNetwork,
   urls: Record<'electrum' | 'hub', Urls>,
+  offer: () => string,
   options: JsonApiOptions,
 ): Hono {
   const { chain, nodes } = network;
@@ -58,6 +60,9 @@ export function sandboxRoutes(
         shop: { nodeId: nodes.shop.node.nodeId },
       });
     })
+    .get('/shop', (c) =>
+      c.json({ offer: offer(), name: SHOP_NAME, lightningAddress: `tips@${new URL(c.req.url).host}` }),
+    )
     .post('/mine', async (c) => {
       const { blocks } = await readBody(c, {
         blocks: [wholeNumber(BigInt(MAX_BLOCKS)), `a whole number from 1 to ${MAX_BLOCKS}`],
@@ -88,7 +93,7 @@ export function sandboxRoutes(
         c,
         404,
         'notFound',
-        'The routes are GET /sandbox/info and POST /sandbox/mine, /faucet, /invoice and /pay.',
+        'The routes are GET /sandbox/info, /shop and /dns-root, and POST /sandbox/mine, /faucet, /invoice and /pay.',
       ),
     );
 }

@@ -138,6 +138,20 @@ test("by the hub's snapshot alone, a wallet pays a shop invoice that has no hint
   await expect.poll(() => wallet.balances().lightning).toBe(600_000_000n - 50_012_000n);
 });
 
+test("a wallet pays the shop's offer, and the shop pays the wallet's", async () => {
+  const wallet = await customerWithChannel({ snapshots: snapshotServer(`${sandbox.url}/gossip/snapshot`) });
+  const { offer, ...names } = await call('shop');
+  expect(names).toEqual({ name: 'shop@leyden.test', lightningAddress: `tips@${new URL(sandbox.url).host}` });
+  const { id } = await wallet.send((await wallet.review(offer, { amount: 50_000_000n })).id);
+  await expect.poll(async () => (await wallet.activityItem(id)).status).toBe('succeeded');
+  await expect.poll(() => wallet.balances().lightning).toBe(549_988_000n);
+
+  const request = await wallet.reusableOffer();
+  expect(await call('pay', { request })).toMatchObject({ http: 400, message: expect.stringMatching(/amount/) });
+  expect(await call('pay', { request, amountMsat: '20000000' })).toEqual({ status: 'succeeded' });
+  await expect.poll(() => wallet.balances().lightning).toBe(569_988_000n);
+});
+
 test('a payment to a wallet without a channel fails', async () => {
   const { invoice } = await (await customer()).requestPayment({ amount: 1000n });
   expect(await call('pay', { request: invoice })).toEqual({ status: 'failed' });

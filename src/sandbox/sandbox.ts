@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { Hono } from 'hono';
 import { listenTcp, listenWebSocket } from '../adapters/sockets/node.ts';
+import { systemEnvironment } from '../adapters/system-environment.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import type { Log } from '../node/ports/environment.ts';
 import type { Socket } from '../node/ports/sockets.ts';
@@ -11,9 +12,12 @@ import { appUrl, isLoopback } from './addresses.ts';
 import { RegtestChain } from './chain/regtest-chain.ts';
 import { openSqliteJournal } from './chain/sqlite-journal.ts';
 import { startElectrumServer } from './electrum/server.ts';
+import { lnurlRoutes } from './lnurl.ts';
+import { sandboxNames } from './names/routes.ts';
 import { SandboxNetwork } from './network.ts';
 import { openNodes, openStores, type SandboxNodes } from './nodes.ts';
 import { sandboxRoutes } from './routes.ts';
+import { shopOffer } from './shop.ts';
 import { Teardown } from './teardown.ts';
 
 export interface SandboxOptions {
@@ -69,8 +73,11 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       tcp: teardown.add(await listenTcp({ host, port: 0 }, toHub)).url,
     };
     const access = { loopback: isLoopback(host), log };
+    const offer = shopOffer(network);
     respond = new Hono()
-      .route('/sandbox', sandboxRoutes(network, { electrum, hub }, access))
+      .route('/', sandboxNames({ offer, clock: systemEnvironment(log).clock }).routes)
+      .route('/', lnurlRoutes(network))
+      .route('/sandbox', sandboxRoutes(network, { electrum, hub }, offer, access))
       .route('/gossip', gossipRoutes(nodes.hub.node.graph, { ...access, clock: Date, reuseSeconds: 0 }))
       .route('/', staticApp(appDir)).fetch;
     // Again, so that it closes first: no request may reach a node that has stopped.
