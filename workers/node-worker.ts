@@ -5,6 +5,7 @@ import { PhraseVault } from '../src/adapters/browser/phrase-vault.ts';
 import { acquireWriterLock } from '../src/adapters/browser/writer-lock.ts';
 import { ElectrumChain } from '../src/adapters/electrum/electrum-chain.ts';
 import { snapshotServer } from '../src/adapters/gossip/snapshot-server.ts';
+import { fetchHttp } from '../src/adapters/http/fetch-http.ts';
 import { dialTextWebSocket, dialWebSocket } from '../src/adapters/sockets/browser.ts';
 import { openIndexedDbStore } from '../src/adapters/storage/indexeddb.ts';
 import { systemEnvironment } from '../src/adapters/system-environment.ts';
@@ -26,6 +27,8 @@ expose(
     dial: dialWebSocket,
     fetch: (path, init) => fetch(path, init),
     snapshots: snapshotServer(`${location.origin}/gossip/snapshot`),
+    dohUrl: `${location.origin}/dns-query`,
+    http: fetchHttp(),
     vault: new PhraseVault(VAULT),
     acquireLock: (request) => acquireWriterLock(LOCK, request),
     openStore: () => openIndexedDbStore(STORE),

@@ -18,5 +18,7 @@ addEventListener('activate', () => void self.clients.claim());
 precacheAndRoute(self.__WB_MANIFEST);
 cleanupOutdatedCaches();
 registerRoute(
-  new NavigationRoute(createHandlerBoundToURL('/index.html'), { denylist: [/^\/(sandbox|gossip)(\/|\?|$)/] }),
+  new NavigationRoute(createHandlerBoundToURL('/index.html'), {
+    denylist: [/^\/(sandbox|gossip|lnurl|\.well-known)(\/|\?|$)/],
+  }),
 );

@@ -5,6 +5,7 @@ import { Screen } from './components/screen.tsx';
 import { Home } from './screens/home.tsx';
 import { PaymentProgress } from './screens/payment-progress.tsx';
 import { ReceiveLightning, ReceiveOnchain } from './screens/receive.tsx';
+import { ReceiveOffer } from './screens/receive-offer.tsx';
 import { Send } from './screens/send.tsx';
 import { navigate, useVisit, type Visit } from './state/router.ts';
 
@@ -13,6 +14,7 @@ const Channel = lazy(() => import('./screens/channel.tsx'));
 const Channels = lazy(() => import('./screens/channels.tsx'));
 const OpenChannel = lazy(() => import('./screens/open-channel.tsx'));
 const RecoveryPhrase = lazy(() => import('./screens/recovery-phrase.tsx'));
+const Refund = lazy(() => import('./screens/refund.tsx'));
 const Sandbox = lazy(() => import('./screens/sandbox.tsx'));
 const Settings = lazy(() => import('./screens/settings.tsx'));
 
@@ -21,8 +23,10 @@ function screenFor({ path, handed }: Visit): ReactNode {
   const [, section, id = ''] = path.split('/');
   switch (section) {
     case 'receive':
+      if (id === 'offer') return <ReceiveOffer />;
       return id === 'onchain' ? <ReceiveOnchain /> : <ReceiveLightning />;
     case 'send':
+      if (id === 'refund') return <Refund />;
       return id ? <PaymentProgress id={id} /> : <Send initialText={handed} />;
     case 'activity':
       return <ActivityDetails id={id} />;

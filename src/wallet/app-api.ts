@@ -6,14 +6,19 @@ import type { Msat, Sat } from '../values/amounts.ts';
 import type { NodeId } from '../values/ids.ts';
 import type { Balances, ClosedChannel, ClosingFunds, Wallet, WalletStatus } from './api.ts';
 
-export type { ChannelDetails, CreatedInvoice } from '../node/api.ts';
+export type { ChannelDetails } from '../node/api.ts';
 export type {
   Activity,
   AmountNeeded,
+  ClaimReview,
   ClosedChannel,
   ClosingFunds,
   LightningReview,
+  LoginReview,
+  OfferReview,
   OnchainReview,
+  Particulars,
+  PaymentRequested,
   Review,
 } from './api.ts';
 
@@ -34,7 +39,15 @@ export interface AppApi extends WalletActions, SandboxActions {
 export interface WalletActions
   extends Pick<
     Wallet,
-    'requestPayment' | 'review' | 'send' | 'closeChannel' | 'forceCloseChannel' | 'activity' | 'activityItem'
+    | 'requestPayment'
+    | 'reusableOffer'
+    | 'createRefund'
+    | 'review'
+    | 'send'
+    | 'closeChannel'
+    | 'forceCloseChannel'
+    | 'activity'
+    | 'activityItem'
   > {
   /** `nodeId` and `url` are as the user typed them. */
   openChannel(request: { readonly nodeId: string; readonly url: string; readonly amount: Sat }): Promise<void>;
@@ -48,8 +61,17 @@ export interface SandboxActions {
   /** Has the faucet pay the wallet on chain, without mining. */
   faucet(amount: Sat): Promise<void>;
   shopInvoice(amount: Msat): Promise<string>;
-  /** Resolves once the shop has paid, and rejects if it could not. */
-  shopPay(invoice: string): Promise<void>;
+  shopCodes(): Promise<ShopCodes>;
+  /** Resolves once the shop has paid the invoice or the offer, and rejects if it could not. */
+  shopPay(request: string, amount?: Msat): Promise<void>;
+}
+
+/** The ways to pay the shop that can be used again and again. */
+export interface ShopCodes {
+  readonly offer: string;
+  /** A BIP 353 name for that offer. */
+  readonly name: string;
+  readonly lightningAddress: string;
 }
 
 export type AppState =

@@ -1,28 +1,16 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { addressToScript } from '../../../src/bitcoin/address.ts';
 import { NETWORKS } from '../../../src/bitcoin/networks.ts';
-import { type Sandbox, startSandbox } from '../../../src/sandbox/sandbox.ts';
+import type { Sandbox } from '../../../src/sandbox/sandbox.ts';
 import { sat } from '../../../src/values/amounts.ts';
 import { Journal } from '../../interop/harness/journal.ts';
 import { LdkNode } from '../../interop/ldk/harness/ldk-node.ts';
-import { test as base, expect } from './fixtures.ts';
+import { test as base, expect } from './in-process-fixtures.ts';
 import type { WalletPage } from './wallet-page.ts';
 
 export { expect };
 
-/** LDK reads the chain directly, so the sandbox runs in the test's process. The app is still the built one. */
-export const test = base.extend<{ regtest: Sandbox; ldk: LdkNode }>({
-  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
-  regtest: async ({}, use) => {
-    const dataDir = await mkdtemp(join(tmpdir(), 'leyden-sandbox-'));
-    const sandbox = await startSandbox({ port: 0, dataDir });
-    await use(sandbox);
-    await sandbox.close();
-    await rm(dataDir, { recursive: true, force: true });
-  },
-  baseURL: ({ regtest }, use) => use(regtest.url),
+/** LDK reads the chain directly, so the sandbox runs in the test's process. */
+export const test = base.extend<{ ldk: LdkNode }>({
   ldk: async ({ regtest }, use, testInfo) => {
     const journal = new Journal();
     const ldk = await LdkNode.start({ chain: regtest.chain, journal });

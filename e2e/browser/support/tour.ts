@@ -31,6 +31,8 @@ export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (s
   await at('received', 'Received');
   await wallet.address();
   await at('address', 'Copy address');
+  await tap('Reusable');
+  await at('offer', 'Copy offer');
 
   await wallet.review(await sandbox.invoice(undefined, 'A bag of coffee beans'));
   await at('send', 'You choose the amount');

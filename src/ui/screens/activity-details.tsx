@@ -1,12 +1,14 @@
 import { toHex } from '../../values/bytes.ts';
+import { displayText } from '../../values/text.ts';
 import type { Activity } from '../../wallet/app-api.ts';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { MineButton } from '../components/mine-button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Outcome } from '../components/outcome.tsx';
 import { Screen } from '../components/screen.tsx';
+import { SuccessAction } from '../components/success-action.tsx';
 import { useActivityItem } from '../state/wallet.ts';
-import { adviceOn, descriptionOf, methodOf, titleOf } from '../text/activity-words.ts';
+import { adviceOn, descriptionOf, isRefund, methodOf, titleOf } from '../text/activity-words.ts';
 import { formatDateTime, formatExact, formatNumber } from '../text/format.ts';
 
 export default function ActivityDetails({ id }: { id: string }) {
@@ -28,8 +30,11 @@ function Facts({ item }: { item: Activity }) {
       <Outcome status={item.status} title={titleOf(item)} amount={formatExact(item.amount)} data-compact>
         {adviceOn(item)}
       </Outcome>
+      <SuccessAction payment={item} />
       <Details>
+        <Detail name="To">{item.kind === 'lightning' && item.recipient}</Detail>
         <Detail name="For">{descriptionOf(item)}</Detail>
+        <Detail name="Their note">{item.kind === 'lightning' && displayText(item.context?.payerNote ?? '')}</Detail>
         <Detail name="When">{formatDateTime(item.createdAt)}</Detail>
         <Detail name="Method">{methodOf(item)}</Detail>
         <Detail name="Fee">
@@ -39,6 +44,7 @@ function Facts({ item }: { item: Activity }) {
           <>
             <IdDetail name="Recipient" id={item.direction === 'sent' ? item.payee : undefined} />
             <IdDetail name="Invoice" id={item.invoice} />
+            <IdDetail name={isRefund(item) ? 'Refund' : 'Offer'} id={item.offer} />
             <IdDetail name="Payment hash" id={item.paymentHash} />
             <IdDetail name="Preimage" id={item.preimage && toHex(item.preimage)} />
           </>

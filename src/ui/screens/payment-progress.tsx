@@ -4,6 +4,7 @@ import { MineButton } from '../components/mine-button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Outcome } from '../components/outcome.tsx';
 import { Screen } from '../components/screen.tsx';
+import { SuccessAction } from '../components/success-action.tsx';
 import { followPayment } from '../state/followed-payment.ts';
 import { useActivityItem } from '../state/wallet.ts';
 import { adviceOn, titleOf } from '../text/activity-words.ts';
@@ -29,6 +30,7 @@ export function PaymentProgress({ id }: { id: string }) {
       <Outcome status={status} title={titleOf(payment)} amount={formatExact(amount)} data-testid="payment-status">
         {adviceOn(payment) ?? (fee > 0n ? `The fee was ${formatExact(fee)}.` : 'There was no fee.')}
       </Outcome>
+      <SuccessAction payment={payment} />
       <div className="stack tight">
         {kind !== 'lightning' && status === 'pending' && <MineButton />}
         <Link to="/" className={`button ${isSettled ? 'primary' : 'secondary'}`}>

@@ -1,12 +1,11 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { type Msat, toMsat } from '../../values/amounts.ts';
-import type { CreatedInvoice } from '../../wallet/app-api.ts';
+import type { PaymentRequested } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
 import { Button } from '../components/button.tsx';
 import { CopyButton } from '../components/copy-button.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
-import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Outcome } from '../components/outcome.tsx';
@@ -19,20 +18,27 @@ import { descriptionOf } from '../text/activity-words.ts';
 import { formatExact, formatRounded, formatWhen } from '../text/format.ts';
 import { BLANK_AMOUNT, readTypedAmount } from '../text/typed-amount.ts';
 
-interface Request extends CreatedInvoice {
+interface Request extends PaymentRequested {
   readonly amount?: Msat;
 }
 
-function ReceiveScreen({ method, children }: { method: 'lightning' | 'onchain'; children: ReactNode }) {
+export function ReceiveScreen({
+  method,
+  children,
+}: {
+  method: 'lightning' | 'offer' | 'onchain';
+  children: ReactNode;
+}) {
   return (
     <Screen title="Receive">
       <nav className="switcher" aria-label="Way to receive">
         <Link to="/receive" aria-current={method === 'lightning' ? 'page' : undefined}>
-          <Icon name="bolt" />
-          Lightning
+          One time
+        </Link>
+        <Link to="/receive/offer" aria-current={method === 'offer' ? 'page' : undefined}>
+          Reusable
         </Link>
         <Link to="/receive/onchain" aria-current={method === 'onchain' ? 'page' : undefined}>
-          <Icon name="chain" />
           On chain
         </Link>
       </nav>
@@ -70,7 +76,7 @@ export function ReceiveLightning() {
 }
 
 /** Says why a payment of `amount` could not arrive just now, if it could not. */
-function Shortfall({ amount }: { amount?: Msat }) {
+export function Shortfall({ amount }: { amount?: Msat }) {
   const { balances, channels, sandbox } = useWallet();
   const open = channels.filter(({ state }) => state === 'open');
   function sentence(): string | undefined {
@@ -94,9 +100,11 @@ function useHasPassed(time: number): boolean {
   return hasPassed;
 }
 
-function AwaitedPayment({ request: { invoice, amount, paymentId, expiresAt } }: { request: Request }) {
+function AwaitedPayment({ request: { invoice, uri, amount, paymentId, expiresAt } }: { request: Request }) {
   const { value: payment } = useActivityItem(paymentId);
   const hasExpired = useHasPassed(expiresAt);
+  // The wallet moves on to a new address once the one in the code has been paid.
+  const isAddressPaid = !uri.toLowerCase().includes(useWallet().address);
   const shopPay = useAction(() => api.shopPay(invoice));
   if (payment?.status === 'succeeded') {
     return (
@@ -110,7 +118,7 @@ function AwaitedPayment({ request: { invoice, amount, paymentId, expiresAt } }: 
       </Screen>
     );
   }
-  if (hasExpired) {
+  if (hasExpired && !isAddressPaid) {
     return (
       <Screen title="Receive">
         <Notice tone="caution">This invoice has expired unpaid.</Notice>
@@ -122,10 +130,16 @@ function AwaitedPayment({ request: { invoice, amount, paymentId, expiresAt } }: 
   }
   return (
     <Screen title="Receive" parent="/receive">
-      <Shortfall amount={amount} />
-      <div className="card request" data-testid="receive-request" data-request={invoice}>
+      {isAddressPaid ? (
+        <Notice tone="caution">
+          The address in this code was paid on chain. Check the amount in your activity, and wait for a block.
+        </Notice>
+      ) : (
+        <Shortfall amount={amount} />
+      )}
+      <div className="card request" data-testid="receive-request" data-request={invoice} data-uri={uri}>
         <p className="figure">{amount === undefined ? 'Any amount' : formatRounded(amount)}</p>
-        <QrCode text={`lightning:${invoice}`.toUpperCase()} label="QR code of the invoice" />
+        <QrCode text={uri} label="QR code with the invoice and an on-chain address" />
         <p className="code one-line">{invoice}</p>
       </div>
       <div className="side-by-side">
@@ -138,7 +152,7 @@ function AwaitedPayment({ request: { invoice, amount, paymentId, expiresAt } }: 
       </div>
       <Notice tone="problem">{shopPay.problem}</Notice>
       <p className="hint centred" role="status">
-        Keep Leyden open to be paid. Expires {formatWhen(expiresAt)}.
+        For Lightning or on chain. Keep Leyden open to be paid. Expires {formatWhen(expiresAt)}.
       </p>
     </Screen>
   );

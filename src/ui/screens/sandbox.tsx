@@ -4,6 +4,7 @@ import { AmountField } from '../components/amount-field.tsx';
 import { Button } from '../components/button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { ShopCodes } from '../components/shop-codes.tsx';
 import { TopUp } from '../components/top-up.tsx';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
@@ -21,6 +22,7 @@ export default function Sandbox() {
       <p className="soft">A private Bitcoin network on this computer. Its coins are worth nothing, so try anything.</p>
       <TopUp />
       <Shop />
+      <ShopCodes />
       <Chain />
     </Screen>
   );

@@ -21,6 +21,9 @@ export function titleOf({ kind, direction, status }: Activity): string {
   return TITLES[kind === 'lightning' || kind === 'onchain' ? direction : kind][status];
 }
 
+/** Whether a sent payment is for a refund that this wallet made. */
+export const isRefund = ({ offer }: { offer?: string }): boolean => offer?.startsWith('lnr') ?? false;
+
 export const methodOf = ({ kind }: Activity): string => (kind === 'lightning' ? 'Lightning' : 'On chain');
 
 /** Other people's words, made safe to read. */
@@ -28,9 +31,11 @@ export const descriptionOf = ({ description }: { description?: string }): string
   displayText(description ?? '').trim();
 
 /** What the user should know or do, unless it simply succeeded. */
-export function adviceOn({ kind, status, failure }: Activity): string | undefined {
+export function adviceOn(item: Activity): string | undefined {
+  const { kind, status, failure } = item;
   if (failure) return displayText(failure);
   if (status !== 'pending') return undefined;
+  if (item.kind === 'lightning' && isRefund(item) && !item.paymentHash) return 'Waiting for someone to claim it.';
   return kind === 'lightning'
     ? 'On its way. It carries on if you leave this screen.'
     : 'Waiting to be mined in a block.';

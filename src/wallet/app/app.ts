@@ -24,6 +24,8 @@ export function startApp(platform: Platform): AppApi {
     startAfresh: () => app.startAfresh(),
     recoveryPhrase: () => app.recoveryPhrase(),
     requestPayment: async (request) => actions().requestPayment(request),
+    reusableOffer: async () => actions().reusableOffer(),
+    createRefund: async (refund) => actions().createRefund(refund),
     review: async (text, options) => actions().review(text, options),
     send: async (reviewId) => actions().send(reviewId),
     openChannel: async (request) => actions().openChannel(request),
@@ -35,7 +37,8 @@ export function startApp(platform: Platform): AppApi {
     mine: async (blocks) => actions().mine(blocks),
     faucet: async (amount) => actions().faucet(amount),
     shopInvoice: async (amount) => actions().shopInvoice(amount),
-    shopPay: async (invoice) => actions().shopPay(invoice),
+    shopCodes: async () => actions().shopCodes(),
+    shopPay: async (request, amount) => actions().shopPay(request, amount),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { ChainSource, ScriptSource } from '../../node/ports/chain.ts';
 import type { Environment } from '../../node/ports/environment.ts';
+import type { Http } from '../../node/ports/http.ts';
 import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
@@ -13,6 +14,9 @@ export interface Platform {
   readonly dial: Dial;
   readonly fetch: Fetch;
   readonly snapshots: SnapshotSource;
+  /** The sandbox's DNS over HTTPS server. */
+  readonly dohUrl: string;
+  readonly http: Http;
   readonly vault: {
     read(): Promise<string | undefined>;
     save(phrase: string): Promise<void>;

@@ -5,6 +5,7 @@ import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { NodeId } from '../../values/ids.ts';
 import type { Wallet } from '../api.ts';
 import type { SandboxActions, WalletActions, WalletView } from '../app-api.ts';
+import { nameResolver } from '../names/resolver.ts';
 import { openWallet } from '../wallet.ts';
 import type { Platform } from './platform.ts';
 import { SandboxClient } from './sandbox-client.ts';
@@ -28,7 +29,7 @@ export interface WalletListener {
 
 /** Opens the stored wallet without waiting for any server. The caller holds the lock. */
 export async function runWallet(platform: Platform, phrase: string, listener: WalletListener): Promise<RunningWallet> {
-  const { environment, dial, snapshots } = platform;
+  const { environment, dial, snapshots, dohUrl, http } = platform;
   const cleanUps: (() => void | Promise<void>)[] = [];
   async function stop(): Promise<void> {
     for (const cleanUp of cleanUps.splice(0).reverse()) {
@@ -56,6 +57,8 @@ export async function runWallet(platform: Platform, phrase: string, listener: Wa
       dial,
       environment,
       snapshots,
+      names: () => nameResolver({ network: 'regtest', environment, dohUrl, testRoot: () => client.dnsRoot() }),
+      http,
       config: OFTEN_OFFLINE,
     });
     cleanUps.push(() => wallet.stop(), wallet.onChange(listener.changed), followSandbox(platform, wallet, link));
@@ -99,6 +102,8 @@ function followSandbox({ environment }: Platform, wallet: Wallet, link: SandboxL
 function walletActions(wallet: Wallet, topUp: TopUp): WalletActions {
   return {
     requestPayment: (request) => topUp.idle().then(() => wallet.requestPayment(request)),
+    reusableOffer: () => topUp.idle().then(() => wallet.reusableOffer()),
+    createRefund: (refund) => topUp.idle().then(() => wallet.createRefund(refund)),
     review: (text, options) => topUp.idle().then(() => wallet.review(text, options)),
     send: (reviewId) => topUp.idle().then(() => wallet.send(reviewId)),
     closeChannel: (channelId) => topUp.idle().then(() => wallet.closeChannel(channelId)),
@@ -126,8 +131,9 @@ function sandboxActions(wallet: Wallet, client: SandboxClient, topUp: TopUp): Sa
     mine: (blocks) => client.mine(blocks),
     faucet: (amount) => client.faucet(wallet.receiveAddress(), amount),
     shopInvoice: (amount) => client.invoice(amount, 'Order from the sandbox shop'),
-    async shopPay(invoice) {
-      if (await client.pay(invoice)) return;
+    shopCodes: () => client.shopCodes(),
+    async shopPay(request, amount) {
+      if (await client.pay(request, amount)) return;
       throw new LeydenError('noRoute', 'The shop could not pay this wallet. Top up first, or ask for less.');
     },
   };

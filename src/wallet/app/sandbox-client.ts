@@ -3,6 +3,7 @@ import type { Msat, Sat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { NodeId } from '../../values/ids.ts';
 import { displayText } from '../../values/text.ts';
+import type { ShopCodes } from '../app-api.ts';
 
 /** What the wallet needs to know of a sandbox. The URLs may change when it restarts; `hubId` only when it is reset. */
 export interface SandboxInfo {
@@ -49,9 +50,19 @@ export class SandboxClient {
     return (await this.#call('invoice', v.object({ invoice: v.string() }), body)).invoice;
   }
 
+  /** The anchor of the sandbox's own DNS, which changes at each of its starts. */
+  async dnsRoot(): Promise<string> {
+    return (await this.#call('dns-root', v.object({ anchor: v.string() }))).anchor;
+  }
+
+  shopCodes(): Promise<ShopCodes> {
+    return this.#call('shop', v.object({ offer: v.string(), name: v.string(), lightningAddress: v.string() }));
+  }
+
   /** Resolves to whether the shop's payment succeeded. */
-  async pay(request: string): Promise<boolean> {
-    return (await this.#call('pay', v.object({ status: v.string() }), { request })).status === 'succeeded';
+  async pay(request: string, amount?: Msat): Promise<boolean> {
+    const body = { request, amountMsat: amount?.toString() };
+    return (await this.#call('pay', v.object({ status: v.string() }), body)).status === 'succeeded';
   }
 
   async #call<Reply>(route: string, schema: v.GenericSchema<unknown, Reply>, body?: object): Promise<Reply> {
