@@ -71,6 +71,11 @@ test('three teas are asked for, invoiced and verified, with nothing kept but non
   expect(() => verifyInvoice(invoice, { ...payer, now: now + 7_200_001 })).toThrow(refusal('expired', 'invoice'));
 });
 
+test('an offer is asked for without its name if the issuer would have to refuse that name', () => {
+  const { bytes } = ask(tea(), { name: { user: 'tea+tips', domain: 'shop.example' } });
+  expect(bytes).toEqual(ask(tea()).bytes);
+});
+
 test('offers that were handed out keep their key in every release', () => {
   const offer = tea();
   const otherFields = joinRecords(offer.records.slice(0, -1));
@@ -232,6 +237,14 @@ test('an invoice error names a field and explains', () => {
   expect(decodeInvoiceError(fromHex('01015203010105024e6f'))).toEqual(error);
   expect(() => decodeInvoiceError(fromHex('010152'))).toThrow('no explanation');
   expect(() => encodeInvoiceError({ ...error, field: undefined })).toThrow('needs the field');
+});
+
+test.for([
+  ['0e050c4d697373696e675061746873', 'MissingPaths'],
+  ['0505034e6f21', 'No!'],
+])('an invoice error may have its length in front, as LDK writes it: %s', ([hex, message]) => {
+  expect(decodeInvoiceError(fromHex(hex))).toEqual({ message });
+  expect(() => decodeInvoiceError(fromHex(hex.slice(0, -2)))).toThrow(LeydenError);
 });
 
 test('no change to one bit of a request or an invoice goes unnoticed', () => {

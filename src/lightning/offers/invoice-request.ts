@@ -60,6 +60,9 @@ export interface NewInvoiceRequest extends Order, PayerKeys {
   readonly now: number;
 }
 
+/** BOLT 12 allows fewer characters than the DNS does. */
+const isAllowedName = ({ user, domain }: PayeeName): boolean => /^[\w.-]*$/.test(user + domain);
+
 /** The same arguments give the same bytes. Throws as `checkOffer` and `amountDue` do. */
 export function createInvoiceRequest(offer: Offer, order: NewInvoiceRequest): InvoiceRequest {
   checkOffer(offer, order.network, order.now);
@@ -70,7 +73,8 @@ export function createInvoiceRequest(offer: Offer, order: NewInvoiceRequest): In
     requestAmount: order.amount,
     quantity: offer.maxQuantity === undefined ? undefined : BigInt(order.quantity ?? 1),
     payerNote: order.payerNote,
-    name: order.name,
+    // The issuer would have to refuse the whole request for a name such as `tea+tips`.
+    name: order.name && isAllowedName(order.name) ? order.name : undefined,
   });
   const secret = payerSecret(order, unsigned);
   const records = withFields(unsigned, requestStream, { payerId: idOf(secret) });
@@ -78,15 +82,13 @@ export function createInvoiceRequest(offer: Offer, order: NewInvoiceRequest): In
   return decodeInvoiceRequest(joinRecords(withFields(records, requestStream, { signature })));
 }
 
-const NAME_PART = /^[\w.-]*$/;
-
 /** The reader's rules that hold for requests and refunds alike. Throws `malformed`. */
 export function readRequestFields(records: Records): RequestFields & { readonly payerId: NodeId } {
   checkRanges(records, [...REQUEST_RANGES, ...SIGNATURES]);
   const fields = decode(requestStream, joinRecords(records));
   required(fields.payerMetadata, 'payer metadata');
   checkFeatures('request', fields.requestFeatures);
-  if (fields.name && !NAME_PART.test(fields.name.user + fields.name.domain)) {
+  if (fields.name && !isAllowedName(fields.name)) {
     throw malformed('Its BIP 353 name has a character that no name may have.');
   }
   return { ...fields, payerId: required(fields.payerId, 'payer id') };
