@@ -1,4 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { faultyStore } from '../../../test/faulty-store.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol } from '../../../test/node-network.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
@@ -11,6 +12,7 @@ import { decodeRefund } from '../../lightning/offers/refund.ts';
 import { BITCOIN, INVOICE_ERROR_TYPE, INVOICE_TYPE, requestStream } from '../../lightning/offers/streams.ts';
 import { toHex } from '../../values/bytes.ts';
 import { OnionMessenger } from '../messages/onion-messenger.ts';
+import { SendingBook } from '../payments/sending-book.ts';
 import { Router } from '../routing/router.ts';
 
 afterEach(() => void vi.restoreAllMocks());
@@ -190,4 +192,26 @@ test('an invoice is paid in parts, by way of another node, to an introduction no
   expect(fees).toHaveLength(4);
   expect(await alice.node.payment(paymentId)).toMatchObject({ status: 'succeeded', fee: fees.reduce((a, b) => a + b) });
   expect(dave.balance).toBe(AMOUNT);
+});
+
+test('a refund is not paid again by records that are older than its payment', async () => {
+  const { alice, bob, carol } = await aliceBobAndCarol();
+  await alice.openChannel(carol);
+  const { refund, paymentId } = await alice.node.createRefund({ amount: AMOUNT, description: '' });
+  const commits = alice.store.batches.length;
+  await bob.node.claimRefund(refund);
+  await settle();
+  const isMonitors = ({ namespace }) => /^node\/(monitor|revoked)/.test(namespace);
+  await alice.restart(
+    faultyStore(alice.store.batches.map((writes, i) => (i < commits ? writes : writes.filter(isMonitors)))),
+  );
+  expect(await alice.node.payment(paymentId)).toMatchObject({ status: 'succeeded', offer: refund });
+  expect(alice.node.channels().filter(({ isUsable }) => isUsable)).toHaveLength(1);
+
+  const release = holdInvoices();
+  await carol.node.claimRefund(refund);
+  const toAlice = vi.spyOn(SendingBook.prototype, 'allAwaited');
+  await deliver(carol, ...release());
+  expect(toAlice).toHaveReturnedWith([]);
+  expect(carol.eventsOf('paymentReceived')).toEqual([]);
 });
