@@ -1,7 +1,7 @@
 /** BOLT 12 `invoice_error`: why a request or an invoice was refused. Nobody signs it. */
-import { LeydenError } from '../../values/errors.ts';
-import { decode, encode, rest, text } from '../../wire/codec.ts';
-import { tlvStream, tu64 } from '../../wire/tlv.ts';
+import { hasCode, LeydenError } from '../../values/errors.ts';
+import { type Codec, decode, encode, type Infer, rest, sized, text } from '../../wire/codec.ts';
+import { bigLength, tlvStream, tu64 } from '../../wire/tlv.ts';
 import { required } from './streams.ts';
 
 export interface InvoiceError {
@@ -22,8 +22,21 @@ export function encodeInvoiceError(error: InvoiceError): Uint8Array {
   return encode(stream, error);
 }
 
-/** Throws `malformed`. */
-export function decodeInvoiceError(bytes: Uint8Array): InvoiceError {
-  const fields = decode(stream, bytes);
+function read(codec: Codec<Infer<typeof stream>>, bytes: Uint8Array): InvoiceError {
+  const fields = decode(codec, bytes);
   return { ...fields, message: required(fields.message, 'explanation') };
+}
+
+/** Reads BOLT 12's form, or failing that LDK's, which has its length in front. Throws `malformed`. */
+export function decodeInvoiceError(bytes: Uint8Array): InvoiceError {
+  try {
+    return read(stream, bytes);
+  } catch (error) {
+    if (!hasCode(error, 'malformed')) throw error;
+    try {
+      return read(sized(bigLength, stream), bytes);
+    } catch {
+      throw error;
+    }
+  }
 }
