@@ -88,10 +88,21 @@ export class Engine {
     const gossip = outside.settings.gossips
       ? keep(ldk.P2PGossipSync.constructor_new(this.graph, noLookups, logger))
       : ignore;
+    const messengerParts = keep([
+      this.manager.as_NodeIdLookUp(),
+      messageRouter,
+      this.manager.as_OffersMessageHandler(),
+      ignore.as_AsyncPaymentsMessageHandler(),
+      ignore.as_DNSResolverMessageHandler(),
+      ignore.as_CustomOnionMessageHandler(),
+    ] as const);
+    const messenger = outside.settings.onionMessages
+      ? keep(ldk.OnionMessenger.constructor_new(entropy, nodeSigner, logger, ...messengerParts))
+      : ignore;
     const handlers = keep([
       this.manager.as_ChannelMessageHandler(),
       gossip.as_RoutingMessageHandler(),
-      ignore.as_OnionMessageHandler(),
+      messenger.as_OnionMessageHandler(),
       ignore.as_CustomMessageHandler(),
     ] as const);
     this.peers = ldk.PeerManager.constructor_new(...handlers, now, randomBytes(32), logger, nodeSigner);

@@ -15,10 +15,11 @@ export type LdkEvent =
       metadata?: string;
       customRecords: [type: bigint, value: string][];
     }
-  | { kind: 'paymentClaimed'; paymentHash: string; amount: bigint; parts: number }
-  | { kind: 'paymentSent'; paymentHash: string; preimage: string; fee?: bigint }
+  /** `purpose` is the name of LDK's `PaymentPurpose`. */
+  | { kind: 'paymentClaimed'; paymentHash: string; amount: bigint; parts: number; purpose: string; payerNote?: string }
+  | { kind: 'paymentSent'; paymentId: string; paymentHash: string; preimage: string; fee?: bigint }
   /** `reason` is the name of LDK's `PaymentFailureReason`. */
-  | { kind: 'paymentFailed'; paymentHash: string; reason: string }
+  | { kind: 'paymentFailed'; paymentId: string; paymentHash: string; reason: string }
   /** What LDK read from the failure onion. */
   | { kind: 'paymentPathFailed'; paymentHash: string; permanent: boolean; blamedChannel?: bigint }
   | { kind: 'paymentForwarded'; amount?: bigint; fee?: bigint };
@@ -27,6 +28,13 @@ export type LdkEvent =
 const variant = (name = ''): string => name.slice(name.indexOf('_') + 1);
 
 export const eventName = (event: ldk.Event): string => variant(event.constructor.name);
+
+function payerNoteOf(purpose: ldk.PaymentPurpose): string | undefined {
+  if (!(purpose instanceof ldk.PaymentPurpose_Bolt12OfferPayment)) return undefined;
+  const note = purpose.payment_context.get_invoice_request().get_payer_note_truncated();
+  // The bindings wrap an absent struct like any other, around a null pointer.
+  return Reflect.get(note, 'ptr') === 0n ? undefined : note.get_a();
+}
 
 /** `undefined` for the events that only ask the harness to do something. */
 export function describeEvent(event: ldk.Event): LdkEvent | undefined {
@@ -63,11 +71,14 @@ export function describeEvent(event: ldk.Event): LdkEvent | undefined {
       paymentHash: toHex(event.payment_hash),
       amount: event.amount_msat,
       parts: event.htlcs.length,
+      purpose: variant(event.purpose.constructor.name),
+      payerNote: payerNoteOf(event.purpose),
     };
   }
   if (event instanceof ldk.Event_PaymentSent) {
     return {
       kind: 'paymentSent',
+      paymentId: toHex(optional(event.payment_id) ?? new Uint8Array()),
       paymentHash: toHex(event.payment_hash),
       preimage: toHex(event.payment_preimage),
       fee: optional(event.fee_paid_msat),
@@ -76,6 +87,7 @@ export function describeEvent(event: ldk.Event): LdkEvent | undefined {
   if (event instanceof ldk.Event_PaymentFailed) {
     return {
       kind: 'paymentFailed',
+      paymentId: toHex(event.payment_id),
       paymentHash: toHex(optional(event.payment_hash) ?? new Uint8Array()),
       reason: variant(ldk.PaymentFailureReason[optional<number>(event.reason) ?? -1]),
     };

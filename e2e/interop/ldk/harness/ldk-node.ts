@@ -11,6 +11,7 @@ import { loadLdk, unwrap } from './bindings.ts';
 import { type LdkChannel, listChannels } from './channels.ts';
 import type { LdkState } from './engine.ts';
 import type { LdkEvent } from './events.ts';
+import { LdkOffers } from './offers.ts';
 import { Runner } from './runner.ts';
 import { DEFAULT_SETTINGS, type LdkSettings } from './settings.ts';
 import { dial, type Listeners, listen } from './sockets.ts';
@@ -54,6 +55,7 @@ const channelIdOf = (hex: string) => ldk.ChannelId.constructor_from_bytes(fromHe
 export class LdkNode {
   readonly name: string;
   readonly nodeId: NodeId;
+  readonly offers: LdkOffers;
   readonly #runner: Runner;
   readonly #journal: Journal;
   readonly #listeners: Listeners;
@@ -72,6 +74,7 @@ export class LdkNode {
 
   private constructor(name: string, runner: Runner, journal: Journal, listeners: Listeners) {
     this.name = name;
+    this.offers = new LdkOffers(runner);
     this.#runner = runner;
     this.#journal = journal;
     this.#listeners = listeners;

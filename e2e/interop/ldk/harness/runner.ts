@@ -54,7 +54,8 @@ export class Runner {
       broadcast: (transactions) => this.#toBroadcast.push(transactions),
       log: (level, line) => {
         this.traffic.readLog(line);
-        if (level >= ldk.Level.LDKLevel_Info || /^(Enqueueing|Received) message/.test(line)) journal.write(name, line);
+        if (level >= ldk.Level.LDKLevel_Info || /^(Enqueueing|Received) message|onion.message/i.test(line))
+          journal.write(name, line);
       },
     };
   }

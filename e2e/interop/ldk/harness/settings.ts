@@ -10,6 +10,8 @@ export interface LdkSettings {
   readonly trustsFunders?: boolean;
   /** Whether it keeps a graph of its own and gossips. Then all its channels are public. */
   readonly gossips?: boolean;
+  /** Whether it sends, forwards and answers onion messages, as offers need. */
+  readonly onionMessages?: boolean;
   readonly feeBaseMsat: number;
   readonly feeProportionalMillionths: number;
 }
