@@ -1,5 +1,12 @@
 import { sighash } from '../../bitcoin/sighash.ts';
-import { deriveCommitmentSecret, deriveRevocationSecret, deriveSecret, publicKey, sha256d, sign } from '../../crypto/index.ts';
+import {
+  deriveCommitmentSecret,
+  deriveRevocationSecret,
+  deriveSecret,
+  publicKey,
+  sha256d,
+  sign,
+} from '../../crypto/index.ts';
 import { deriveKey } from './node-keys.ts';
 import { INDEX_BITS, secretIndex } from './revocations.ts';
 import type { ChannelSigner, Signer, SigningKey } from './signer.ts';
