@@ -1,9 +1,13 @@
 import { listenTcp } from '../../../src/adapters/sockets/node.ts';
 import type { Socket } from '../../../src/node/ports/sockets.ts';
+import { ATTRIBUTION_LENGTH } from '../../../src/wire/messages/channel.ts';
 import type { LeydenNode } from './leyden-node.ts';
 
-/** Encryption hides all but a message's length: type, channel, HTLC id and preimage, in BOLT 8's 34 bytes of framing. */
-const SEALED_FULFIL_LENGTH = 2 + 32 + 8 + 32 + 34;
+/**
+ * Encryption hides all but a message's length: type, channel, HTLC id, preimage and the attribution record, in
+ * BOLT 8's 34 bytes of framing.
+ */
+const SEALED_FULFIL_LENGTH = 2 + 32 + 8 + 32 + (1 + 3 + ATTRIBUTION_LENGTH) + 34;
 
 /**
  * A second address for a node, on which its next `update_fulfill_htlc` can be lost, with all that it says afterwards.
