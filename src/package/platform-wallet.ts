@@ -17,8 +17,8 @@ import { networkNamed, openWallet } from '../wallet/wallet.ts';
 
 export interface PlatformWalletOptions
   extends Pick<WalletOptions, 'phrase' | 'network' | 'config' | 'onEvent' | 'names'> {
-  /** The URL of an Electrum server. */
-  readonly electrum: string;
+  /** The URL of an Electrum server; or of several, which stand in for each other and check each other. */
+  readonly electrum: string | readonly string[];
   /**
    * The URL of a Rapid Gossip Sync server, up to the timestamp: `https://example.com/gossip/snapshot`.
    * Without it, the wallet has only invoices' route hints and the setting `peerGossip`, which is off in a browser.
@@ -31,7 +31,7 @@ export interface PlatformWalletOptions
 }
 
 export interface ElectrumOptions {
-  readonly url: string;
+  readonly url: string | readonly string[];
   readonly network: NetworkName;
   /** Keeps the checked headers, so that a start need not fetch them again. */
   readonly store?: Store;

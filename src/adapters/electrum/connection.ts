@@ -17,8 +17,8 @@ export interface Session {
 }
 
 export interface ConnectionOptions {
-  /** `ws://`, `wss://`, or whatever else `dial` can open. */
-  readonly url: string;
+  /** `ws://`, `wss://`, or whatever else `dial` can open. Several are tried in turn. */
+  readonly url: string | readonly string[];
   readonly network: Network;
   readonly dial: DialText;
   readonly environment: Environment;
@@ -63,7 +63,9 @@ export class Connection {
   }
 
   #connect(): Promise<Session> {
-    const { url, dial, environment } = this.options;
+    const { dial, environment } = this.options;
+    const urls = [this.options.url].flat();
+    const url = urls[this.#failures % urls.length] ?? '';
     const attempt = new Promise<Session>((resolve, reject) => {
       let ended = false;
       let rpc: Rpc | undefined;

@@ -98,10 +98,14 @@ export interface ScriptActivity {
 
 export interface ChainStatus {
   readonly connected: boolean;
+  /** The URL of the server in use, or of the one last tried. */
+  readonly server?: string;
   /** The best checked header. */
   readonly tip?: Block;
   /** Why the server cannot be used just now. */
   readonly problem?: string;
+  /** Why `tip` may not be the network's, although the server answers. */
+  readonly warning?: string;
 }
 
 /** What an on-chain wallet needs of the chain. */
