@@ -1,16 +1,9 @@
 #!/usr/bin/env node
 /** The `leyden` command. Each subcommand is imported only when it runs, so that `decode` never loads a server. */
 import { readFileSync } from 'node:fs';
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command } from 'commander';
 import { messageOf } from '../values/errors.ts';
-
-const SANDBOX_PORT = 1746;
-const LOOPBACK = '127.0.0.1';
-
-function parsePort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError('Give a number from 0 to 65535.');
-  return Number(text);
-}
+import { dataDirOption, LOOPBACK, networkOption, portOption, SANDBOX_PORT, SERVE_PORT } from './defaults.ts';
 
 /** The manifest is two folders up from the source, and three from the build. */
 function version(): string {
@@ -29,12 +22,37 @@ const program = new Command('leyden')
 program
   .command('sandbox')
   .description('run the app with a private regtest network and play money')
-  .addOption(new Option('--port <port>', 'port of the app').env('PORT').argParser(parsePort).default(SANDBOX_PORT))
-  .addOption(new Option('--data-dir <folder>', 'where the sandbox keeps its state').env('LEYDEN_DATA_DIR'))
+  .addOption(portOption('port of the app').default(SANDBOX_PORT))
+  .addOption(dataDirOption('where the sandbox keeps its state'))
   .option('--host <address>', 'address to listen on', LOOPBACK)
   .action(async ({ port, dataDir, host }: { port: number; dataDir?: string; host: string }) => {
     const { runSandbox } = await import('./sandbox.ts');
     await runSandbox({ port, dataDir, host });
+  });
+
+program
+  .command('serve')
+  .description('host the app and its gateway for a real network')
+  .addOption(networkOption())
+  .addOption(portOption('port of the app').default(SERVE_PORT))
+  .addOption(dataDirOption('where the server keeps its state'))
+  .option('--host <address>', 'address to listen on', LOOPBACK)
+  .action(async (options) => {
+    const { runServe } = await import('./serve.ts');
+    await runServe(options);
+  });
+
+program
+  .command('api')
+  .description("call a running node's API, and print the reply")
+  .argument('<endpoint>', 'such as GetNodeInfo')
+  .argument('[json]', 'the body of the request')
+  .addOption(networkOption())
+  .addOption(portOption("port of the node's API"))
+  .addOption(dataDirOption("the node's data folder"))
+  .action(async (endpoint: string, json: string | undefined, options) => {
+    const { runApi } = await import('./api.ts');
+    await runApi(endpoint, json, options);
   });
 
 program

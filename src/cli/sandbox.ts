@@ -1,8 +1,8 @@
 import type { Log } from '../node/ports/environment.ts';
 import { startSandbox } from '../sandbox/sandbox.ts';
+import { readyUntilStopped } from './stop-signal.ts';
 
 const DEFAULT_DATA_DIR = '.leyden/sandbox';
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 const logProblems: Log = (level, message) => {
   if (level === 'warn' || level === 'error') process.stderr.write(`${message}\n`);
@@ -18,14 +18,6 @@ export interface SandboxCommand {
 export async function runSandbox({ port, dataDir, host }: SandboxCommand): Promise<void> {
   // Until this returns a signal just ends the process, which the sandbox survives at any point.
   const sandbox = await startSandbox({ port, host, dataDir: dataDir || DEFAULT_DATA_DIR, log: logProblems });
-  await new Promise<void>((resolve) => {
-    const stop = (): void => {
-      // So that a second signal ends a stop that hangs.
-      for (const signal of STOP_SIGNALS) process.off(signal, stop);
-      resolve();
-    };
-    for (const signal of STOP_SIGNALS) process.on(signal, stop);
-    process.stdout.write(`Leyden is ready at ${sandbox.url}\n`);
-  });
+  await readyUntilStopped(sandbox.url);
   await sandbox.close();
 }

@@ -1,16 +1,33 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import type { ListenAddress } from '../adapters/sockets/node.ts';
 import { LeydenError, messageOf } from '../values/errors.ts';
 
 export type Responder = (request: Request) => Response | Promise<Response>;
 
+/** Takes over a connection that asks for a WebSocket. It must answer or destroy `stream`. */
+export type Upgrade = (request: IncomingMessage, stream: Duplex, head: Buffer) => void;
+
+/** Both in PEM. */
+export interface TlsIdentity {
+  readonly cert: string | Buffer;
+  readonly key: string | Buffer;
+}
+
+export interface HttpOptions {
+  /** Serves HTTPS, and no plain HTTP. */
+  readonly tls?: TlsIdentity;
+  readonly upgrade?: Upgrade;
+}
+
 export interface HttpServer {
   /** The port that was really taken. */
   readonly port: number;
-  /** Stops listening and drops every connection. */
+  /** Stops listening and drops every connection, upgraded ones too. */
   close(): Promise<void>;
 }
 
@@ -22,10 +39,37 @@ function listenFailure({ host, port }: ListenAddress, cause: unknown): LeydenErr
   return new LeydenError('connectionFailed', sentence, { cause });
 }
 
-/** Rejects with `connectionFailed` if the port cannot be had. */
-export async function listenHttp(address: ListenAddress, respond: Responder): Promise<HttpServer> {
+function serverFor(listener: RequestListener, tls?: TlsIdentity): Server {
+  if (!tls) return createServer(listener);
+  try {
+    return createTlsServer({ cert: tls.cert, key: tls.key }, listener);
+  } catch (cause) {
+    const sentence = `The TLS certificate and key cannot be used (${messageOf(cause)}). Give a matching pair, in PEM.`;
+    throw new LeydenError('invalidArgument', sentence, { cause });
+  }
+}
+
+/** Rejects with `connectionFailed` if the port cannot be had, and with `invalidArgument` for an unusable `tls`. */
+export async function listenHttp(
+  address: ListenAddress,
+  respond: Responder,
+  { tls, upgrade }: HttpOptions = {},
+): Promise<HttpServer> {
   // A library must leave the process's own `Request` and `Response` alone.
-  const server = createServer(getRequestListener(respond, { overrideGlobalObjects: false }));
+  const server = serverFor(getRequestListener(respond, { overrideGlobalObjects: false }), tls);
+  // `closeAllConnections` would miss those that were upgraded, or are still in their TLS handshake.
+  const streams = new Set<Duplex>();
+  server.on('connection', (stream) => {
+    streams.add(stream);
+    stream.once('close', () => streams.delete(stream));
+  });
+  if (upgrade) {
+    server.on('upgrade', (request, stream, head) => {
+      // Node.js takes its own listener off an upgraded stream, and a reset would then end the process.
+      stream.on('error', () => stream.destroy());
+      upgrade(request, stream, head);
+    });
+  }
   try {
     await once(server.listen(address.port, address.host), 'listening');
   } catch (cause) {
@@ -38,7 +82,7 @@ export async function listenHttp(address: ListenAddress, respond: Responder): Pr
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());
-        server.closeAllConnections();
+        for (const stream of streams) stream.destroy();
       }),
   };
 }

@@ -1,0 +1,22 @@
+/** The defaults and the options that several subcommands share. */
+import { InvalidArgumentError, Option } from 'commander';
+
+export { API_PORT, API_URL_FILE, DATA_DIR, LOOPBACK, PEER_PORT } from '../server/daemon/defaults.ts';
+
+export const SANDBOX_PORT = 1746;
+export const SERVE_PORT = 1748;
+
+export function parsePort(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError('Give a number from 0 to 65535.');
+  return Number(text);
+}
+
+export const portOption = (description: string): Option =>
+  new Option('--port <port>', description).env('PORT').argParser(parsePort);
+
+export const dataDirOption = (description: string): Option =>
+  new Option('--data-dir <folder>', description).env('LEYDEN_DATA_DIR');
+
+/** It has no default: nobody should find out afterwards which coins were at stake. */
+export const networkOption = (): Option =>
+  new Option('--network <name>', 'mainnet, testnet4, signet or regtest').env('LEYDEN_NETWORK');

@@ -1,0 +1,11 @@
+/** Where a node is found when nothing says otherwise. It imports nothing, so that a client can load it cheaply. */
+
+export const DATA_DIR = '.leyden';
+export const LOOPBACK = '127.0.0.1';
+export const API_PORT = 1747;
+/** BOLT 1's port for peers over TCP. */
+export const PEER_PORT = 9735;
+export const PEER_WEBSOCKET_PORT = 9736;
+
+/** In `{data-dir}/{network}`, while the node runs: one line with its origin, such as `http://localhost:1747`. */
+export const API_URL_FILE = 'api_url';
