@@ -1,5 +1,7 @@
 /** The defaults and the options that several subcommands share. */
 import { InvalidArgumentError, Option } from 'commander';
+import type { NetworkName } from '../bitcoin/networks.ts';
+import { networkSpelled } from '../server/daemon/defaults.ts';
 
 export { API_PORT, API_URL_FILE, DATA_DIR, LOOPBACK, PEER_PORT } from '../server/daemon/defaults.ts';
 
@@ -11,6 +13,12 @@ export function parsePort(text: string): number {
   return Number(text);
 }
 
+function parseNetwork(text: string): NetworkName {
+  const network = networkSpelled(text);
+  if (!network) throw new InvalidArgumentError('Give mainnet, testnet, signet or regtest.');
+  return network;
+}
+
 export const portOption = (description: string): Option =>
   new Option('--port <port>', description).env('PORT').argParser(parsePort);
 
@@ -19,4 +27,6 @@ export const dataDirOption = (description: string): Option =>
 
 /** It has no default: nobody should find out afterwards which coins were at stake. */
 export const networkOption = (): Option =>
-  new Option('--network <name>', 'mainnet, testnet4, signet or regtest').env('LEYDEN_NETWORK');
+  new Option('--network <name>', 'mainnet, testnet (also testnet4), signet or regtest')
+    .env('LEYDEN_NETWORK')
+    .argParser(parseNetwork);

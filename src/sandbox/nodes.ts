@@ -8,13 +8,13 @@ import { NETWORKS } from '../bitcoin/networks.ts';
 import type { ForwardingPolicy } from '../lightning/routing/hints.ts';
 import type { Entropy, Log } from '../node/ports/environment.ts';
 import type { Store } from '../node/ports/store.ts';
+import { reachable } from '../server/addresses.ts';
+import type { Teardown } from '../server/teardown.ts';
 import { msat } from '../values/amounts.ts';
 import { generatePhrase } from '../wallet/phrase.ts';
 import { openWallet, type Wallet } from '../wallet/wallet.ts';
 import { encode, text } from '../wire/codec.ts';
 import { decodeStored, record } from '../wire/record.ts';
-import { reachable } from './addresses.ts';
-import type { Teardown } from './teardown.ts';
 
 /** Wallets open channels to the hub, and buy from the shop, which is two hops further. */
 export interface SandboxNodes {

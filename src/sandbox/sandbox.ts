@@ -5,10 +5,11 @@ import { systemEnvironment } from '../adapters/system-environment.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import type { Log } from '../node/ports/environment.ts';
 import type { Socket } from '../node/ports/sockets.ts';
+import { appUrl, isLoopback } from '../server/addresses.ts';
 import { gossipRoutes } from '../server/gossip-routes.ts';
 import { listenHttp, type Responder } from '../server/http-server.ts';
 import { BUILT_APP, staticApp } from '../server/static-app.ts';
-import { appUrl, isLoopback } from './addresses.ts';
+import { Teardown } from '../server/teardown.ts';
 import { RegtestChain } from './chain/regtest-chain.ts';
 import { openSqliteJournal } from './chain/sqlite-journal.ts';
 import { startElectrumServer } from './electrum/server.ts';
@@ -18,7 +19,6 @@ import { SandboxNetwork } from './network.ts';
 import { openNodes, openStores, type SandboxNodes } from './nodes.ts';
 import { sandboxRoutes } from './routes.ts';
 import { shopOffer } from './shop.ts';
-import { Teardown } from './teardown.ts';
 
 export interface SandboxOptions {
   /** Of the app. 0 takes any free port, as the Electrum server and the hub always do. */

@@ -30,6 +30,8 @@ export interface WalletOptions {
   readonly names?: (node: LightningNode) => NameResolver;
   /** For LNURL and Lightning addresses, which cannot be used without it. */
   readonly http?: Http;
+  /** With it, the node answers anyone's DNSSEC queries by onion message (bLIP 32). See `dohProofSource`. */
+  readonly dnsProofs?: NodeOptions['dnsProofs'];
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;

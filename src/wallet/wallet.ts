@@ -76,6 +76,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       environment,
       snapshots,
       config,
+      dnsProofs: options.dnsProofs,
       phantomSeed: options.phantomSeed,
     });
     return assemble(options, network, { node, onchain, notes, loginRoot: loginRoot(seed), changes, onChange });

@@ -9,7 +9,7 @@ export function reachable(url: string, hostname = '127.0.0.1'): string {
 }
 
 /** Where a browser on this machine finds the app. As `localhost` if possible, which browsers treat as secure. */
-export function appUrl(host: string, port: number): string {
+export function appUrl(host: string, port: number, scheme: 'http' | 'https' = 'http'): string {
   const literal = host.includes(':') ? `[${host}]` : host;
-  return `http://${['127.0.0.1', '[::1]', ...WILDCARDS].includes(literal) ? 'localhost' : literal}:${port}`;
+  return `${scheme}://${['127.0.0.1', '[::1]', ...WILDCARDS].includes(literal) ? 'localhost' : literal}:${port}`;
 }
