@@ -38,6 +38,8 @@ export type ErrorCode =
   | 'storageOutOfStep'
   | 'storageLocked'
   | 'newerVersion'
+  | 'unauthorized'
+  | 'budgetExceeded'
   | 'notReady'
   | 'stopped';
 
