@@ -3,6 +3,8 @@ import { defineConfig } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
 
 export default defineConfig({
+  // Every URL is relative, so the build works from any folder of any host.
+  base: './',
   build: { outDir: 'dist/app', target: 'es2023', modulePreload: { polyfill: false }, reportCompressedSize: false },
   // As a module, the worker can load on demand what it rarely needs.
   worker: { format: 'es' },
@@ -17,7 +19,6 @@ export default defineConfig({
       includeManifestIcons: false,
       injectManifest: { globPatterns: ['**/*.{html,css,js,wasm,svg}'], rollupFormat: 'iife' },
       manifest: {
-        id: '/',
         name: 'Leyden',
         short_name: 'Leyden',
         description: 'A self-custodial Lightning wallet that is a whole Lightning node in your browser.',
@@ -25,9 +26,9 @@ export default defineConfig({
         background_color: '#171b34',
         theme_color: '#171b34',
         icons: [
-          { src: '/icon-192.png', sizes: '192x192', type: 'image/png' },
-          { src: '/icon-512.png', sizes: '512x512', type: 'image/png' },
-          { src: '/icon-maskable-512.png', sizes: '512x512', type: 'image/png', purpose: 'maskable' },
+          { src: 'icon-192.png', sizes: '192x192', type: 'image/png' },
+          { src: 'icon-512.png', sizes: '512x512', type: 'image/png' },
+          { src: 'icon-maskable-512.png', sizes: '512x512', type: 'image/png', purpose: 'maskable' },
         ],
       },
     }),

@@ -1,4 +1,5 @@
 import { lazy, Suspense } from 'react';
+import type { AppState } from '../wallet/app-api.ts';
 import { Boundary } from './components/boundary.tsx';
 import { CurrentScreen } from './routes.tsx';
 import { Broken, Elsewhere, SandboxReset, Starting } from './screens/interruptions.tsx';
@@ -8,22 +9,36 @@ import { useVisit } from './state/router.ts';
 import { WalletContext } from './state/wallet.ts';
 import { useAppState } from './state/worker.ts';
 
+const MainnetWarning = lazy(() => import('./screens/mainnet-warning.tsx'));
+const Network = lazy(() => import('./screens/network.tsx'));
 const Restore = lazy(() => import('./screens/restore.tsx'));
+
+/** No wallet is open in these, and none of them may be a dead end. */
+const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = ['welcome', 'mainnetWarning', 'sandboxReset', 'broken'];
 
 function CurrentPhase() {
   const state = useAppState();
   const { path } = useVisit();
+  if (state.phase === 'noNetwork' || (path === '/network' && CAN_CHANGE_NETWORK.includes(state.phase))) {
+    return (
+      <main className="alone">
+        <Network parent={state.phase === 'noNetwork' ? null : '/'} />
+      </main>
+    );
+  }
   switch (state.phase) {
     case 'starting':
       return <Starting />;
+    case 'mainnetWarning':
+      return <MainnetWarning />;
     case 'welcome':
-      return path === '/restore' ? <Restore /> : <Welcome />;
+      return path === '/restore' ? <Restore realm={state.choice.network} /> : <Welcome choice={state.choice} />;
     case 'elsewhere':
       return <Elsewhere why={state.why} />;
     case 'sandboxReset':
       return <SandboxReset />;
     case 'broken':
-      return <Broken problem={state.problem} />;
+      return <Broken problem={state.problem} offersNetworks={state.isOfOneWallet} />;
     case 'open':
       return (
         <WalletContext value={state.wallet}>

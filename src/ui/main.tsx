@@ -11,4 +11,4 @@ createRoot(present(document.getElementById('app') ?? undefined, 'the element for
 );
 
 // After the load, so that filling the cache does not slow the first start. Without it the app only needs the network.
-addEventListener('load', () => navigator.serviceWorker?.register('/service-worker.js').catch(console.warn));
+addEventListener('load', () => navigator.serviceWorker?.register('service-worker.js').catch(console.warn));

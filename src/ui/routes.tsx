@@ -1,4 +1,5 @@
 import { lazy, type ReactNode, Suspense, useEffect } from 'react';
+import type { WalletView } from '../wallet/app-api.ts';
 import { Boundary } from './components/boundary.tsx';
 import { Notice } from './components/notice.tsx';
 import { Screen } from './components/screen.tsx';
@@ -8,17 +9,19 @@ import { ReceiveLightning, ReceiveOnchain } from './screens/receive.tsx';
 import { ReceiveOffer } from './screens/receive-offer.tsx';
 import { Send } from './screens/send.tsx';
 import { navigate, useVisit, type Visit } from './state/router.ts';
+import { useWallet } from './state/wallet.ts';
 
 const ActivityDetails = lazy(() => import('./screens/activity-details.tsx'));
 const Channel = lazy(() => import('./screens/channel.tsx'));
 const Channels = lazy(() => import('./screens/channels.tsx'));
+const Network = lazy(() => import('./screens/network.tsx'));
 const OpenChannel = lazy(() => import('./screens/open-channel.tsx'));
 const RecoveryPhrase = lazy(() => import('./screens/recovery-phrase.tsx'));
 const Refund = lazy(() => import('./screens/refund.tsx'));
 const Sandbox = lazy(() => import('./screens/sandbox.tsx'));
 const Settings = lazy(() => import('./screens/settings.tsx'));
 
-function screenFor({ path, handed }: Visit): ReactNode {
+function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode {
   if (path === '/') return <Home />;
   const [, section, id = ''] = path.split('/');
   switch (section) {
@@ -34,8 +37,9 @@ function screenFor({ path, handed }: Visit): ReactNode {
       if (id === 'open') return <OpenChannel />;
       return id ? <Channel id={id} /> : <Channels />;
     case 'sandbox-panel':
-      return <Sandbox />;
+      return sandbox ? <Sandbox /> : <GoHome />;
     case 'settings':
+      if (id === 'network') return <Network parent="/settings" />;
       return id === 'phrase' ? <RecoveryPhrase /> : <Settings />;
     default:
       return <GoHome />;
@@ -55,9 +59,10 @@ const failure = (problem: string) => (
 
 export function CurrentScreen() {
   const visit = useVisit();
+  const wallet = useWallet();
   return (
     <Boundary key={visit.serial} fallback={failure}>
-      <Suspense>{screenFor(visit)}</Suspense>
+      <Suspense>{screenFor(visit, wallet)}</Suspense>
     </Boundary>
   );
 }

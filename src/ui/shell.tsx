@@ -5,6 +5,7 @@ import { Link } from './components/link.tsx';
 import { Notice } from './components/notice.tsx';
 import { useVisit } from './state/router.ts';
 import { useWallet } from './state/wallet.ts';
+import { REALMS, realmOf } from './text/network-words.ts';
 
 const TABS: readonly { path: string; name: string; icon: IconName; testId?: string }[] = [
   { path: '/', name: 'Wallet', icon: 'jar' },
@@ -14,9 +15,11 @@ const TABS: readonly { path: string; name: string; icon: IconName; testId?: stri
   { path: '/settings', name: 'Settings', icon: 'settings' },
 ];
 
-/** What surrounds every screen of an open wallet: the balance, the mark of play money, and the ways to go. */
+/** What surrounds every screen of an open wallet: the balance, the mark of a test network, and the ways to go. */
 export function Shell({ children }: { children: ReactNode }) {
-  const { storageProblem } = useWallet().status;
+  const wallet = useWallet();
+  const { storageProblem } = wallet.status;
+  const realm = realmOf(wallet);
   const { path: here } = useVisit();
   const atHome = here === '/';
   const section = `/${here.split('/')[1]}`;
@@ -24,13 +27,15 @@ export function Shell({ children }: { children: ReactNode }) {
     <div className="shell">
       <header className="top-bar">
         <Link to="/" className="brand">
-          <img src="/icon.svg" alt="" width="32" height="32" />
+          <img src="icon.svg" alt="" width="32" height="32" />
           {atHome ? 'Leyden' : <LightningBalance />}
         </Link>
-        <Link to="/sandbox-panel" className="play-money">
-          <Icon name="flask" />
-          Play money
-        </Link>
+        {realm !== 'mainnet' && (
+          <Link to={wallet.sandbox ? '/sandbox-panel' : '/settings/network'} className="play-money">
+            <Icon name="flask" />
+            {wallet.sandbox ? 'Play money' : REALMS[realm].name}
+          </Link>
+        )}
       </header>
       <main className="stack">
         {storageProblem && (

@@ -23,7 +23,7 @@ export type {
 } from './api.ts';
 
 /** Refusals reach the page as `LeydenError`s, with their code and sentence. */
-export interface AppApi extends WalletActions, SandboxActions {
+export interface AppApi extends FeatureActions {
   /** Calls `listener` with the state now, and whenever it may have changed. */
   watch(listener: (state: AppState) => void): void;
   /** Asks the tab that has the wallet open to stop, and opens it here once that tab has. */
@@ -34,6 +34,57 @@ export interface AppApi extends WalletActions, SandboxActions {
   /** Only after a reset of the sandbox: forgets every channel, coin and payment, and keeps the phrase. */
   startAfresh(): Promise<void>;
   recoveryPhrase(): Promise<string>;
+  /** Asks the host what it proposes, so it may take a while. */
+  networkOptions(): Promise<NetworkOptions>;
+  /** Stops the wallet that is open, and opens this network's on these servers, which are as the user typed them. */
+  chooseNetwork(choice: NetworkChoice): Promise<void>;
+  /** The only way past the phase `mainnetWarning`. */
+  acceptMainnetRisk(): Promise<void>;
+}
+
+/** All that can be done with an open wallet; see `app/features.ts`. */
+export interface FeatureActions extends WalletActions, SandboxActions {}
+
+/** What the optional features show. */
+export interface FeatureViews {
+  /** Absent on every other network. */
+  readonly sandbox?: SandboxView;
+}
+
+/** Each has its own phrase and storage. The sandbox is a regtest too, but apart from one with chosen servers. */
+export type Realm = NetworkName | 'sandbox';
+
+export interface Servers {
+  /** WebSocket URLs, in order of preference. */
+  readonly electrum: readonly string[];
+  /** The way from WebSocket to peers that speak only TCP. */
+  readonly gateway?: string;
+  /** A Rapid Gossip Sync server. */
+  readonly snapshots?: string;
+  /** A DNS over HTTPS server, for names. */
+  readonly doh?: string;
+}
+
+export interface NetworkServers {
+  readonly network: NetworkName;
+  readonly servers: Servers;
+}
+
+export type NetworkChoice = { readonly network: 'sandbox' } | NetworkServers;
+
+/** What serves the app. A `plain` host proposes nothing, and `problem` says if it may have meant to. */
+export type Host =
+  | { readonly kind: 'sandbox' }
+  | ({ readonly kind: 'configured' } & NetworkServers)
+  | { readonly kind: 'plain'; readonly problem?: string };
+
+export interface NetworkOptions {
+  readonly host: Host;
+  readonly current?: Realm;
+  /** The servers last used on each network. */
+  readonly saved: readonly NetworkServers[];
+  /** Where this browser has a wallet. */
+  readonly wallets: readonly Realm[];
 }
 
 export interface WalletActions
@@ -49,7 +100,7 @@ export interface WalletActions
     | 'activity'
     | 'activityItem'
   > {
-  /** `nodeId` and `url` are as the user typed them. */
+  /** As the user typed them: an id and a `host:port` or URL, or a whole `id@host:port` as the `nodeId`. */
   openChannel(request: { readonly nodeId: string; readonly url: string; readonly amount: Sat }): Promise<void>;
 }
 
@@ -76,27 +127,33 @@ export interface ShopCodes {
 
 export type AppState =
   | { readonly phase: 'starting' }
-  /** This browser has no wallet yet. */
-  | { readonly phase: 'welcome' }
+  /** The host proposes no network, and the user has yet to choose one. */
+  | { readonly phase: 'noNetwork' }
+  /** Mainnet is chosen, and its risks have not been accepted in this browser. */
+  | { readonly phase: 'mainnetWarning' }
+  /** This browser has no wallet on this network yet. */
+  | { readonly phase: 'welcome'; readonly choice: NetworkChoice }
   /** Another tab has the wallet: it had it first, it took it from this one, or it has it and does not answer. */
   | { readonly phase: 'elsewhere'; readonly why: 'openFirst' | 'tookOver' | 'silent' }
   /** The sandbox is not the one that the wallet was used with. The wallet is stopped, and nothing is deleted yet. */
   | { readonly phase: 'sandboxReset' }
-  | { readonly phase: 'broken'; readonly problem: string }
+  /** If the trouble is of one network's wallet, another network can still be chosen. */
+  | { readonly phase: 'broken'; readonly problem: string; readonly isOfOneWallet?: boolean }
   | { readonly phase: 'open'; readonly wallet: WalletView };
 
-export interface WalletView {
+export interface WalletView extends FeatureViews {
   readonly network: NetworkName;
   readonly nodeId: NodeId;
   readonly cryptoBackend: string;
   readonly status: WalletStatus;
+  /** The Electrum server in use. */
+  readonly server?: string;
   readonly balances: Balances;
   readonly address: string;
   readonly channels: readonly ChannelDetails[];
   readonly closingFunds: readonly ClosingFunds[];
   readonly closedChannels: readonly ClosedChannel[];
   readonly peers: readonly PeerDetails[];
-  readonly sandbox: SandboxView;
 }
 
 export interface SandboxView {

@@ -1,5 +1,5 @@
 import type { ComponentProps, MouseEvent } from 'react';
-import { navigate } from '../state/router.ts';
+import { hrefOf, navigate } from '../state/router.ts';
 
 /** A link within the app. It stays a real link, so that opening it in a new tab works. */
 export function Link({ to, ...rest }: { to: string } & Omit<ComponentProps<'a'>, 'href' | 'onClick'>) {
@@ -8,5 +8,5 @@ export function Link({ to, ...rest }: { to: string } & Omit<ComponentProps<'a'>,
     event.preventDefault();
     navigate(to);
   }
-  return <a href={to} onClick={follow} {...rest} />;
+  return <a href={hrefOf(to)} onClick={follow} {...rest} />;
 }

@@ -17,6 +17,7 @@ const STEPS: Readonly<Record<TopUpStep, { words: string; number: number }>> = {
 export function TopUp({ pointsToShop = false }: { pointsToShop?: boolean }) {
   const { sandbox, channels } = useWallet();
   const action = useAction(() => api.topUp());
+  if (!sandbox) return null;
   const { topUp } = sandbox;
   const step = topUp.kind === 'running' ? STEPS[topUp.step] : undefined;
   const hasChannel = channels.some(({ state }) => state === 'open');

@@ -4,6 +4,7 @@ import { LightningBalance } from '../components/balance.tsx';
 import { CheatNotices } from '../components/cheat-notice.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { ConnectionStatus } from '../components/connection-status.tsx';
+import { FirstSteps } from '../components/first-steps.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Icon } from '../components/icon.tsx';
 import { Jar } from '../components/jar.tsx';
@@ -17,7 +18,7 @@ import { shareOf } from '../text/channel-words.ts';
 import { formatRounded } from '../text/format.ts';
 
 export function Home() {
-  const { status, channels, closingFunds } = useWallet();
+  const { channels, closingFunds, sandbox } = useWallet();
   const followed = useFollowedPayment();
   const hasChannel = channels.some(({ state }) => state === 'open');
   return (
@@ -35,22 +36,34 @@ export function Home() {
             Send
           </Link>
         </div>
-        {status.chainProblem && (
-          <Notice tone="caution">
-            <strong>This is what was last saved.</strong>{' '}
-            {status.connected ? status.chainProblem : 'The sandbox cannot be reached, so check that it is running.'}
-          </Notice>
-        )}
+        <ChainProblem />
         {followed && <FollowedPayment key={followed} id={followed} />}
         <CheatNotices />
         <ClosingFundsList funds={closingFunds} linked />
-        <TopUp pointsToShop />
+        {sandbox ? <TopUp pointsToShop /> : <FirstSteps />}
       </div>
       <section className="stack tight">
         <h2>Activity</h2>
         <ActivityList />
       </section>
     </div>
+  );
+}
+
+function ChainProblem() {
+  const { status, sandbox } = useWallet();
+  if (!status.chainProblem) return null;
+  const isSandboxAway = sandbox && !status.connected;
+  return (
+    <Notice tone="caution">
+      <strong>This is what was last saved.</strong>{' '}
+      {isSandboxAway ? 'The sandbox cannot be reached, so check that it is running.' : status.chainProblem}{' '}
+      {!sandbox && (
+        <Link to="/settings/network" className="text-link">
+          Change servers
+        </Link>
+      )}
+    </Notice>
   );
 }
 
@@ -75,7 +88,7 @@ function BalanceCard() {
       </div>
       <Jar
         charge={shareOf(channels.filter(({ state }) => state === 'open'))}
-        charging={sandbox.topUp.kind === 'running'}
+        charging={sandbox?.topUp.kind === 'running'}
       />
       <dl>
         {others.map(({ name, amount, testId }) => (

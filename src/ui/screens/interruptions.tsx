@@ -4,6 +4,7 @@ import type { AppState } from '../../wallet/app-api.ts';
 import { Button } from '../components/button.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Jar } from '../components/jar.tsx';
+import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
@@ -19,6 +20,14 @@ function Interruption({ title, story, children }: { title: string; story: string
       </div>
       <div className="stack tight">{children}</div>
     </main>
+  );
+}
+
+export function OtherNetwork() {
+  return (
+    <Link to="/network" className="button quiet">
+      Choose another network
+    </Link>
   );
 }
 
@@ -79,18 +88,20 @@ export function SandboxReset() {
         Start afresh
       </Button>
       <Button onClick={() => location.reload()}>Check again</Button>
+      <OtherNetwork />
       <p className="hint footnote">To keep them, run the sandbox with its old data directory, then check again.</p>
     </Interruption>
   );
 }
 
-export function Broken({ problem }: { problem: string }) {
+export function Broken({ problem, offersNetworks }: { problem: string; offersNetworks?: boolean }) {
   return (
     <Interruption title="Leyden could not open" story="Nothing has been deleted.">
       <Notice tone="problem">{problem}</Notice>
       <Button look="primary" onClick={() => location.reload()}>
         Try again
       </Button>
+      {offersNetworks && <OtherNetwork />}
     </Interruption>
   );
 }

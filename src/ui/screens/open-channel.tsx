@@ -14,8 +14,8 @@ export default function OpenChannel() {
   const { balances, sandbox } = useWallet();
   const [typed, setTyped] = useState(BLANK_AMOUNT);
   // Until the user edits them, these follow the hub, whose URL may arrive or change while the form is open.
-  const [nodeId = sandbox.hub?.nodeId ?? '', setNodeId] = useState<string>();
-  const [url = sandbox.hub?.url ?? '', setUrl] = useState<string>();
+  const [nodeId = sandbox?.hub?.nodeId ?? '', setNodeId] = useState<string>();
+  const [url = sandbox?.hub?.url ?? '', setUrl] = useState<string>();
   const open = useAction(async () => {
     await api.openChannel({ nodeId, url, amount: requireTypedAmount(typed) });
     navigate('/channels', { replace: true });
@@ -31,13 +31,25 @@ export default function OpenChannel() {
         />
         <Field
           label="Node id"
-          hint={nodeId === sandbox.hub?.nodeId ? 'This is the sandbox hub. Any node will do.' : undefined}
+          hint={
+            nodeId === sandbox?.hub?.nodeId
+              ? 'This is the sandbox hub. Any node will do.'
+              : 'Or paste its whole address, as id@host:port.'
+          }
           value={nodeId}
           onChange={setNodeId}
           rows={3}
           testId="channel-node-id"
         />
-        <Field label="WebSocket URL" placeholder="wss://" value={url} onChange={setUrl} testId="channel-url" />
+        {!nodeId.includes('@') && (
+          <Field
+            label={sandbox ? 'WebSocket URL' : 'Address'}
+            placeholder={sandbox ? 'wss://' : 'host:port or wss://'}
+            value={url}
+            onChange={setUrl}
+            testId="channel-url"
+          />
+        )}
       </Form>
     </Screen>
   );

@@ -5,7 +5,7 @@ import { CopyButton } from '../components/copy-button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { QrCode } from '../components/qr-code.tsx';
 import { useAction } from '../state/use-action.ts';
-import { useLiveAnswer } from '../state/wallet.ts';
+import { useLiveAnswer, useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { formatExact, formatSats } from '../text/format.ts';
 import { ReceiveScreen, Shortfall } from './receive.tsx';
@@ -25,6 +25,7 @@ export function ReceiveOffer() {
 }
 
 function Offer({ offer }: { offer: string }) {
+  const { sandbox } = useWallet();
   const [shownAt] = useState(Date.now);
   const { value: latest } = useLiveAnswer(askLatest);
   const shopPay = useAction(() => api.shopPay(offer, toMsat(SHOP_PAYS)));
@@ -39,9 +40,11 @@ function Offer({ offer }: { offer: string }) {
       </div>
       <div className="side-by-side">
         <CopyButton text={offer} what="offer" />
-        <Button look="quiet" busy={shopPay.busy} onClick={() => shopPay.run()}>
-          Shop pays {formatSats(SHOP_PAYS)}
-        </Button>
+        {sandbox && (
+          <Button look="quiet" busy={shopPay.busy} onClick={() => shopPay.run()}>
+            Shop pays {formatSats(SHOP_PAYS)}
+          </Button>
+        )}
       </div>
       <Notice tone="problem">{shopPay.problem}</Notice>
       <p className="hint centred">One code for any amount, any number of times. Keep Leyden open to be paid.</p>

@@ -16,6 +16,7 @@ import { useActivityItem, useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { descriptionOf } from '../text/activity-words.ts';
 import { formatExact, formatRounded, formatWhen } from '../text/format.ts';
+import { REALMS, realmOf } from '../text/network-words.ts';
 import { BLANK_AMOUNT, readTypedAmount } from '../text/typed-amount.ts';
 
 interface Request extends PaymentRequested {
@@ -80,10 +81,12 @@ export function Shortfall({ amount }: { amount?: Msat }) {
   const { balances, channels, sandbox } = useWallet();
   const open = channels.filter(({ state }) => state === 'open');
   function sentence(): string | undefined {
-    if (sandbox.topUp.kind === 'running' || balances.receivable >= (amount ?? 1n)) return undefined;
+    if (sandbox?.topUp.kind === 'running' || balances.receivable >= (amount ?? 1n)) return undefined;
     // The room may be taken by the very payment that is awaited.
     if (open.some(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs.length > 0)) return undefined;
-    if (open.length === 0) return 'Lightning payments need a channel. Top up on the Wallet screen to get one.';
+    if (open.length === 0) {
+      return `Lightning payments need a channel. ${sandbox ? 'Top up on the Wallet screen to get one.' : 'Receive on chain first, then open one.'}`;
+    }
     if (!open.some(({ isUsable }) => isUsable))
       return 'Your channels are offline. Payments can arrive once they are back.';
     return `Your channels have room for only ${formatRounded(balances.receivable)}. Ask for less, or send some first.`;
@@ -103,8 +106,9 @@ function useHasPassed(time: number): boolean {
 function AwaitedPayment({ request: { invoice, uri, amount, paymentId, expiresAt } }: { request: Request }) {
   const { value: payment } = useActivityItem(paymentId);
   const hasExpired = useHasPassed(expiresAt);
+  const { address, sandbox } = useWallet();
   // The wallet moves on to a new address once the one in the code has been paid.
-  const isAddressPaid = !uri.toLowerCase().includes(useWallet().address);
+  const isAddressPaid = !uri.toLowerCase().includes(address);
   const shopPay = useAction(() => api.shopPay(invoice));
   if (payment?.status === 'succeeded') {
     return (
@@ -144,7 +148,7 @@ function AwaitedPayment({ request: { invoice, uri, amount, paymentId, expiresAt 
       </div>
       <div className="side-by-side">
         <CopyButton text={invoice} what="invoice" />
-        {amount !== undefined && (
+        {sandbox && amount !== undefined && (
           <Button look="quiet" busy={shopPay.busy} onClick={() => shopPay.run()}>
             Let the shop pay
           </Button>
@@ -159,7 +163,8 @@ function AwaitedPayment({ request: { invoice, uri, amount, paymentId, expiresAt 
 }
 
 export function ReceiveOnchain() {
-  const { address } = useWallet();
+  const wallet = useWallet();
+  const { address } = wallet;
   const [firstAddress] = useState(address);
   return (
     <ReceiveScreen method="onchain">
@@ -169,7 +174,7 @@ export function ReceiveOnchain() {
         <p className="code">{address}</p>
       </div>
       <CopyButton text={address} what="address" />
-      <p className="hint centred">A sandbox address. Never send real bitcoin to it.</p>
+      <p className="hint centred">{REALMS[realmOf(wallet)].addressHint}</p>
     </ReceiveScreen>
   );
 }

@@ -1,4 +1,5 @@
 import { useState } from 'react';
+import type { Realm } from '../../wallet/app-api.ts';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { Notice } from '../components/notice.tsx';
@@ -7,7 +8,7 @@ import { adoptWallet } from '../state/adopt-wallet.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
 
-export default function Restore() {
+export default function Restore({ realm }: { realm: Realm }) {
   const [phrase, setPhrase] = useState('');
   const restore = useAction(() => adoptWallet(api.restoreWallet(phrase)));
   return (
@@ -23,8 +24,10 @@ export default function Restore() {
             multiline
           />
           <Notice tone="caution">
-            A phrase brings back on-chain coins, not channels. This is a sandbox, so do not enter one that guards real
-            bitcoin.
+            A phrase brings back on-chain coins, not channels.{' '}
+            {realm === 'mainnet'
+              ? 'Whoever controls this site or this browser can take all that the phrase guards.'
+              : `This is ${realm === 'sandbox' ? 'a sandbox' : 'a test network'}, so do not enter one that guards real bitcoin.`}
           </Notice>
         </Form>
       </Screen>

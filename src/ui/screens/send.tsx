@@ -23,7 +23,7 @@ import { ConfirmPayment } from './confirm-payment.tsx';
 const NOTHING_TYPED = { amount: BLANK_AMOUNT, quantity: '1', note: '' };
 
 export function Send({ initialText = '' }: { initialText?: string }) {
-  const { balances } = useWallet();
+  const { balances, sandbox } = useWallet();
   const [text, setText] = useState(initialText);
   const [typed, setTyped] = useState(NOTHING_TYPED);
   /** Tied to their text, so that what was typed for one request is never applied to another. */
@@ -109,9 +109,11 @@ export function Send({ initialText = '' }: { initialText?: string }) {
           <Link to="/send/refund" className="button quiet">
             Give someone a refund
           </Link>
-          <Link to="/sandbox-panel" className="button quiet">
-            Nothing to pay? Visit the sandbox shop
-          </Link>
+          {sandbox && (
+            <Link to="/sandbox-panel" className="button quiet">
+              Nothing to pay? Visit the sandbox shop
+            </Link>
+          )}
         </div>
       )}
     </Screen>

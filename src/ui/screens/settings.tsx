@@ -4,6 +4,7 @@ import { Link } from '../components/link.tsx';
 import { Screen } from '../components/screen.tsx';
 import { useWallet } from '../state/wallet.ts';
 import { formatNumber } from '../text/format.ts';
+import { REALMS, realmOf } from '../text/network-words.ts';
 
 function Entry({ to, icon, name, note }: { to: string; icon: IconName; name: string; note: string }) {
   return (
@@ -21,12 +22,19 @@ function Entry({ to, icon, name, note }: { to: string; icon: IconName; name: str
 }
 
 export default function Settings() {
-  const { nodeId, network, status, cryptoBackend } = useWallet();
+  const wallet = useWallet();
+  const { nodeId, network, status, server, cryptoBackend, sandbox } = wallet;
   return (
     <Screen title="Settings">
       <ul>
         <Entry to="/settings/phrase" icon="key" name="Recovery phrase" note="The words that guard your coins" />
-        <Entry to="/sandbox-panel" icon="flask" name="Sandbox" note="Play money, mining and a shop" />
+        <Entry
+          to="/settings/network"
+          icon="chain"
+          name="Network"
+          note={`${REALMS[realmOf(wallet)].name}, and its servers`}
+        />
+        {sandbox && <Entry to="/sandbox-panel" icon="flask" name="Sandbox" note="Play money, mining and a shop" />}
       </ul>
       <h2>Your node</h2>
       <Details>
@@ -34,6 +42,7 @@ export default function Settings() {
         <Detail name="Network">{network}</Detail>
         <Detail name="Block height">{formatNumber(status.height)}</Detail>
         <Detail name="Chain server">{status.chainProblem ?? (status.connected ? 'Connected' : 'Connecting')}</Detail>
+        <Detail name="Server in use">{!sandbox && status.connected && server}</Detail>
         <Detail name="Cryptography">
           <span data-testid="crypto-backend" data-backend={cryptoBackend}>
             {cryptoBackend === 'wasm' ? 'WebAssembly' : 'JavaScript'}

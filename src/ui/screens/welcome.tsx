@@ -1,3 +1,4 @@
+import type { NetworkChoice } from '../../wallet/app-api.ts';
 import { Button } from '../components/button.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Jar } from '../components/jar.tsx';
@@ -6,8 +7,9 @@ import { Notice } from '../components/notice.tsx';
 import { adoptWallet } from '../state/adopt-wallet.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
+import { describeChoice } from '../text/network-words.ts';
 
-export function Welcome() {
+export function Welcome({ choice }: { choice: NetworkChoice }) {
   const create = useAction(() => adoptWallet(api.createWallet()));
   return (
     <main className="cover">
@@ -27,7 +29,12 @@ export function Welcome() {
         <Link to="/restore" className="button secondary">
           Restore from a recovery phrase
         </Link>
-        <p className="hint footnote">This is a sandbox. Everything in it is play money.</p>
+        <p className="hint footnote">
+          {describeChoice(choice)}{' '}
+          <Link to="/network" className="text-link">
+            Change network
+          </Link>
+        </p>
       </div>
     </main>
   );

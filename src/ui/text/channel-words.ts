@@ -2,7 +2,7 @@ import type { ChannelDetails, WalletView } from '../../wallet/app-api.ts';
 import { abbreviate } from './format.ts';
 
 export function peerNameOf({ nodeId }: Pick<ChannelDetails, 'nodeId'>, { sandbox }: WalletView): string {
-  return nodeId === sandbox.hub?.nodeId ? 'Sandbox hub' : abbreviate(nodeId);
+  return nodeId === sandbox?.hub?.nodeId ? 'Sandbox hub' : abbreviate(nodeId);
 }
 
 export function stateOf({ state, isUsable, confirmations, confirmationsRequired }: ChannelDetails): string {

@@ -1,35 +1,47 @@
+import type { NetworkName } from '../../bitcoin/networks.ts';
 import type { ChainSource, ScriptSource } from '../../node/ports/chain.ts';
 import type { Environment } from '../../node/ports/environment.ts';
 import type { Http } from '../../node/ports/http.ts';
 import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
+import type { Realm } from '../app-api.ts';
 import type { Fetch } from './sandbox-client.ts';
 
 export type StartedChain = ChainSource & ScriptSource & { stop(): void };
 
-/** What the app needs of the browser that it runs in. */
-export interface Platform {
-  readonly environment: Environment;
-  readonly dial: Dial;
-  readonly fetch: Fetch;
-  readonly snapshots: SnapshotSource;
-  /** The sandbox's DNS over HTTPS server. */
-  readonly dohUrl: string;
-  readonly http: Http;
+/** Where one wallet is kept. */
+export interface WalletStorage {
   readonly vault: {
     read(): Promise<string | undefined>;
     save(phrase: string): Promise<void>;
   };
-  /** Resolves to the function that releases the lock, or to `undefined` if another tab keeps it. */
+  openStore(): Promise<Store>;
+  /** Deletes all of the store at once. It must be closed. */
+  deleteStore(): Promise<void>;
+}
+
+/** What the app needs of the browser that it runs in. */
+export interface Platform {
+  readonly environment: Environment;
+  /** The folder that the app is served from, with its final slash. */
+  readonly pageUrl: string;
+  readonly fetch: Fetch;
+  readonly http: Http;
+  /** Reaches WebSocket peers. */
+  readonly dial: Dial;
+  /** Reaches TCP peers as well. */
+  dialThrough(gatewayUrl: string): Dial;
+  snapshotsAt(url: string): SnapshotSource;
+  /** One lock guards every wallet and the preferences. Resolves to its release, or `undefined` if another tab keeps it. */
   acquireLock(request: {
     readonly takeOver: boolean;
     onHolderSilent(): void;
     onHandOverRequest(): void;
   }): Promise<(() => void) | undefined>;
-  openStore(): Promise<Store>;
-  /** Deletes all of the store at once. It must be closed. */
-  deleteStore(): Promise<void>;
-  /** Starts a chain source that asks `locate` for its server's URL before each connection. */
-  startChain(store: Store, locate: () => Promise<string>): StartedChain;
+  openPreferences(): Promise<Store>;
+  /** No two realms share any of it. */
+  storageOf(realm: Realm): WalletStorage;
+  /** Starts a chain source on a list of Electrum servers, or on one whose URL is asked for before each connection. */
+  startChain(store: Store, network: NetworkName, servers: readonly string[] | (() => Promise<string>)): StartedChain;
 }

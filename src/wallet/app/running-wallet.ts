@@ -1,23 +1,16 @@
 import { cryptoBackendName } from '../../crypto/index.ts';
 import { OFTEN_OFFLINE } from '../../node/config.ts';
-import type { Cancel } from '../../node/ports/environment.ts';
+import type { EventHandler } from '../../node/events.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
-import type { NodeId } from '../../values/ids.ts';
 import type { Wallet } from '../api.ts';
-import type { SandboxActions, WalletActions, WalletView } from '../app-api.ts';
-import { nameResolver } from '../names/resolver.ts';
+import type { FeatureActions, FeatureViews, NetworkChoice, WalletView } from '../app-api.ts';
 import { openWallet } from '../wallet.ts';
+import type { Feature, FeatureContext } from './feature.ts';
+import { startFeatures } from './features.ts';
 import type { Platform } from './platform.ts';
-import { SandboxClient } from './sandbox-client.ts';
-import { SandboxLink } from './sandbox-link.ts';
-import { TopUp } from './top-up.ts';
+import { openSite } from './site.ts';
 
-/** While a connection is down, the sandbox is asked this often where it has gone. */
-const LOOK_AGAIN_MS = 1500;
-
-export interface RunningWallet {
-  view(): WalletView;
-  readonly actions: WalletActions & SandboxActions;
+export interface RunningWallet extends Feature<FeatureActions, WalletView> {
   /** Once this resolves, nothing more is written, and the store is closed. */
   stop(): Promise<void>;
 }
@@ -28,8 +21,13 @@ export interface WalletListener {
 }
 
 /** Opens the stored wallet without waiting for any server. The caller holds the lock. */
-export async function runWallet(platform: Platform, phrase: string, listener: WalletListener): Promise<RunningWallet> {
-  const { environment, dial, snapshots, dohUrl, http } = platform;
+export async function runWallet(
+  platform: Platform,
+  choice: NetworkChoice,
+  phrase: string,
+  { changed, sandboxReset }: WalletListener,
+): Promise<RunningWallet> {
+  const { environment, http } = platform;
   const cleanUps: (() => void | Promise<void>)[] = [];
   async function stop(): Promise<void> {
     for (const cleanUp of cleanUps.splice(0).reverse()) {
@@ -42,104 +40,53 @@ export async function runWallet(platform: Platform, phrase: string, listener: Wa
     }
   }
 
+  const handlers: EventHandler[] = [];
+  let settleStart: (started: boolean) => void = () => {};
+  const hasStarted = new Promise<boolean>((resolve) => {
+    settleStart = resolve;
+  });
+  const onEvent: EventHandler = async (event) => {
+    // Throwing leaves the event in the node's queue, for the next start.
+    if (!(await hasStarted)) throw new LeydenError('stopped', 'The wallet did not start.');
+    for (const handler of handlers) await handler(event);
+  };
+
   try {
-    const store = await platform.openStore();
+    const store = await platform.storageOf(choice.network).openStore();
     cleanUps.push(() => store.close());
-    const client = new SandboxClient(platform.fetch);
-    const link = await SandboxLink.load(store, client, { moved: listener.changed, reset: listener.sandboxReset });
-    const chain = platform.startChain(store, () => link.electrumUrl());
-    cleanUps.push(() => chain.stop());
+    const site = await openSite(platform, choice, store, { moved: changed, reset: sandboxReset });
+    cleanUps.push(() => site.ports.chain.stop());
     const wallet = await openWallet({
+      ...site.ports,
       phrase,
-      network: 'regtest',
       store,
-      chain,
-      dial,
       environment,
-      snapshots,
-      names: () => nameResolver({ network: 'regtest', environment, dohUrl, testRoot: () => client.dnsRoot() }),
       http,
       config: OFTEN_OFFLINE,
+      onEvent,
     });
-    cleanUps.push(() => wallet.stop(), wallet.onChange(listener.changed), followSandbox(platform, wallet, link));
-    const topUp = new TopUp({ wallet, store, client, link, environment, onProgress: listener.changed });
-    cleanUps.push(() => topUp.stop());
-    await topUp.resume();
+    cleanUps.push(() => wallet.stop(), wallet.onChange(changed));
 
-    return {
-      view: () => viewOf(wallet, link, topUp),
-      actions: { ...walletActions(wallet, topUp), ...sandboxActions(wallet, client, topUp) },
-      stop,
+    const context: FeatureContext = {
+      platform,
+      choice,
+      wallet,
+      store,
+      changed,
+      onEvent: (handler) => void handlers.push(handler),
+      onStop: (cleanUp) => void cleanUps.push(cleanUp),
     };
+    const { actions, view } = await startFeatures(context, site);
+    settleStart(true);
+    return { actions, view: () => ({ ...viewOf(wallet), server: site.ports.chain.status().server, ...view() }), stop };
   } catch (error) {
+    settleStart(false);
     await stop();
     throw error;
   }
 }
 
-/** Finds the sandbox again after it restarts, sooner than a back-off would, and wherever it now listens. */
-function followSandbox({ environment }: Platform, wallet: Wallet, link: SandboxLink): Cancel {
-  const { node } = wallet;
-  const missesHub = () =>
-    node.channels().some(({ nodeId }) => nodeId === link.lastKnown?.hubId) &&
-    !node.peers().some(({ nodeId, connected }) => nodeId === link.lastKnown?.hubId && connected);
-  async function look(): Promise<void> {
-    if (wallet.status().connected && !missesHub()) return;
-    const { hubId, hubUrl } = await link.refresh();
-    if (wallet.status().synced && missesHub()) await node.connect(hubId, hubUrl);
-  }
-  let cancel: Cancel;
-  const schedule = () => {
-    cancel = environment.clock.after(LOOK_AGAIN_MS, () => {
-      schedule();
-      look().catch((error: unknown) => environment.log('debug', messageOf(error)));
-    });
-  };
-  schedule();
-  return () => cancel();
-}
-
-function walletActions(wallet: Wallet, topUp: TopUp): WalletActions {
-  return {
-    requestPayment: (request) => topUp.idle().then(() => wallet.requestPayment(request)),
-    reusableOffer: () => topUp.idle().then(() => wallet.reusableOffer()),
-    createRefund: (refund) => topUp.idle().then(() => wallet.createRefund(refund)),
-    review: (text, options) => topUp.idle().then(() => wallet.review(text, options)),
-    send: (reviewId) => topUp.idle().then(() => wallet.send(reviewId)),
-    closeChannel: (channelId) => topUp.idle().then(() => wallet.closeChannel(channelId)),
-    forceCloseChannel: (channelId) => wallet.forceCloseChannel(channelId),
-    async openChannel({ nodeId, url, amount }) {
-      await wallet.openChannel({ nodeId: readNodeId(nodeId), url: url.trim(), amount });
-    },
-    activity: (page) => wallet.activity(page),
-    activityItem: (id) => wallet.activityItem(id),
-  };
-}
-
-function readNodeId(typed: string): NodeId {
-  const id = typed.trim().toLowerCase();
-  if (/^0[23][0-9a-f]{64}$/.test(id)) return id as NodeId;
-  throw new LeydenError(
-    'invalidKey',
-    'A node id is 66 hexadecimal characters that begin with 02 or 03. Copy it again.',
-  );
-}
-
-function sandboxActions(wallet: Wallet, client: SandboxClient, topUp: TopUp): SandboxActions {
-  return {
-    topUp: () => topUp.run(),
-    mine: (blocks) => client.mine(blocks),
-    faucet: (amount) => client.faucet(wallet.receiveAddress(), amount),
-    shopInvoice: (amount) => client.invoice(amount, 'Order from the sandbox shop'),
-    shopCodes: () => client.shopCodes(),
-    async shopPay(request, amount) {
-      if (await client.pay(request, amount)) return;
-      throw new LeydenError('noRoute', 'The shop could not pay this wallet. Top up first, or ask for less.');
-    },
-  };
-}
-
-function viewOf(wallet: Wallet, { lastKnown }: SandboxLink, topUp: TopUp): WalletView {
+function viewOf(wallet: Wallet): Omit<WalletView, keyof FeatureViews> {
   return {
     network: wallet.network,
     nodeId: wallet.node.nodeId,
@@ -151,6 +98,5 @@ function viewOf(wallet: Wallet, { lastKnown }: SandboxLink, topUp: TopUp): Walle
     closingFunds: wallet.closingFunds(),
     closedChannels: wallet.closedChannels(),
     peers: wallet.node.peers(),
-    sandbox: { hub: lastKnown && { nodeId: lastKnown.hubId, url: lastKnown.hubUrl }, topUp: topUp.progress },
   };
 }

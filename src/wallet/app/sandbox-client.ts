@@ -12,7 +12,7 @@ export interface SandboxInfo {
   readonly electrumUrl: string;
 }
 
-/** `fetch`, with paths taken from the app's own origin. */
+/** `fetch`, with paths taken from the folder that the app is served from. */
 export type Fetch = (path: string, init: RequestInit) => Promise<Response>;
 
 const INFO_TIMEOUT_MS = 5000;
@@ -70,7 +70,7 @@ export class SandboxClient {
       ? { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }
       : { cache: 'no-store' };
     const signal = AbortSignal.timeout(body ? ACTION_TIMEOUT_MS : INFO_TIMEOUT_MS);
-    const reply: unknown = await this.fetch(`/sandbox/${route}`, { ...request, signal })
+    const reply: unknown = await this.fetch(`sandbox/${route}`, { ...request, signal })
       .then((response) => response.json())
       .catch(() => undefined);
     if (v.is(refusalReply, reply)) {

@@ -1,0 +1,22 @@
+import type { FeatureActions, FeatureViews } from '../app-api.ts';
+import type { Feature, FeatureContext } from './feature.ts';
+import { startSandboxControls } from './sandbox-controls.ts';
+import type { Site } from './site.ts';
+import { walletActions } from './wallet-actions.ts';
+
+/** Every part of the app that the page can steer. A new one adds a line here, and its types to `app-api.ts`. */
+export async function startFeatures(
+  context: FeatureContext,
+  site: Site,
+): Promise<Feature<FeatureActions, FeatureViews>> {
+  const sandbox = await startSandboxControls(context, site.sandbox);
+  return {
+    actions: {
+      ...walletActions(context.wallet, sandbox.idle),
+      ...sandbox.actions,
+    },
+    view: () => ({
+      sandbox: sandbox.view(),
+    }),
+  };
+}

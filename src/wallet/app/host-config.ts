@@ -1,0 +1,37 @@
+import * as v from 'valibot';
+import type { NetworkName } from '../../bitcoin/networks.ts';
+import { LeydenError } from '../../values/errors.ts';
+import type { Servers } from '../app-api.ts';
+import { readServers } from './servers.ts';
+
+/** `config.json`, beside the app: the network and servers that its host proposes. URLs may be relative to the page. */
+export interface HostConfig extends Servers {
+  readonly network: NetworkName;
+}
+
+const hostConfig = v.object({
+  network: v.picklist(['mainnet', 'testnet', 'signet', 'regtest']),
+  electrum: v.array(v.string()),
+  gateway: v.optional(v.string()),
+  snapshots: v.optional(v.string()),
+  doh: v.optional(v.string()),
+});
+
+/** Makes every URL absolute, and a WebSocket's where one is needed. Throws `invalidArgument`. */
+export function parseHostConfig(json: unknown, pageUrl: string): HostConfig {
+  const parsed = v.safeParse(hostConfig, json);
+  if (!parsed.success) {
+    const field = v.getDotPath(parsed.issues[0]) ?? 'network';
+    throw new LeydenError('invalidArgument', `Its field "${field}" is missing or wrong.`);
+  }
+  const { network, electrum, gateway, snapshots, doh } = parsed.output;
+  const absolute = (url: string) => (URL.canParse(url, pageUrl) ? new URL(url, pageUrl).href : url);
+  const webSocket = (url: string) => absolute(url).replace(/^http/, 'ws');
+  const servers = {
+    electrum: electrum.map(webSocket),
+    gateway: gateway && webSocket(gateway),
+    snapshots: snapshots && absolute(snapshots),
+    doh: doh && absolute(doh),
+  };
+  return { network, ...readServers(servers, pageUrl) };
+}
