@@ -11,6 +11,7 @@ import { MAX_MONEY, msat, sat, toMsat } from '../values/amounts.ts';
 import { LeydenError } from '../values/errors.ts';
 import { SHOP_NAME } from './names/routes.ts';
 import type { SandboxNetwork } from './network.ts';
+import { RELAY_PATH } from './relay/upgrade.ts';
 import { shopInvoice, shopPay } from './shop.ts';
 
 /** Two weeks: enough to outwait any delay that a channel may have. */
@@ -51,13 +52,14 @@ export function sandboxRoutes(
   const { chain, nodes } = network;
   return jsonApi(options)
     .get('/info', (c) => {
-      const { hostname } = new URL(c.req.url);
+      const { hostname, host } = new URL(c.req.url);
       const forCaller = ({ ws, tcp }: Urls): Urls => ({ ws: reachable(ws, hostname), tcp: reachable(tcp, hostname) });
       return c.json({
         height: chain.tip.height,
         electrum: forCaller(urls.electrum),
         hub: { nodeId: nodes.hub.node.nodeId, ...forCaller(urls.hub) },
         shop: { nodeId: nodes.shop.node.nodeId },
+        relay: `ws://${host}${RELAY_PATH}`,
       });
     })
     .get('/shop', (c) =>

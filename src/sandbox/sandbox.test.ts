@@ -87,6 +87,7 @@ test('it serves the app, and says where everything is', async () => {
     electrum: urls,
     hub: { nodeId: sandbox.hub.node.nodeId, ...urls },
     shop: { nodeId: sandbox.shop.node.nodeId },
+    relay: `${sandbox.url.replace(/^http/, 'ws')}/relay`,
   });
 });
 

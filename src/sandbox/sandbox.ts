@@ -17,6 +17,7 @@ import { lnurlRoutes } from './lnurl.ts';
 import { sandboxNames } from './names/routes.ts';
 import { SandboxNetwork } from './network.ts';
 import { openNodes, openStores, type SandboxNodes } from './nodes.ts';
+import { relayUpgrade } from './relay/upgrade.ts';
 import { sandboxRoutes } from './routes.ts';
 import { shopOffer } from './shop.ts';
 
@@ -33,7 +34,7 @@ export interface SandboxOptions {
 }
 
 export interface Sandbox extends SandboxNodes {
-  /** Of the app, and of the routes under `/sandbox` and `/gossip`. */
+  /** Of the app, and of the routes under `/sandbox` and `/gossip`. The Nostr relay is at `/relay`. */
   readonly url: string;
   readonly chain: RegtestChain;
   /** Stops everything, and frees the ports and the folder. */
@@ -57,7 +58,9 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
   try {
     // The port and the folder first, so that a second sandbox is turned away before it has done anything.
     let respond = stillStarting;
-    const http = teardown.add(await listenHttp({ host, port }, (request) => respond(request)));
+    const http = teardown.add(
+      await listenHttp({ host, port }, (request) => respond(request), { upgrade: relayUpgrade() }),
+    );
     const stores = await openStores(dataDir, teardown);
 
     await loadCrypto();
