@@ -67,7 +67,7 @@ export interface BlindedInvoice {
 }
 
 /** bLIP 3: the record in which the payer hands over the preimage. */
-const KEYSEND_TYPE = 5482373484n;
+export const KEYSEND_TYPE = 5482373484n;
 const DEFAULT_PARTS = 16;
 const MAX_PARTS = 64;
 /** Without an invoice the recipient cannot say what it needs. A day is more than any implementation asks. */

@@ -142,6 +142,8 @@ export class Invoicing {
     const { amount, description, expirySeconds = DEFAULT_EXPIRY_SECONDS, routeHints, phantomHints } = request;
     const { network, environment } = this.services;
     checkTerms(amount, expirySeconds);
+    const { descriptionHash } = request;
+    if (descriptionHash && descriptionHash.length !== 32) throw refusal('A description hash is 32 bytes.');
     if (phantomHints && (phantomHints.length === 0 || routeHints)) {
       throw refusal('A phantom invoice needs the phantomHints() of at least one node, and takes no other hints.');
     }
@@ -153,7 +155,7 @@ export class Invoicing {
       ...lock,
       network: network.name,
       amount,
-      description,
+      ...(descriptionHash ? { descriptionHash } : { description }),
       timestamp,
       expirySeconds,
       routeHints: phantomHints ?? routeHints ?? this.#hints(amount),

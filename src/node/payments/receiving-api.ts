@@ -31,6 +31,8 @@ export interface InvoiceRequest {
   /** Leave out to let the payer choose. */
   readonly amount?: Msat;
   readonly description: string;
+  /** The SHA-256 of a description that the payer gets by other means. The invoice then has this in place of any text. */
+  readonly descriptionHash?: Uint8Array;
   /** One hour by default. */
   readonly expirySeconds?: number;
   /** In place of the hints for our own channels. */
