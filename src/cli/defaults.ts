@@ -3,7 +3,14 @@ import { InvalidArgumentError, Option } from 'commander';
 import type { NetworkName } from '../bitcoin/networks.ts';
 import { networkSpelled } from '../server/daemon/defaults.ts';
 
-export { API_PORT, API_URL_FILE, DATA_DIR, LOOPBACK, PEER_PORT } from '../server/daemon/defaults.ts';
+export {
+  API_PORT,
+  API_URL_FILE,
+  DATA_DIR,
+  LOOPBACK,
+  PEER_PORT,
+  PEER_WEBSOCKET_PORT,
+} from '../server/daemon/defaults.ts';
 
 export const SANDBOX_PORT = 1746;
 export const SERVE_PORT = 1748;

@@ -34,6 +34,8 @@ function comesFromAnotherSite({ req }: Context): boolean {
 export interface JsonApiOptions {
   /** Whether only this machine can connect. If so, a request for a public name is a page that rebound its DNS. */
   readonly loopback: boolean;
+  /** For what is public and changes nothing: any web page may read the replies. */
+  readonly anySite?: boolean;
   readonly log: Log;
 }
 
@@ -41,14 +43,15 @@ export const refusal = (c: Context, status: ContentfulStatusCode, code: string, 
   c.json({ code, message }, status);
 
 /** An app to add routes to. A `LeydenError` that a route throws becomes the reply. */
-export function jsonApi({ loopback, log }: JsonApiOptions): Hono {
+export function jsonApi({ loopback, anySite, log }: JsonApiOptions): Hono {
   return new Hono()
     .use(async (c, next) => {
       c.header('cache-control', 'no-store');
       if (loopback && !isUnforgeable(new URL(c.req.url).hostname)) {
         return refusal(c, 403, 'forbidden', 'This server answers only as localhost. Use that name, or see --host.');
       }
-      return comesFromAnotherSite(c)
+      if (anySite) c.header('access-control-allow-origin', '*');
+      return !anySite && comesFromAnotherSite(c)
         ? refusal(c, 403, 'forbidden', 'Other web pages may not use this server.')
         : next();
     })

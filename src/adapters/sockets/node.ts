@@ -1,7 +1,8 @@
 /** Sockets for Node.js: dialling over WebSocket, TCP and TLS, and listening on the first two. */
 import { once } from 'node:events';
-import { createServer as createHttpServer } from 'node:http';
+import { createServer as createHttpServer, type IncomingMessage } from 'node:http';
 import { type AddressInfo, createServer, isIPv6, type Server, type Socket as Stream } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { WebSocket, WebSocketServer } from 'ws';
 import type { Dial, Socket } from '../../node/ports/sockets.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
@@ -86,17 +87,23 @@ function tcpServer<T>(framing: Framing<T>, onSocket: (socket: T) => void): Serve
   return createServer((stream) => onSocket(framing.overStream(stream)));
 }
 
-function webSocketServer<T>(framing: Framing<T>, onSocket: (socket: T) => void): Server {
+function upgradeTo<T>(framing: Framing<T>, onSocket: (socket: T) => void) {
   const upgrader = new WebSocketServer({
     ...webSocketOptions(framing.maxPayload),
     noServer: true,
     clientTracking: false,
   });
+  return (request: IncomingMessage, stream: Duplex, head: Buffer): void =>
+    upgrader.handleUpgrade(request, stream, head, (webSocket) => onSocket(framing.overWebSocket(webSocket)));
+}
+
+/** Accepts peers over WebSocket on a server of your own, such as one with TLS: a listener for its `upgrade` event. */
+export const upgradeToSocket = (onSocket: (socket: Socket) => void) => upgradeTo(binary, onSocket);
+
+function webSocketServer<T>(framing: Framing<T>, onSocket: (socket: T) => void): Server {
   return createHttpServer((_request, response) => {
     response.writeHead(426, { upgrade: 'websocket', 'content-type': 'text/plain' }).end('Connect with a WebSocket.\n');
-  }).on('upgrade', (request, stream, head) => {
-    upgrader.handleUpgrade(request, stream, head, (webSocket) => onSocket(framing.overWebSocket(webSocket)));
-  });
+  }).on('upgrade', upgradeTo(framing, onSocket));
 }
 
 /** Hands each caller to `onSocket`. Rejects with `connectionFailed` if the port cannot be had. */
