@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { messageOf } from '../values/errors.ts';
 import { dataDirOption, LOOPBACK, networkOption, portOption, SANDBOX_PORT, SERVE_PORT } from './defaults.ts';
+import { serveOptions } from './serve-options.ts';
 
 /** The manifest is two folders up from the source, and three from the build. */
 function version(): string {
@@ -30,17 +31,18 @@ program
     await runSandbox({ port, dataDir, host });
   });
 
-program
+const serve = program
   .command('serve')
   .description('host the app and its gateway for a real network')
   .addOption(networkOption())
   .addOption(portOption('port of the app').default(SERVE_PORT))
-  .addOption(dataDirOption('where the server keeps its state'))
+  .addOption(dataDirOption('not used: the server stores nothing'))
   .option('--host <address>', 'address to listen on', LOOPBACK)
   .action(async (options) => {
     const { runServe } = await import('./serve.ts');
     await runServe(options);
   });
+for (const option of serveOptions()) serve.addOption(option);
 
 program
   .command('api')

@@ -15,17 +15,22 @@ const RESERVED_IPV4 = [
 /** Below this are other protocols' ports, which no stranger should be able to make us knock at. */
 const FIRST_UNPRIVILEGED_PORT = 1024;
 
+/** Whether `host` is an IP address on the public internet. IPv6 is in brackets and lower case, as in a URL. */
+export function isPublicIp(host: string): boolean {
+  // Global unicast, without Teredo and 6to4, which stand for IPv4 addresses.
+  if (host.startsWith('[')) return /^\[(?!2001:0?:|2002:)[23][0-9a-f]{3}:/.test(host);
+  // A host name can look like an address, and a resolver reads "0177" as octal.
+  const octets = /^(?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){3}$/.exec(host)?.[0].split('.').map(Number);
+  if (!octets || octets.some((octet) => octet > 255)) return false;
+  const [first = 0, second = 0] = octets;
+  return !RESERVED_IPV4.some(([a, b, bits]) => (((first ^ a) << 8) | (second ^ b)) >> (16 - bits) === 0);
+}
+
 /**
  * Whether an address from `readAddresses` may be dialled at a stranger's word. Only public IP addresses may:
  * a host name could resolve to a machine on our own network.
  */
 export function isPublicAddress(address: string): boolean {
-  if (!(Number(address.slice(address.lastIndexOf(':') + 1)) >= FIRST_UNPRIVILEGED_PORT)) return false;
-  // Global unicast, without Teredo and 6to4, which stand for IPv4 addresses.
-  if (address.startsWith('[')) return /^\[(?!2001:0:|2002:)[23][0-9a-f]{3}:/.test(address);
-  // A host name can look like an address, and a resolver reads "0177" as octal.
-  const octets = /^((?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){3}):\d+$/.exec(address)?.[1]?.split('.').map(Number);
-  if (!octets || octets.some((octet) => octet > 255)) return false;
-  const [first = 0, second = 0] = octets;
-  return !RESERVED_IPV4.some(([a, b, bits]) => (((first ^ a) << 8) | (second ^ b)) >> (16 - bits) === 0);
+  const [, host = '', port] = /^(.*):(\d+)$/.exec(address) ?? [];
+  return Number(port) >= FIRST_UNPRIVILEGED_PORT && isPublicIp(host);
 }

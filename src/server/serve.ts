@@ -1,0 +1,108 @@
+/** `leyden serve`: the app, what it needs to know about its network, and the gateway. It stores nothing. */
+import { Hono } from 'hono';
+import { systemEnvironment } from '../adapters/system-environment.ts';
+import type { NetworkName } from '../bitcoin/networks.ts';
+import type { Log } from '../node/ports/environment.ts';
+import { LeydenError } from '../values/errors.ts';
+import { appUrl } from './addresses.ts';
+import { addressGuard } from './gateway/address-guard.ts';
+import { Gateway, type GatewayOptions } from './gateway/gateway.ts';
+import { listenHttp, type TlsIdentity } from './http-server.ts';
+import { refusal } from './json-api.ts';
+import { BUILT_APP, staticApp } from './static-app.ts';
+
+export interface ServeOptions extends Pick<GatewayOptions, 'peerPorts' | 'limits' | 'proxies'> {
+  readonly network: NetworkName;
+  /** In the order in which wallets try them. The gateway carries `tcp://` and `tls://`; wallets dial `ws(s)://`. */
+  readonly electrum: readonly string[];
+  /** A Rapid Gossip Sync server, up to the timestamp. This and `doh` are only passed on to wallets. */
+  readonly snapshots?: string;
+  /** A DNS over HTTPS server, for names. */
+  readonly doh?: string;
+  /** Private addresses and ranges at which peers may be dialled. */
+  readonly allowTargets?: readonly string[];
+  /** 0 takes any free port. */
+  readonly port: number;
+  /** Loopback by default. */
+  readonly host?: string;
+  readonly tls?: TlsIdentity;
+  /** The built app, by default the one in this package. */
+  readonly appDir?: string;
+  readonly log?: Log;
+}
+
+export interface AppServer {
+  readonly url: string;
+  readonly gateway: Pick<Gateway, 'connections'>;
+  close(): Promise<void>;
+}
+
+const invalid = (sentence: string) => new LeydenError('invalidArgument', sentence);
+
+/** What wallets are told to dial, and where the gateway's paths among those lead. */
+function electrumRoutes(urls: readonly string[]): { advertised: string[]; carried: Map<string, URL> } {
+  if (urls.length === 0) throw invalid('Name an Electrum server with --electrum, such as tcp://127.0.0.1:50001.');
+  const carried = new Map<string, URL>();
+  const advertised = urls.map((url) => {
+    const address = URL.canParse(url) ? new URL(url) : undefined;
+    if (address && /^wss?:\/\//.test(url)) return url;
+    if (!address?.port || !['tcp:', 'tls:'].includes(address.protocol)) {
+      throw invalid(`"${url}" is not an Electrum server. Give tcp://HOST:PORT, tls://HOST:PORT or a wss:// URL.`);
+    }
+    const path = carried.size === 0 ? '/electrum' : `/electrum/${carried.size + 1}`;
+    carried.set(path, address);
+    return path;
+  });
+  return { advertised, carried };
+}
+
+function httpUrl(url: string | undefined, flag: string): string | undefined {
+  if (url === undefined || (/^(https?:\/\/|\/)[^\s/]\S*$/.test(url) && URL.canParse(url, 'https://app.invalid')))
+    return url;
+  throw invalid(`Give ${flag} as an https:// URL, or as a path that your reverse proxy serves.`);
+}
+
+/**
+ * Resolves once it listens, without waiting for an Electrum server.
+ * Rejects with `invalidArgument` for an option that it cannot use, and with `connectionFailed` for a port in use.
+ */
+export async function startAppServer(options: ServeOptions): Promise<AppServer> {
+  const { network, port, host = '127.0.0.1', tls, appDir = BUILT_APP, peerPorts, limits, proxies } = options;
+  const { advertised, carried } = electrumRoutes(options.electrum);
+  const config = {
+    network,
+    electrum: advertised,
+    gateway: '/',
+    snapshots: httpUrl(options.snapshots, '--snapshots'),
+    doh: httpUrl(options.doh, '--doh'),
+  };
+  const gateway = new Gateway({
+    electrum: carried,
+    guard: addressGuard({ allow: options.allowTargets }),
+    peerPorts,
+    limits,
+    proxies,
+    environment: systemEnvironment(options.log),
+  });
+  const uncached = { 'cache-control': 'no-store' };
+  const routes = new Hono()
+    .get('/config.json', (c) => c.json(config, 200, uncached))
+    .get('/health', (c) => c.json({ status: 'ok', connections: gateway.connections }, 200, uncached))
+    // Otherwise these would be taken for screens of the app.
+    .all('/sandbox/*', (c) => refusal(c, 404, 'notFound', 'This is not the sandbox. Run "leyden sandbox" for that.'))
+    .on('GET', ['/electrum/*', '/v1/*'], (c) => c.text('Connect with a WebSocket.\n', 426, { upgrade: 'websocket' }))
+    .route('/', staticApp(appDir));
+
+  const http = await listenHttp({ host, port }, routes.fetch, {
+    tls,
+    upgrade: (request, stream, head) => gateway.upgrade(request, stream, head),
+  });
+  return {
+    url: appUrl(host, http.port, tls ? 'https' : 'http'),
+    gateway,
+    close() {
+      gateway.close();
+      return http.close();
+    },
+  };
+}
