@@ -11,8 +11,10 @@ import type { Page, PageRequest, Store } from '../node/ports/store.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, Txid } from '../values/ids.ts';
 import type { NameResolver } from './names/resolver.ts';
+import type { ConnectedApps, DialRelay } from './nwc/api.ts';
 import type { Review, ReviewOptions, SuccessAction } from './review.ts';
 
+export type * from './nwc/api.ts';
 export type * from './review.ts';
 
 export interface WalletOptions {
@@ -30,6 +32,8 @@ export interface WalletOptions {
   readonly names?: (node: LightningNode) => NameResolver;
   /** For LNURL and Lightning addresses, which cannot be used without it. */
   readonly http?: Http;
+  /** Opens WebSockets to Nostr relays. Without it, no app can be connected. */
+  readonly dialRelay?: DialRelay;
   /** With it, the node answers anyone's DNSSEC queries by onion message (bLIP 32). See `dohProofSource`. */
   readonly dnsProofs?: NodeOptions['dnsProofs'];
   readonly config?: Partial<NodeConfig>;
@@ -46,6 +50,8 @@ export interface Wallet {
   readonly network: NetworkName;
   /** For channels and peers in detail. The wallet is its one event handler: use the option `onEvent` to hear them. */
   readonly node: LightningNode;
+  /** Other apps that use this wallet by Nostr Wallet Connect. They are served for as long as it is open. */
+  readonly apps: ConnectedApps;
   status(): WalletStatus;
   balances(): Balances;
 

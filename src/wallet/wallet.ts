@@ -12,6 +12,7 @@ import { closingFundsOf } from './closing-funds.ts';
 import { History } from './history.ts';
 import { loginRoot } from './lnurl/login.ts';
 import { Notes } from './notes.ts';
+import { runConnectedApps } from './nwc/on-demand.ts';
 import type { ExtendedKey } from './onchain/bip32.ts';
 import { checkedFeerate, estimateFeerate } from './onchain/feerates.ts';
 import { OnchainWallet } from './onchain/onchain-wallet.ts';
@@ -87,7 +88,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
 }
 
 function assemble(options: WalletOptions, network: Network, parts: Parts): Wallet {
-  const { store, chain, environment, http, onEvent } = options;
+  const { store, chain, environment, http, dialRelay, onEvent } = options;
   const { node, onchain, notes, changes, onChange } = parts;
   const estimate = () => estimateFeerate(chain, network.name);
   const history = new History(node, onchain, notes, network);
@@ -104,6 +105,14 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     names: options.names?.(node),
     balances,
     requestPayment,
+  });
+  const connected = runConnectedApps({
+    wallet: { network: network.name, node, balances, activityItem: (id) => history.item(id) },
+    store,
+    notes,
+    environment,
+    dialRelay,
+    onChange,
   });
   let stopping: Promise<void> | undefined;
 
@@ -134,12 +143,14 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
       followCloses();
       onChange();
     }
+    await connected.hear(event);
     await onEvent?.(event);
   });
 
   return {
     network: network.name,
     node,
+    apps: connected.apps,
     status() {
       const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
       return {
@@ -191,7 +202,11 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
 
     onChange: (listener) => changes.listen(listener),
     stop() {
-      stopping ??= node.stop().finally(() => onchain.stop());
+      if (!stopping) {
+        // Together, since an app's request may be waiting for the node.
+        const appsStopped = connected.stop();
+        stopping = node.stop().finally(() => appsStopped.then(() => onchain.stop()));
+      }
       changes.stop();
       return stopping;
     },
