@@ -1,9 +1,12 @@
 import type { InvoiceContext } from '../../lightning/receiving/path-id.ts';
 import type { Msat } from '../../values/amounts.ts';
 import type { NodeId, PaymentHash, PaymentId } from '../../values/ids.ts';
+import { FORWARDS, type SettledForward } from '../forwarding/history.ts';
 import { readValue, type Table } from '../journal.ts';
 import { listAll, type Page, type PageRequest, type Store } from '../ports/store.ts';
 import { AWAITED_INVOICES, PAYMENTS, PENDING_PAYMENTS } from './payment-table.ts';
+
+export type { SettledForward };
 
 export interface HistoryApi {
   payment(id: PaymentId): Promise<Payment | undefined>;
@@ -11,6 +14,8 @@ export interface HistoryApi {
   listPayments(page: PageRequest): Promise<Page<Payment>>;
   /** The payments of ours that have neither succeeded nor failed yet, oldest first. */
   pendingPayments(): Promise<Payment[]>;
+  /** The forwards that succeeded, newest first. */
+  listForwards(page: PageRequest): Promise<Page<SettledForward>>;
 }
 
 export interface Payment {
@@ -40,16 +45,19 @@ export interface Payment {
   readonly failure?: string;
 }
 
+async function pageOf<T>(store: Store, table: Table<T>, page: PageRequest): Promise<Page<T>> {
+  const { items, ...rest } = await store.list(table.namespace, page);
+  return { ...rest, items: items.map(({ key, value }) => readValue(table, key, value)) };
+}
+
 /** Reads the store itself, so that nothing shows before it is committed. */
 export const historyApi = (store: Store): HistoryApi => ({
   async payment(id) {
     const bytes = await store.get(PAYMENTS.namespace, id);
     return bytes && readValue(PAYMENTS, id, bytes);
   },
-  async listPayments(page) {
-    const { items, ...rest } = await store.list(PAYMENTS.namespace, page);
-    return { ...rest, items: items.map(({ key, value }) => readValue(PAYMENTS, key, value)) };
-  },
+  listPayments: (page) => pageOf(store, PAYMENTS, page),
+  listForwards: (page) => pageOf(store, FORWARDS, page),
   async pendingPayments() {
     const paymentsIn = async <T extends { readonly payment: Payment }>(table: Table<T>) =>
       (await listAll(store, table.namespace)).map(({ key, value }) => readValue(table, key, value).payment);

@@ -19,6 +19,7 @@ import type { Htlc } from '../../lightning/transactions/ledger.ts';
 import { msat } from '../../values/amounts.ts';
 import type { ChannelId, PaymentHash, ShortChannelId } from '../../values/ids.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
+import { FORWARDS } from '../forwarding/history.ts';
 import { pauseAtRandom } from '../forwarding/random-pause.ts';
 import type { Services } from '../services.ts';
 
@@ -87,13 +88,15 @@ export class HtlcSwitch {
     if (outcome.kind === 'htlcFailed')
       return this.#reject(incoming, upstreamRejection(incoming, outcome.failure, this.#now));
     if (!this.claim(incoming, outcome.preimage, outcome.attribution)) return;
-    this.services.events.emit(`${incoming.channelId}/${incoming.id}`, {
-      kind: 'paymentForwarded',
+    const key = `${incoming.channelId}/${incoming.id}`;
+    const forward = {
       incomingChannelId: incoming.channelId,
       outgoingChannelId: channelId,
       amount,
       fee: msat(incoming.amount - amount),
-    });
+    };
+    this.services.journal.put(FORWARDS, key, { ...forward, settledAt: this.#now });
+    this.services.events.emit(key, { kind: 'paymentForwarded', ...forward });
   }
 
   get #now(): number {
