@@ -1,6 +1,6 @@
 /** What every JSON route shares: bounded and checked bodies, `{ code, message }` errors, and no use by other sites. */
 import { isIP } from 'node:net';
-import { type Context, Hono } from 'hono';
+import { type Context, type ErrorHandler, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import * as v from 'valibot';
@@ -12,6 +12,9 @@ const MAX_BODY_BYTES = 80 * 1024;
 
 /** Every other code is the caller's mistake, and a 400. */
 const STATUSES: Partial<Record<ErrorCode, ContentfulStatusCode>> = {
+  unauthorized: 401,
+  forbidden: 403,
+  budgetExceeded: 403,
   notReady: 503,
   stopped: 503,
   chainUnavailable: 503,
@@ -42,6 +45,15 @@ export interface JsonApiOptions {
 export const refusal = (c: Context, status: ContentfulStatusCode, code: string, message: string): Response =>
   c.json({ code, message }, status);
 
+/** A `LeydenError` becomes the reply. Anything else is a bug, whose details go to the log only. */
+export const errorReplies =
+  (log: Log): ErrorHandler =>
+  (error, c) => {
+    if (error instanceof LeydenError) return refusal(c, STATUSES[error.code] ?? 400, error.code, error.message);
+    log('error', `${c.req.method} ${c.req.path} failed: ${error.stack ?? messageOf(error)}`);
+    return refusal(c, 500, 'internal', 'The server failed. Its log has the cause.');
+  };
+
 /** An app to add routes to. A `LeydenError` that a route throws becomes the reply. */
 export function jsonApi({ loopback, anySite, log }: JsonApiOptions): Hono {
   return new Hono()
@@ -61,11 +73,7 @@ export function jsonApi({ loopback, anySite, log }: JsonApiOptions): Hono {
         onError: (c) => refusal(c, 413, 'invalidArgument', `The body may have at most ${MAX_BODY_BYTES} bytes.`),
       }),
     )
-    .onError((error, c) => {
-      if (error instanceof LeydenError) return refusal(c, STATUSES[error.code] ?? 400, error.code, error.message);
-      log('error', `${c.req.method} ${c.req.path} failed: ${error.stack ?? messageOf(error)}`);
-      return refusal(c, 500, 'internal', 'The server failed. Its log has the cause.');
-    });
+    .onError(errorReplies(log));
 }
 
 /**

@@ -39,6 +39,7 @@ export type ErrorCode =
   | 'storageLocked'
   | 'newerVersion'
   | 'unauthorized'
+  | 'forbidden'
   | 'budgetExceeded'
   | 'notReady'
   | 'stopped';
