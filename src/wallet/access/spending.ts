@@ -46,9 +46,15 @@ const NOTHING_SPENT: readonly ErrorCode[] = [
   'channelRefused',
 ];
 
-/** Nothing while the payment is pending. */
-function costOf(payment: Payment | undefined, reserved: Msat): Msat | undefined {
-  if (!payment) return NOTHING;
+interface Watch {
+  readonly reserved: Msat;
+  /** Whether `pay` said that it had sent. */
+  readonly wasSent: boolean;
+}
+
+/** Undefined while the payment is pending. Where the history cannot tell, the whole reservation is the cost. */
+function costOf(payment: Payment | undefined, { reserved, wasSent }: Watch): Msat | undefined {
+  if (!payment) return wasSent ? reserved : NOTHING;
   // A received payment has taken its place in the history, so its outcome is lost to us.
   if (payment.direction !== 'sent') return reserved;
   if (payment.status === 'pending') return undefined;
@@ -68,7 +74,7 @@ export class Spending {
   /** Reservations whose `pay` has not been called yet. */
   readonly #unused = new Set<string>();
   /** Reservations whose `pay` has returned, so that the node's history has the last word on them. */
-  readonly #watched = new Set<PaymentId>();
+  readonly #watched = new Map<PaymentId, Watch>();
   /** A request that was let in before its grant was revoked must not find an empty account. */
   readonly #forgotten = new Set<string>();
   #latestReview: Promise<void> = Promise.resolve();
@@ -82,7 +88,7 @@ export class Spending {
     const spending = new Spending(options, accounts);
     for (const [key, { amount, isOutright }] of accounts.reservations) {
       if (isOutright) accounts.settle(key, amount);
-      else spending.#watched.add(key as PaymentId);
+      else spending.#watch(key as PaymentId, false);
     }
     await spending.refresh();
     return spending;
@@ -148,6 +154,7 @@ export class Spending {
     this.#checkRunning();
     this.#forgotten.add(grantId);
     this.accounts.forget(grantId);
+    for (const id of this.#watched.keys()) if (!this.accounts.reservations.has(id)) this.#watched.delete(id);
     await this.accounts.flush();
   }
 
@@ -171,12 +178,12 @@ export class Spending {
     await this.#reserve(grant, paymentId, limit);
     try {
       const result = await pay();
-      this.#watched.add(paymentId);
+      this.#watch(paymentId, true);
       void this.refresh();
       return result;
     } catch (error) {
       // A node that is stopping may yet store the payment. Only the next start can tell.
-      if (!hasCode(error, 'stopped')) this.#watched.add(paymentId);
+      if (!hasCode(error, 'stopped')) this.#watch(paymentId, false);
       await this.refresh();
       throw error;
     }
@@ -207,6 +214,11 @@ export class Spending {
     }
   }
 
+  #watch(id: PaymentId, wasSent: boolean): void {
+    const reservation = this.accounts.reservations.get(id);
+    if (reservation) this.#watched.set(id, { reserved: reservation.amount, wasSent });
+  }
+
   #settle(key: string, cost: Msat): void {
     if (this.#stopped) return;
     this.accounts.settle(key, cost);
@@ -215,16 +227,15 @@ export class Spending {
 
   async #review(): Promise<void> {
     this.#nextReview = undefined;
-    for (const id of [...this.#watched]) await this.#attempt(() => this.#settleIfEnded(id));
+    for (const [id, watch] of [...this.#watched]) await this.#attempt(() => this.#settleIfEnded(id, watch));
     await this.#attempt(() => this.accounts.flush());
   }
 
-  async #settleIfEnded(id: PaymentId): Promise<void> {
-    const reservation = this.accounts.reservations.get(id);
-    const cost = reservation ? costOf(await this.options.node.payment(id), reservation.amount) : NOTHING;
-    if (cost === undefined) return;
+  async #settleIfEnded(id: PaymentId, watch: Watch): Promise<void> {
+    const cost = costOf(await this.options.node.payment(id), watch);
+    if (cost === undefined || this.#watched.get(id) !== watch) return;
     this.#watched.delete(id);
-    if (reservation === this.accounts.reservations.get(id)) this.#settle(id, cost);
+    this.#settle(id, cost);
   }
 
   async #attempt(step: () => Promise<void>): Promise<void> {
