@@ -1,5 +1,6 @@
 /** `leyden-wallet/browser`: the adapters for a page or a worker, and a wallet made of them. */
 import { dialTextWebSocket, dialWebSocket } from '../adapters/sockets/browser.ts';
+import { dialThroughGateway } from '../adapters/sockets/gateway.ts';
 import { openExclusiveStore } from '../adapters/storage/exclusive.ts';
 import { OFTEN_OFFLINE } from '../node/config.ts';
 import type { Wallet } from '../wallet/api.ts';
@@ -15,11 +16,13 @@ export { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 export { fetchHttp } from '../adapters/http/fetch-http.ts';
 export { systemEnvironment } from '../adapters/system-environment.ts';
 export { newPhrase } from './platform-wallet.ts';
-export { dialWebSocket as dial, openExclusiveStore as openIndexedDbStore };
+export { dialThroughGateway, dialWebSocket as dial, openExclusiveStore as openIndexedDbStore };
 
 export interface BrowserWalletOptions extends PlatformWalletOptions {
   /** Names the IndexedDB database and its Web Lock. Give each wallet of an origin its own. */
   readonly name: string;
+  /** The `wss://` URL of a gateway such as `leyden serve`. Without it, no peer at a `tcp://` address is reached. */
+  readonly gateway?: string;
 }
 
 /** A chain source on the Electrum server at a `ws://` or `wss://` URL. */
@@ -36,5 +39,6 @@ export async function openBrowserWallet(options: BrowserWalletOptions): Promise<
   const openStore = () => openExclusiveStore(options.name);
   const chosen = Object.entries(options.config ?? {}).filter(([, value]) => value !== undefined);
   const config = { ...OFTEN_OFFLINE, ...Object.fromEntries(chosen) };
-  return openWalletOn({ dial: dialWebSocket, dialText: dialTextWebSocket, openStore }, { ...options, config });
+  const dial = options.gateway === undefined ? dialWebSocket : dialThroughGateway(options.gateway, dialWebSocket);
+  return openWalletOn({ dial, dialText: dialTextWebSocket, openStore }, { ...options, config });
 }

@@ -72,10 +72,14 @@ export { type ErrorCode, LeydenError } from '../values/errors.ts';
 export type { ChannelId, NodeId, OfferId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
 export type {
   Activity,
+  AppConnection,
+  AppMethod,
   Balances,
   Claimed,
   ClosedChannel,
   ClosingFunds,
+  ConnectedApps,
+  ConnectionWanted,
   LoggedIn,
   PaymentRequested,
   PaymentWanted,

@@ -49,3 +49,9 @@ test('two wallets on SQLite, Electrum and TCP open a channel, pay, and open agai
   expect(reopened.balances()).toMatchObject({ lightning: 199_979_000n, onchainConfirmed: 299_694n });
   expect(reopened.status().synced).toBe(false);
 });
+
+test.each([{}, { dataDir: 'unused', database: 'unused' }])('a wallet is kept in exactly one place: %o', (place) =>
+  expect(openNodeWallet({ phrase: newPhrase(), network: 'regtest', electrum: [], ...place })).rejects.toThrow(
+    /one of dataDir and database/,
+  ),
+);

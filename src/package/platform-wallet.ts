@@ -76,6 +76,7 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
       store,
       chain,
       dial: platform.dial,
+      dialRelay: platform.dialText,
       environment,
       snapshots,
       names: options.names ?? names,
