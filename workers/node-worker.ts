@@ -28,6 +28,7 @@ expose(
     http: fetchHttp(),
     dial: dialWebSocket,
     dialThrough: (gatewayUrl) => dialThroughGateway(gatewayUrl, dialWebSocket),
+    dialRelay: dialTextWebSocket,
     snapshotsAt: snapshotServer,
     acquireLock: (request) => acquireWriterLock(LOCK, request),
     openPreferences,

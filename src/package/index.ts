@@ -67,6 +67,15 @@ export type { SnapshotSource } from '../node/ports/snapshots.ts';
 export type { Dial, Socket } from '../node/ports/sockets.ts';
 export type { Page, PageRequest, Store } from '../node/ports/store.ts';
 export type { MonitorEvent, UpdateStatus, Watch } from '../node/ports/watch.ts';
+export {
+  type ApiClient,
+  type ApiClientOptions,
+  type ApiEndpoint,
+  type ApiEvent,
+  type ApiReply,
+  type ApiRequest,
+  apiClient,
+} from '../server/api/client.ts';
 export { type FeeratePerKw, type Msat, msat, type Sat, sat, toMsat, toSat } from '../values/amounts.ts';
 export { type ErrorCode, LeydenError } from '../values/errors.ts';
 export type { ChannelId, NodeId, OfferId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';

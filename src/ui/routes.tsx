@@ -14,6 +14,9 @@ import { useWallet } from './state/wallet.ts';
 const ActivityDetails = lazy(() => import('./screens/activity-details.tsx'));
 const Channel = lazy(() => import('./screens/channel.tsx'));
 const Channels = lazy(() => import('./screens/channels.tsx'));
+const ConnectApp = lazy(() => import('./screens/connect-app.tsx'));
+const Connection = lazy(() => import('./screens/connection.tsx'));
+const Connections = lazy(() => import('./screens/connections.tsx'));
 const Network = lazy(() => import('./screens/network.tsx'));
 const OpenChannel = lazy(() => import('./screens/open-channel.tsx'));
 const RecoveryPhrase = lazy(() => import('./screens/recovery-phrase.tsx'));
@@ -36,6 +39,9 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
     case 'channels':
       if (id === 'open') return <OpenChannel />;
       return id ? <Channel id={id} /> : <Channels />;
+    case 'apps':
+      if (id === 'new') return <ConnectApp />;
+      return id ? <Connection id={id} /> : <Connections />;
     case 'sandbox-panel':
       return sandbox ? <Sandbox /> : <GoHome />;
     case 'settings':

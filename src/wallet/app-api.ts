@@ -4,12 +4,14 @@ import type { ChannelDetails } from '../node/api.ts';
 import type { PeerDetails } from '../node/peers/peer.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { NodeId } from '../values/ids.ts';
-import type { Balances, ClosedChannel, ClosingFunds, Wallet, WalletStatus } from './api.ts';
+import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, WalletStatus } from './api.ts';
 
 export type { ChannelDetails } from '../node/api.ts';
 export type {
   Activity,
   AmountNeeded,
+  AppConnection,
+  AppMethod,
   ClaimReview,
   ClosedChannel,
   ClosingFunds,
@@ -43,12 +45,14 @@ export interface AppApi extends FeatureActions {
 }
 
 /** All that can be done with an open wallet; see `app/features.ts`. */
-export interface FeatureActions extends WalletActions, SandboxActions {}
+export interface FeatureActions extends WalletActions, SandboxActions, ConnectionActions {}
 
 /** What the optional features show. */
 export interface FeatureViews {
   /** Absent on every other network. */
   readonly sandbox?: SandboxView;
+  /** The Nostr relay to propose for a connected app, if the host runs one. */
+  readonly hostRelay?: string;
 }
 
 /** Each has its own phrase and storage. The sandbox is a regtest too, but apart from one with chosen servers. */
@@ -102,6 +106,12 @@ export interface WalletActions
   > {
   /** As the user typed them: an id and a `host:port` or URL, or a whole `id@host:port` as the `nodeId`. */
   openChannel(request: { readonly nodeId: string; readonly url: string; readonly amount: Sat }): Promise<void>;
+}
+
+export interface ConnectionActions {
+  connectedApps: ConnectedApps['list'];
+  connectApp: ConnectedApps['connect'];
+  revokeApp: ConnectedApps['revoke'];
 }
 
 export interface SandboxActions {

@@ -1,4 +1,5 @@
 import type { FeatureActions, FeatureViews } from '../app-api.ts';
+import { connections } from './connections.ts';
 import type { Feature, FeatureContext } from './feature.ts';
 import { startSandboxControls } from './sandbox-controls.ts';
 import type { Site } from './site.ts';
@@ -10,13 +11,16 @@ export async function startFeatures(
   site: Site,
 ): Promise<Feature<FeatureActions, FeatureViews>> {
   const sandbox = await startSandboxControls(context, site.sandbox);
+  const apps = connections(context);
   return {
     actions: {
       ...walletActions(context.wallet, sandbox.idle),
       ...sandbox.actions,
+      ...apps.actions,
     },
     view: () => ({
       sandbox: sandbox.view(),
+      hostRelay: apps.view(),
     }),
   };
 }

@@ -6,6 +6,7 @@ import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
 import type { Realm } from '../app-api.ts';
+import type { DialRelay } from '../nwc/api.ts';
 import type { Fetch } from './sandbox-client.ts';
 
 export type StartedChain = ChainSource & ScriptSource & { stop(): void };
@@ -32,6 +33,7 @@ export interface Platform {
   readonly dial: Dial;
   /** Reaches TCP peers as well. */
   dialThrough(gatewayUrl: string): Dial;
+  readonly dialRelay: DialRelay;
   snapshotsAt(url: string): SnapshotSource;
   /** One lock guards every wallet and the preferences. Resolves to its release, or `undefined` if another tab keeps it. */
   acquireLock(request: {

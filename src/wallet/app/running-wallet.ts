@@ -27,7 +27,7 @@ export async function runWallet(
   phrase: string,
   { changed, sandboxReset }: WalletListener,
 ): Promise<RunningWallet> {
-  const { environment, http } = platform;
+  const { environment, http, dialRelay } = platform;
   const cleanUps: (() => void | Promise<void>)[] = [];
   async function stop(): Promise<void> {
     for (const cleanUp of cleanUps.splice(0).reverse()) {
@@ -62,6 +62,7 @@ export async function runWallet(
       store,
       environment,
       http,
+      dialRelay,
       config: OFTEN_OFFLINE,
       onEvent,
     });
