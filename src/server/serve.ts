@@ -4,6 +4,7 @@ import { systemEnvironment } from '../adapters/system-environment.ts';
 import type { NetworkName } from '../bitcoin/networks.ts';
 import type { Log } from '../node/ports/environment.ts';
 import { LeydenError } from '../values/errors.ts';
+import { type HostConfig, parseHostConfig } from '../wallet/app/host-config.ts';
 import { appUrl } from './addresses.ts';
 import { addressGuard } from './gateway/address-guard.ts';
 import { Gateway, type GatewayOptions } from './gateway/gateway.ts';
@@ -56,10 +57,13 @@ function electrumRoutes(urls: readonly string[]): { advertised: string[]; carrie
   return { advertised, carried };
 }
 
-function httpUrl(url: string | undefined, flag: string): string | undefined {
-  if (url === undefined || (/^(https?:\/\/|\/)[^\s/]\S*$/.test(url) && URL.canParse(url, 'https://app.invalid')))
-    return url;
-  throw invalid(`Give ${flag} as an https:// URL, or as a path that your reverse proxy serves.`);
+/** What `/config.json` says. It is read here as the app will read it, so that the operator is the first to see a mistake. */
+function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[]): HostConfig {
+  const vague = [snapshots, doh].find((url) => url !== undefined && !/^(https?:\/)?\//.test(url));
+  if (vague !== undefined) throw invalid(`Give "${vague}" as an https:// URL, or as a path that your proxy serves.`);
+  const config = { network, electrum, gateway: '/', snapshots, doh };
+  parseHostConfig(config, 'http://localhost/');
+  return config;
 }
 
 /**
@@ -67,15 +71,9 @@ function httpUrl(url: string | undefined, flag: string): string | undefined {
  * Rejects with `invalidArgument` for an option that it cannot use, and with `connectionFailed` for a port in use.
  */
 export async function startAppServer(options: ServeOptions): Promise<AppServer> {
-  const { network, port, host = '127.0.0.1', tls, appDir = BUILT_APP, peerPorts, limits, proxies } = options;
+  const { port, host = '127.0.0.1', tls, appDir = BUILT_APP, peerPorts, limits, proxies } = options;
   const { advertised, carried } = electrumRoutes(options.electrum);
-  const config = {
-    network,
-    electrum: advertised,
-    gateway: '/',
-    snapshots: httpUrl(options.snapshots, '--snapshots'),
-    doh: httpUrl(options.doh, '--doh'),
-  };
+  const config = hostConfig(options, advertised);
   const gateway = new Gateway({
     electrum: carried,
     guard: addressGuard({ allow: options.allowTargets }),
