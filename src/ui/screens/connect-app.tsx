@@ -20,6 +20,7 @@ import { BLANK_AMOUNT, readTypedAmount } from '../text/typed-amount.ts';
 const DAY_MS = 24 * 60 * 60 * 1000;
 const LIFE_WORDS = { day: 'In a day', week: 'In a week', month: 'In 30 days', year: 'In a year', never: 'Never' };
 const LIFE_DAYS = { day: 1, week: 7, month: 30, year: 365, never: undefined };
+type Life = keyof typeof LIFE_DAYS;
 const USUAL_METHODS: readonly AppMethod[] = ['get_balance', 'make_invoice', 'lookup_invoice', 'pay_invoice'];
 
 export default function ConnectApp() {
@@ -28,7 +29,7 @@ export default function ConnectApp() {
   const [methods, setMethods] = useState(USUAL_METHODS);
   const [typedBudget, setTypedBudget] = useState(BLANK_AMOUNT);
   const [renewal, setRenewal] = useState<Renewal>('monthly');
-  const [life, setLife] = useState<keyof typeof LIFE_DAYS>('never');
+  const [life, setLife] = useState<Life>('never');
   const [relay, setRelay] = useState(hostRelay ?? '');
   const [uri, setUri] = useState<string>();
 
@@ -62,7 +63,7 @@ export default function ConnectApp() {
             <SelectField label="Budget renews" value={renewal} options={RENEWAL_WORDS} onChange={setRenewal} />
           </>
         )}
-        <SelectField label="Connection expires" value={life} options={LIFE_WORDS} onChange={setLife} />
+        <SelectField<Life> label="Connection expires" value={life} options={LIFE_WORDS} onChange={setLife} />
         <Field
           label="Relay"
           value={relay}
