@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { messageOf } from '../values/errors.ts';
 import { dataDirOption, LOOPBACK, networkOption, portOption, SANDBOX_PORT, SERVE_PORT } from './defaults.ts';
+import { nodeOptions } from './node-options.ts';
 import { serveOptions } from './serve-options.ts';
 
 /** The manifest is two folders up from the source, and three from the build. */
@@ -44,6 +45,15 @@ const serve = program
   });
 for (const option of serveOptions()) serve.addOption(option);
 
+const node = program
+  .command('node')
+  .description('run a headless node with the HTTP API')
+  .action(async (options) => {
+    const { runNode } = await import('./node.ts');
+    await runNode(options);
+  });
+for (const option of nodeOptions()) node.addOption(option);
+
 program
   .command('api')
   .description("call a running node's API, and print the reply")
@@ -52,6 +62,8 @@ program
   .addOption(networkOption())
   .addOption(portOption("port of the node's API"))
   .addOption(dataDirOption("the node's data folder"))
+  .option('--url <url>', 'of a node elsewhere, whose key is in LEYDEN_API_KEY')
+  .option('--key-name <name>', 'the key in the data folder to sign with (default: admin)')
   .action(async (endpoint: string, json: string | undefined, options) => {
     const { runApi } = await import('./api.ts');
     await runApi(endpoint, json, options);
