@@ -79,6 +79,7 @@ export {
 export { type FeeratePerKw, type Msat, msat, type Sat, sat, toMsat, toSat } from '../values/amounts.ts';
 export { type ErrorCode, LeydenError } from '../values/errors.ts';
 export type { ChannelId, NodeId, OfferId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
+export type { Budget } from '../wallet/access/grant.ts';
 export type {
   Activity,
   AppConnection,

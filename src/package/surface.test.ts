@@ -20,11 +20,12 @@ function exportedNames(source) {
   return [...listed, ...declared].sort();
 }
 
-/** The packages and built-in modules that a file reaches, at once or on demand, for values or for types. */
+/** The packages and built-in modules that a file reaches, at once or on demand, when it runs. */
 function reached(source, seen = new Set()) {
   if (seen.has(source.href)) return [];
   seen.add(source.href);
-  const imports = readFileSync(source, 'utf8').matchAll(/(?:^(?:import|export|\}) .*\bfrom |\bimport\()'([^']+)'/gm);
+  const code = readFileSync(source, 'utf8').replace(/^(import|export) type [{*][^;]*;/gm, '');
+  const imports = code.matchAll(/(?:^(?:import|export|\}) .*\bfrom |\bimport\()'([^']+)'/gm);
   return [...imports].flatMap(([, path]) => (path.startsWith('.') ? reached(new URL(path, source), seen) : [path]));
 }
 
