@@ -26,6 +26,12 @@ function parseNetwork(text: string): NetworkName {
   return network;
 }
 
+/** One that is also read from the environment: `--peer-port` from `LEYDEN_PEER_PORT`. */
+export function option(flags: string, description: string): Option {
+  const made = new Option(flags, description);
+  return made.env(`LEYDEN_${made.name().toUpperCase().replaceAll('-', '_')}`);
+}
+
 export const portOption = (description: string): Option =>
   new Option('--port <port>', description).env('PORT').argParser(parsePort);
 

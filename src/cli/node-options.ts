@@ -1,22 +1,17 @@
 /** The flags of `leyden node`. None has a default here, since that would win over the TOML file. */
-import { Option } from 'commander';
+import type { Option } from 'commander';
 import {
   API_PORT,
   DATA_DIR,
   dataDirOption,
   LOOPBACK,
   networkOption,
+  option,
   PEER_PORT,
   PEER_WEBSOCKET_PORT,
   parsePort,
   portOption,
 } from './defaults.ts';
-
-/** `--peer-port` can also be given as `LEYDEN_PEER_PORT`. */
-function option(flags: string, description: string): Option {
-  const made = new Option(flags, description);
-  return made.env(`LEYDEN_${made.name().toUpperCase().replaceAll('-', '_')}`);
-}
 
 const addUrls = (text: string, earlier: string[] = []): string[] => [
   ...earlier,

@@ -1,13 +1,8 @@
 /** The flags of `leyden serve`, apart from its code so that `--help` loads no server. */
-import { InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, type Option } from 'commander';
 import { DEFAULT_LIMITS } from '../server/gateway/admission.ts';
 import { DEFAULT_PEER_PORTS } from '../server/gateway/ports.ts';
-
-/** Each is also read from the environment: `--peer-ports` from `LEYDEN_PEER_PORTS`. */
-function option(flags: string, description: string): Option {
-  const made = new Option(flags, description);
-  return made.env(`LEYDEN_${made.name().toUpperCase().replaceAll('-', '_')}`);
-}
+import { option } from './defaults.ts';
 
 /** May be repeated, or given with commas. */
 const list = (flags: string, description: string): Option =>
