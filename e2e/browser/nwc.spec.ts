@@ -13,7 +13,7 @@ const hashOf = (preimage: string) => createHash('sha256').update(preimage, 'hex'
 
 test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, wallet, sandbox }, testInfo) => {
   async function inspect(screen: string) {
-    await page.screenshot({ path: testInfo.outputPath(`${screen}.png`), fullPage: true });
+    await page.screenshot({ path: testInfo.outputPath(`${screen}.png`) });
     const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(['wcag2a', 'wcag2aa']).analyze();
     expect(violations, screen).toEqual([]);
   }

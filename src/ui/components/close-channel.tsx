@@ -1,11 +1,11 @@
-import { type ReactNode, useState } from 'react';
+import { useState } from 'react';
 import type { ChannelDetails } from '../../wallet/app-api.ts';
-import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { counted, formatBlockTime, formatRounded, formatSats } from '../text/format.ts';
 import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
+import { Question } from './question.tsx';
 
 interface Asking {
   channel: ChannelDetails;
@@ -73,35 +73,5 @@ function AskToForce({ channel, onCancel }: Asking) {
         </li>
       </ul>
     </Question>
-  );
-}
-
-function bringIntoView(question: HTMLElement | null) {
-  question?.focus({ preventScroll: true });
-  question?.scrollIntoView({ block: 'nearest' });
-}
-
-interface QuestionProps {
-  title: string;
-  refusal: string;
-  answer: { words: string; testId: string; run(): Promise<void> };
-  onCancel(): void;
-  children: ReactNode;
-}
-
-function Question({ title, refusal, answer, onCancel, children }: QuestionProps) {
-  const action = useAction(answer.run);
-  return (
-    <section className="card stack" ref={bringIntoView} tabIndex={-1} aria-label={title}>
-      <h2>{title}</h2>
-      {children}
-      <Notice tone="problem">{action.problem}</Notice>
-      <div className="side-by-side even">
-        <Button onClick={onCancel}>{refusal}</Button>
-        <Button look="danger" busy={action.busy} onClick={() => action.run()} data-testid={answer.testId}>
-          {answer.words}
-        </Button>
-      </div>
-    </section>
   );
 }

@@ -1,4 +1,5 @@
 import { useId } from 'react';
+import { Icon } from './icon.tsx';
 
 interface Props<Value extends string> {
   label: string;
@@ -13,13 +14,16 @@ export function SelectField<Value extends string>({ label, value, options, onCha
   return (
     <div className="field">
       <label htmlFor={id}>{label}</label>
-      <select id={id} className="control" value={value} onChange={(event) => onChange(event.target.value as Value)}>
-        {Object.entries<string>(options).map(([each, words]) => (
-          <option key={each} value={each}>
-            {words}
-          </option>
-        ))}
-      </select>
+      <div className="select">
+        <select id={id} className="control" value={value} onChange={(event) => onChange(event.target.value as Value)}>
+          {Object.entries<string>(options).map(([each, words]) => (
+            <option key={each} value={each}>
+              {words}
+            </option>
+          ))}
+        </select>
+        <Icon name="forward" />
+      </div>
     </div>
   );
 }

@@ -82,9 +82,7 @@ function MethodChoices({ chosen, onChange }: { chosen: readonly AppMethod[]; onC
     onChange(chosen.includes(method) ? chosen.filter((each) => each !== method) : [...chosen, method]);
   return (
     <fieldset className="choices">
-      <legend>
-        <strong>It may</strong>
-      </legend>
+      <legend className="label">It may</legend>
       {(Object.keys(METHOD_WORDS) as AppMethod[]).map((method) => (
         <label key={method} className="choice">
           <input type="checkbox" checked={chosen.includes(method)} onChange={() => toggle(method)} />

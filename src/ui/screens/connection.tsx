@@ -4,10 +4,10 @@ import { Button } from '../components/button.tsx';
 import { ConnectionSummary } from '../components/connection-summary.tsx';
 import { Detail, Details } from '../components/details.tsx';
 import { Notice } from '../components/notice.tsx';
+import { Question } from '../components/question.tsx';
 import { Screen } from '../components/screen.tsx';
 import { useConnections } from '../state/connections.ts';
 import { navigate } from '../state/router.ts';
-import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
 import { METHOD_WORDS } from '../text/connection-words.ts';
 import { formatDateTime, formatExact } from '../text/format.ts';
@@ -56,24 +56,18 @@ function Terms({ connection }: { connection: AppConnection }) {
 
 function Revoke({ id }: { id: string }) {
   const [isAsking, setAsking] = useState(false);
-  const revoke = useAction(async () => {
-    await api.revokeApp(id);
-    navigate('/apps', { replace: true });
-  });
-  return (
-    <div className="stack tight">
-      <Notice tone="caution">
-        {isAsking && 'Its code stops working for good. Payments already in flight cannot be called back.'}
-      </Notice>
-      <Notice tone="problem">{revoke.problem}</Notice>
-      <Button look="danger" busy={revoke.busy} onClick={() => (isAsking ? revoke.run() : setAsking(true))}>
-        {isAsking ? 'Revoke it' : 'Revoke…'}
+  if (!isAsking) {
+    return (
+      <Button look="danger" onClick={() => setAsking(true)}>
+        Revoke…
       </Button>
-      {isAsking && (
-        <Button look="quiet" onClick={() => setAsking(false)}>
-          Keep it
-        </Button>
-      )}
-    </div>
+    );
+  }
+  const run = () => api.revokeApp(id).then(() => navigate('/apps', { replace: true }));
+  const answer = { words: 'Revoke it', testId: 'connection-revoke-confirm', run };
+  return (
+    <Question title="Revoke this app?" refusal="Keep it" answer={answer} onCancel={() => setAsking(false)}>
+      <p className="soft">Its code stops working for good. Payments already in flight cannot be called back.</p>
+    </Question>
   );
 }
