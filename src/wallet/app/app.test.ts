@@ -1,0 +1,140 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { ElectrumChain } from '../../adapters/electrum/electrum-chain.ts';
+import { memoryStore } from '../../adapters/storage/memory.ts';
+import { systemEnvironment } from '../../adapters/system-environment.ts';
+import { NETWORKS } from '../../bitcoin/networks.ts';
+import { startApp } from './app.ts';
+
+const PHRASE = 'legal winner thank year wave sausage worth useful legal winner thank yellow';
+const on = (network, url = 'wss://chain.example/') => ({ network, servers: { electrum: [url] } });
+
+/** A browser profile with no network, whose host has `files`. Each `open` is a new page, once the last has let go. */
+function profile(files = {}) {
+  const environment = systemEnvironment(() => {});
+  const [stores, phrases, fetched, chains] = [new Map(), new Map(), [], []];
+  const offline = () => Promise.reject(new Error('offline'));
+  async function openStore(name) {
+    if (!stores.has(name)) stores.set(name, memoryStore());
+    const store = stores.get(name);
+    const call =
+      (method) =>
+      (...input) =>
+        store[method](...input);
+    return { get: call('get'), commit: call('commit'), list: call('list'), close: async () => {} };
+  }
+  let closePage = async () => {};
+  onTestFinished(() => closePage());
+
+  async function open() {
+    await closePage();
+    const api = startApp({
+      environment,
+      pageUrl: 'https://wallet.example/',
+      async fetch(path) {
+        fetched.push(path);
+        return files[path] ? Response.json(files[path]) : new Response('', { status: 404 });
+      },
+      http: offline,
+      dial: offline,
+      dialThrough: () => offline,
+      snapshotsAt: () => offline,
+      async acquireLock({ onHandOverRequest }) {
+        const { promise, resolve } = deferred();
+        closePage = () => {
+          onHandOverRequest();
+          return promise;
+        };
+        return resolve;
+      },
+      openPreferences: () => openStore('preferences'),
+      storageOf: (realm) => ({
+        vault: { read: async () => phrases.get(realm), save: async (phrase) => void phrases.set(realm, phrase) },
+        openStore: () => openStore(realm),
+        deleteStore: async () => void stores.delete(realm),
+      }),
+      startChain(store, network, servers) {
+        const url = 'wss://unused.example';
+        const chain = new ElectrumChain({ url, dial: offline, network: NETWORKS[network], store, environment });
+        chains.push({ servers, stop: vi.spyOn(chain, 'stop') });
+        return chain;
+      },
+    });
+    const page = { api, state: undefined };
+    const started = deferred();
+    api.watch((state) => {
+      page.state = state;
+      if (state.phase !== 'starting') started.resolve();
+    });
+    await started.promise;
+    return page;
+  }
+  return { open, phrases, fetched, chains };
+}
+
+function deferred() {
+  let resolve: () => void;
+  const promise = new Promise<void>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}
+
+test("a wallet keeps the host's servers, and starts again without asking the host", async () => {
+  const browser = profile({ 'config.json': { network: 'signet', electrum: ['/electrum'] } });
+  const first = await browser.open();
+  expect(first.state).toEqual({ phase: 'welcome', choice: on('signet', 'wss://wallet.example/electrum') });
+  await first.api.createWallet();
+  const { nodeId } = first.state.wallet;
+
+  browser.fetched.length = 0;
+  const second = await browser.open();
+  expect(second.state.wallet).toMatchObject({ network: 'signet', nodeId, sandbox: undefined });
+  expect(browser.chains.at(-1).servers).toEqual(['wss://wallet.example/electrum']);
+  await expect(second.api.mine(1)).rejects.toMatchObject({ code: 'wrongNetwork' });
+  expect(browser.fetched).toEqual([]);
+  await expect(first.api.chooseNetwork(on('testnet'))).rejects.toMatchObject({ code: 'stopped' });
+});
+
+test('no mainnet wallet is made before the warning is accepted, even if the host proposes mainnet', async () => {
+  const browser = profile({ 'config.json': { network: 'mainnet', electrum: ['/electrum'] } });
+  const page = await browser.open();
+  expect(page.state).toEqual({ phase: 'mainnetWarning' });
+  await expect(page.api.createWallet()).rejects.toMatchObject({ code: 'notReady' });
+  await expect(page.api.restoreWallet(PHRASE)).rejects.toMatchObject({ code: 'notReady' });
+  await page.api.acceptMainnetRisk();
+  await page.api.createWallet();
+  expect((await browser.open()).state.wallet.network).toBe('mainnet');
+});
+
+test('each network has its own phrase, and only one wallet runs', async () => {
+  const browser = profile();
+  const page = await browser.open();
+  expect(page.state).toEqual({ phase: 'noNetwork' });
+  await page.api.chooseNetwork(on('signet'));
+  await page.api.restoreWallet(PHRASE);
+  await page.api.chooseNetwork(on('testnet', 'wss://other.example/'));
+  expect(page.state.phase).toBe('welcome');
+  expect(browser.chains[0].stop).toHaveBeenCalledOnce();
+  await page.api.createWallet();
+  expect(await page.api.recoveryPhrase()).not.toBe(PHRASE);
+  expect(await page.api.networkOptions()).toEqual({
+    host: { kind: 'plain' },
+    current: 'testnet',
+    saved: [on('signet'), on('testnet', 'wss://other.example/')],
+    wallets: ['signet', 'testnet'],
+  });
+
+  await expect(page.api.chooseNetwork(on('signet', 'nonsense'))).rejects.toMatchObject({ code: 'invalidArgument' });
+  expect(page.state.wallet.network).toBe('testnet');
+  await page.api.chooseNetwork(on('signet'));
+  expect(await page.api.recoveryPhrase()).toBe(PHRASE);
+});
+
+test('a sandbox wallet from before there was a choice opens as it did, and is apart from regtest', async () => {
+  const browser = profile({ 'config.json': { network: 'signet', electrum: ['/electrum'] } });
+  browser.phrases.set('sandbox', PHRASE);
+  const page = await browser.open();
+  expect(page.state.wallet).toMatchObject({ network: 'regtest', sandbox: { topUp: { kind: 'idle' } } });
+  await page.api.chooseNetwork(on('regtest'));
+  expect(page.state.phase).toBe('welcome');
+});
