@@ -32,7 +32,8 @@ export class EventStreams {
     this.#cancelHeartbeat = this.#scheduleHeartbeat();
   }
 
-  open(grant: Grant): Response {
+  /** `signal` tells of a caller that left before the reply began, whose stream nobody would ever cancel. */
+  open(grant: Grant, signal?: AbortSignal): Response {
     if ([...this.#listeners].filter((other) => other.grant.id === grant.id).length >= MAX_STREAMS) {
       throw new LeydenError('notReady', `This key has ${MAX_STREAMS} event streams open. Close one first.`);
     }
@@ -44,6 +45,8 @@ export class EventStreams {
           this.#listeners.add(listener);
           // Sends the headers on their way, by which the caller knows that it will miss nothing from here on.
           queue.enqueue(HEARTBEAT);
+          if (signal?.aborted) this.#end(listener);
+          else signal?.addEventListener('abort', () => this.#end(listener));
         },
         cancel: () => void this.#listeners.delete(listener),
       },
@@ -76,8 +79,7 @@ export class EventStreams {
   }
 
   #end(listener: Listener): void {
-    this.#listeners.delete(listener);
-    listener.queue.close();
+    if (this.#listeners.delete(listener)) listener.queue.close();
   }
 
   #scheduleHeartbeat(): Cancel {

@@ -64,6 +64,7 @@ export async function openApi({ wallet, store, folder, environment }: ApiOptions
 
     checkOpen();
     const call = new AbortController();
+    if (c.req.raw.signal.aborted) call.abort();
     c.req.raw.signal.addEventListener('abort', () => call.abort(), { once: true });
     running.add(call);
     try {

@@ -2,24 +2,27 @@ import { LeydenError } from '../../values/errors.ts';
 import { isJsonObject } from './fields.ts';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
+/** A client that is cut off while it is sending sees a reset, and not our refusal. So this much is read and dropped. */
+const MAX_DRAINED_BYTES = 16 * MAX_BODY_BYTES;
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-/** The bytes that were signed, or nothing if there are too many. It stops reading at the limit. */
-export async function boundedBody({ headers, body }: Request): Promise<Uint8Array | undefined> {
-  if (Number(headers.get('content-length')) > MAX_BODY_BYTES) return undefined;
+/** The bytes that were signed, or nothing if there are too many. No more than the limit is ever kept. */
+export async function boundedBody({ body }: Request): Promise<Uint8Array | undefined> {
   const reader = body?.getReader();
   const chunks: Uint8Array[] = [];
+  let length = 0;
   try {
-    for (let length = 0, chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {
-      length += chunk.value.length;
-      if (length > MAX_BODY_BYTES) return undefined;
-      chunks.push(chunk.value);
+    while (reader && length <= MAX_DRAINED_BYTES) {
+      const { value } = await reader.read();
+      if (!value) break;
+      length += value.length;
+      if (length <= MAX_BODY_BYTES) chunks.push(value);
     }
   } catch (cause) {
     throw new LeydenError('invalidArgument', 'The body was cut short. Send the request again.', { cause });
   }
-  return Buffer.concat(chunks);
+  return length <= MAX_BODY_BYTES ? Buffer.concat(chunks) : undefined;
 }
 
 function parseJson(body: Uint8Array): unknown {

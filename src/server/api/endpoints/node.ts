@@ -57,6 +57,6 @@ export const nodeEndpoints = {
     effect: 'reads',
     request: {},
     reply: 'events',
-    run: (_, { streams, grant }) => streams.open(grant),
+    run: (_, { streams, grant, signal }) => streams.open(grant, signal),
   }),
 };

@@ -1,10 +1,11 @@
 import { decodeAddress } from '../../../bitcoin/address.ts';
 import { msat, toMsat, toSat } from '../../../values/amounts.ts';
 import { LeydenError, present } from '../../../values/errors.ts';
-import type { OnchainActivity, OnchainReview, Wallet } from '../../../wallet/api.ts';
+import type { Activity, OnchainActivity, OnchainReview, Wallet } from '../../../wallet/api.ts';
 import { endpoint } from '../endpoint.ts';
-import { noted, optional, type ValuesOf } from '../fields.ts';
+import { noted, object, optional, type ValuesOf } from '../fields.ts';
 import * as s from '../scalars.ts';
+import { pageOf, pageRequest, pageWanted } from '../shapes.ts';
 
 const order = {
   address: s.text,
@@ -14,6 +15,29 @@ const order = {
 };
 
 const price = { amount: noted(s.satoshis, 'What the recipient gets.'), fee: s.satoshis, feerate: s.feerate };
+
+const transaction = object('Transaction', {
+  txid: s.txid,
+  kind: s.oneOf('onchain', 'channelOpen', 'channelClose', 'channelSweep', 'channelPenalty', 'channelFee'),
+  direction: s.oneOf('sent', 'received'),
+  status: noted(s.oneOf('pending', 'succeeded', 'failed'), '`pending` until it is in a block.'),
+  amount: s.satoshis,
+  fee: noted(s.satoshis, 'Zero unless this wallet alone paid it.'),
+  createdAt: s.time,
+  confirmations: s.integer,
+  address: optional(s.text),
+  channelId: optional(s.channelId),
+  failure: optional(s.text),
+});
+
+const isOnchain = (item: Activity): item is OnchainActivity => item.kind !== 'lightning';
+
+const transactionOf = (item: OnchainActivity) => ({
+  ...item,
+  txid: item.id,
+  amount: toSat(item.amount),
+  fee: toSat(item.fee),
+});
 
 async function review(wallet: Wallet, { address, amount, sendAll, feerate }: ValuesOf<typeof order>) {
   if ((amount === undefined) === !sendAll) {
@@ -61,24 +85,22 @@ export const onchainEndpoints = {
     summary: 'An on-chain transaction that paid the wallet or spent from it.',
     effect: 'reads',
     request: { txid: s.txid },
-    reply: {
-      kind: s.oneOf('onchain', 'channelOpen', 'channelClose', 'channelSweep', 'channelPenalty', 'channelFee'),
-      direction: s.oneOf('sent', 'received'),
-      status: noted(s.oneOf('pending', 'succeeded', 'failed'), '`pending` until it is in a block.'),
-      amount: s.satoshis,
-      fee: noted(s.satoshis, 'Zero unless this wallet alone paid it.'),
-      createdAt: s.time,
-      confirmations: s.integer,
-      address: optional(s.text),
-      channelId: optional(s.channelId),
-      failure: optional(s.text),
-    },
+    reply: { transaction },
     async run({ txid }, { wallet }) {
       const item = await wallet.activityItem(txid);
-      if (!item || item.kind === 'lightning') {
-        throw new LeydenError('unknownPayment', 'The wallet has no transaction with this id.');
-      }
-      return { ...item, amount: toSat(item.amount), fee: toSat(item.fee) };
+      if (item && isOnchain(item)) return { transaction: transactionOf(item) };
+      throw new LeydenError('unknownPayment', 'The wallet has no transaction with this id.');
+    },
+  }),
+
+  ListTransactions: endpoint({
+    summary: 'All of those. `limit` counts the Lightning payments between them too, so a page may be short or empty.',
+    effect: 'reads',
+    request: pageWanted,
+    reply: pageOf(transaction),
+    async run(page, { wallet }) {
+      const { items, next } = await wallet.activity(pageRequest(page));
+      return { items: items.filter(isOnchain).map(transactionOf), next };
     },
   }),
 };
