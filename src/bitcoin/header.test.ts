@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { fromHex, toHex } from '../values/bytes.ts';
 import { decode, encode } from '../wire/codec.ts';
-import { blockHashOf, blockHeader, hasProofOfWork, targetOf, workOf } from './header.ts';
+import { bitsOf, blockHashOf, blockHeader, hasProofOfWork, targetOf, workOf } from './header.ts';
 import { NETWORKS } from './networks.ts';
 
 const genesis = {
@@ -57,4 +57,14 @@ test.each([
 
 test('work is the expected number of hashes', () => {
   expect([0x1d00ffff, 0x207fffff, 0].map(workOf)).toEqual([0x100010001n, 2n, 0n]);
+});
+
+test.each([
+  [0xffffn << 208n, 0x1d00ffff],
+  [(1n << 224n) - 1n, 0x1d00ffff],
+  [0x7fffffn << 232n, 0x207fffff],
+  [0x80n, 0x02008000],
+  [0x12n, 0x01120000],
+])('the target %s is cut to the bits %i', (target, bits) => {
+  expect(bitsOf(target)).toBe(bits);
 });

@@ -38,6 +38,13 @@ export function targetOf(bits: number): bigint {
   return bits & SIGN_BIT || target >= HASHES ? 0n : target;
 }
 
+/** The compact form of a positive target, which keeps only its leading bytes. */
+export function bitsOf(target: bigint): number {
+  // One bit more than the target has, since the mantissa's highest is a sign.
+  const size = Math.ceil((target.toString(2).length + 1) / 8);
+  return size * 2 ** 24 + Number(target >> BigInt(8 * (size - 3)));
+}
+
 /** How many hashes it takes, on average, to find a block with these `bits`. */
 export function workOf(bits: number): bigint {
   const target = targetOf(bits);
