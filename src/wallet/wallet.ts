@@ -157,7 +157,7 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
         connected: ofChain.connected,
         synced: ofNode.synced && ofCoins.synced,
         height: ofNode.height,
-        chainProblem: ofChain.problem,
+        chainProblem: ofChain.problem ?? ofChain.warning,
         storageProblem: ofNode.storageProblem ?? ofCoins.storageProblem,
       };
     },

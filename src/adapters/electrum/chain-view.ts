@@ -11,6 +11,7 @@ import { fingerprintOf, Proofs, type Sighting } from './proofs.ts';
 import { invalid, readTip } from './replies.ts';
 import { type Rpc, unavailable } from './rpc.ts';
 import { scriptHashOf } from './script-hash.ts';
+import type { SettledPeriods } from './settled-periods.ts';
 import { Subscription } from './subscription.ts';
 
 /** A reorganisation during a pass spoils it. More than this in a row is no real chain. */
@@ -41,6 +42,7 @@ type Wanted = Map<Subscription, Freshness>;
 export interface ChainViewOptions {
   readonly chain: HeaderChain;
   readonly store: HeaderStore;
+  readonly periods: SettledPeriods;
   readonly session: () => Promise<Session>;
   /** A snapshot taken now might differ from the last one. */
   readonly changed: () => void;
@@ -56,7 +58,7 @@ export class ChainView {
   #announced: Pick<Block, 'hash' | 'height'>[] = [];
 
   constructor(private readonly options: ChainViewOptions) {
-    this.#lastPass = options.store.load().then(options.changed);
+    this.#lastPass = options.periods.load().then(options.changed);
   }
 
   hold(script: Uint8Array): Hold {
@@ -70,6 +72,17 @@ export class ChainView {
       held = false;
     };
     return { subscription, release };
+  }
+
+  /** The subscriptions that somebody holds, and that the server has answered for. */
+  answered(): Subscription[] {
+    return [...this.#subscriptions.values()].filter(({ holders, checkedAt }) => holders > 0 && checkedAt);
+  }
+
+  /** Resolves once the chain holds those of these heights that are below its checkpoint. */
+  async recall(heights: readonly number[]): Promise<void> {
+    const { periods, session } = this.options;
+    await periods.recall((await session()).rpc, heights);
   }
 
   notification(method: unknown, [subject]: readonly unknown[]): void {
@@ -103,9 +116,10 @@ export class ChainView {
 
   /** Reads the tip, then the scripts, then the tip again: if the first is still in the chain, they all belong to it. */
   async #pass(wanted: Wanted): Promise<Snapshot> {
-    const { chain, store, session, changed } = this.options;
+    const { chain, store, periods, session, changed } = this.options;
     const { rpc, version } = await session();
     await this.#dropUnheld(rpc, version);
+    await periods.recall(rpc, [chain.base - 1]);
     const subscriptions = [...wanted.keys()].filter(({ holders }) => holders > 0);
     for (let attempt = 0; attempt < PASS_ATTEMPTS; attempt++) {
       const tip = await syncHeaders(rpc, chain, store);
@@ -136,12 +150,17 @@ export class ChainView {
   }
 
   async #readScript(subscription: Subscription, rpc: Rpc, tip: Block, ask: boolean): Promise<readonly Sighting[]> {
-    const { chain, changed } = this.options;
+    const { chain, periods, changed } = this.options;
     const unannounced = subscription.checkedAt !== undefined && subscription.isQuietOn(rpc);
     // The script's other holders may never hear of this change from the server, now that we have asked.
     if (ask && (await subscription.refresh(rpc)) && unannounced) changed();
+    const { history } = subscription;
+    await periods.recall(
+      rpc,
+      history.map(({ height }) => height).filter((height) => height > 0),
+    );
     const sightings = await Promise.all(
-      subscription.history.map(({ txid, height }) =>
+      history.map(({ txid, height }) =>
         this.#proofs.sighting(rpc, txid, height > 0 && height <= tip.height ? chain.blockAt(height) : undefined),
       ),
     );
@@ -165,7 +184,7 @@ export class ChainView {
   /** Catches a server that went to another branch and came back between our two looks at its tip. */
   #leftChainMeanwhile(): boolean {
     const { chain } = this.options;
-    return this.#announced.some((block) => block.height < chain.length && !chain.contains(block));
+    return this.#announced.some((block) => chain.holds(block.height) && !chain.contains(block));
   }
 
   /** Done inside a pass, so that it cannot cross with a new subscription to the same script. */

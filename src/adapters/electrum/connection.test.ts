@@ -15,7 +15,11 @@ describe('the connection', () => {
   test('refuses a server on another chain before telling it anything', async () => {
     const server = new ScriptedElectrum();
     const { source } = await connectTo(server, { network: NETWORKS.signet });
-    expect(source.status()).toEqual({ connected: false, problem: expect.stringMatching(/not on signet/) });
+    expect(source.status()).toEqual({
+      connected: false,
+      server: 'ws://scripted',
+      problem: expect.stringMatching(/not on signet/),
+    });
     await expect(source.broadcast([pay([1])])).rejects.toMatchObject(unavailable);
     expect(server.calls).toEqual([
       ['version', 'Leyden', ['1.4', '1.6']],
@@ -25,7 +29,11 @@ describe('the connection', () => {
 
   test('refuses a protocol version that it did not offer', async () => {
     const { source } = await connectTo(Object.assign(new ScriptedElectrum(), { version: '1.2' }));
-    expect(source.status()).toEqual({ connected: false, problem: expect.stringMatching(/"1.2".*1.4 to 1.6/) });
+    expect(source.status()).toEqual({
+      connected: false,
+      server: 'ws://scripted',
+      problem: expect.stringMatching(/"1.2".*1.4 to 1.6/),
+    });
   });
 
   test('backs off from a server that keeps hanging up, until a connection lasts', async () => {
@@ -37,7 +45,7 @@ describe('the connection', () => {
       await wait(delay - 1);
       expect(source.status().connected).toBe(false);
       await wait(1);
-      expect(source.status()).toEqual({ connected: true, tip: server.tip });
+      expect(source.status()).toEqual({ connected: true, server: 'ws://scripted', tip: server.tip });
     };
     for (const delay of [1000, 2000, 4000, 8000, 16_000, 32_000, 60_000, 60_000]) await returnsAfter(delay);
     await wait(60_000);
@@ -99,7 +107,7 @@ describe('the connection', () => {
     const { source } = await connectTo(server);
     server.send([{ id: 999, result: 1 }, { method: 'x' }, { method: 'blockchain.headers.subscribe', params: [7] }, 3]);
     await settle();
-    expect(source.status()).toEqual({ connected: true, tip: server.tip });
+    expect(source.status()).toEqual({ connected: true, server: 'ws://scripted', tip: server.tip });
   });
 
   test('batches calls, and keeps only so many open', async () => {

@@ -1,3 +1,4 @@
+import type { Checkpoint } from '../../bitcoin/checkpoints.ts';
 import { blockHashOf } from '../../bitcoin/header.ts';
 import type { Network } from '../../bitcoin/networks.ts';
 import { retryDelayMs, STABLE_CONNECTION_MS } from '../../node/peers/back-off.ts';
@@ -5,12 +6,14 @@ import type { Cancel, Environment } from '../../node/ports/environment.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { DialText, TextSocket } from '../sockets/text-socket.ts';
 import { readHeader, readVersion } from './replies.ts';
-import { REPLY_TIMEOUT_MS, Rpc, unavailable } from './rpc.ts';
+import { REPLY_TIMEOUT_MS, Refusal, Rpc, unavailable } from './rpc.ts';
 
 /** Servers drop a client after 10 idle minutes and proxies often after one; a ping also finds a dead link. */
 export const PING_INTERVAL_MS = 50_000;
 
-/** One connection to a server that speaks our protocol and has our genesis block. Subscriptions end with it. */
+const NO_SERVER = 'No Electrum server is set. Choose one.';
+
+/** One connection to a server that speaks our protocol and is on our chain. Subscriptions end with it. */
 export interface Session {
   readonly rpc: Rpc;
   readonly version: string;
@@ -20,6 +23,8 @@ export interface ConnectionOptions {
   /** `ws://`, `wss://`, or whatever else `dial` can open. Several are tried in turn. */
   readonly url: string | readonly string[];
   readonly network: Network;
+  /** A server must have this block. */
+  readonly checkpoint?: Checkpoint;
   readonly dial: DialText;
   readonly environment: Environment;
 }
@@ -30,11 +35,16 @@ export interface ConnectionListener {
   notification(method: unknown, params: readonly unknown[]): void;
 }
 
-/** Keeps a session with one server, from construction until `stop`. */
+/** Keeps a session with one server at a time, from construction until `stop`. When one fails, the next takes over. */
 export class Connection {
   connected = false;
   /** Why the last session or attempt ended, until the next one succeeds. */
   problem?: string;
+  readonly servers: readonly string[];
+  /** The one that `connected` and `problem` speak of. */
+  server?: string;
+  /** Where in `servers` the next attempt goes. */
+  #next = 0;
   #attempt: Promise<Session>;
   #failures = 0;
   #abort: (error: LeydenError) => void = () => {};
@@ -46,6 +56,7 @@ export class Connection {
     private readonly options: ConnectionOptions,
     private readonly listener: ConnectionListener,
   ) {
+    this.servers = [...new Set([options.url].flat())];
     this.#attempt = this.#connect();
   }
 
@@ -56,6 +67,14 @@ export class Connection {
     return session;
   }
 
+  /** Ends the session for what its server did, and goes at once to `successor`, or else to the next in the list. */
+  leave(reason: string, successor?: string): void {
+    if (!this.connected) return;
+    if (successor !== undefined) this.#next = this.servers.indexOf(successor);
+    this.#failures = 0;
+    this.#abort(unavailable(reason));
+  }
+
   stop(): void {
     this.#stopped = true;
     this.#cancelTimer();
@@ -64,8 +83,9 @@ export class Connection {
 
   #connect(): Promise<Session> {
     const { dial, environment } = this.options;
-    const urls = [this.options.url].flat();
-    const url = urls[this.#failures % urls.length] ?? '';
+    const url = this.servers[this.#next];
+    this.#next = this.#next + 1 < this.servers.length ? this.#next + 1 : 0;
+    const open = (to?: string) => (to === undefined ? Promise.reject(unavailable(NO_SERVER)) : dial(to));
     const attempt = new Promise<Session>((resolve, reject) => {
       let ended = false;
       let rpc: Rpc | undefined;
@@ -78,6 +98,7 @@ export class Connection {
         reject(error);
         // A server that takes us and drops us at once must not earn a quick return.
         if (since !== undefined && environment.clock.now() - since >= STABLE_CONNECTION_MS) this.#failures = 0;
+        this.server = url;
         this.#lost(error);
       };
       const begin = async (socket: TextSocket) => {
@@ -88,11 +109,12 @@ export class Connection {
         if (ended) return;
         since = environment.clock.now();
         resolve(session);
+        this.server = url;
         this.#established(session);
       };
       this.#abort = end;
       this.#after(REPLY_TIMEOUT_MS, () => end('The Electrum server did not take the connection in time.'));
-      Promise.resolve(url).then(dial).then(begin).catch(end);
+      Promise.resolve(url).then(open).then(begin).catch(end);
     });
     // The failure is kept in `problem`, whether or not anyone asks for this session.
     attempt.catch(() => {});
@@ -100,10 +122,21 @@ export class Connection {
   }
 
   async #greet(rpc: Rpc): Promise<Session> {
-    const { name, genesisHash } = this.options.network;
+    const { network, checkpoint } = this.options;
+    const refuse = (fault: string) =>
+      new LeydenError(
+        'wrongNetwork',
+        `The Electrum server is not on ${network.name}${fault}. Choose a server that is.`,
+      );
+    const hashAt = async (height: number) => blockHashOf(readHeader(await rpc.call('blockchain.block.header', height)));
     const version = readVersion(await rpc.call('server.version', 'Leyden', ['1.4', '1.6']));
-    if (blockHashOf(readHeader(await rpc.call('blockchain.block.header', 0))) !== genesisHash) {
-      throw new LeydenError('wrongNetwork', `The Electrum server is not on ${name}. Choose a server that is.`);
+    if ((await hashAt(0)) !== network.genesisHash) throw refuse('');
+    if (checkpoint) {
+      // Bitcoin's forks have its genesis block, and all signets have the same one.
+      const hash = await hashAt(checkpoint.height).catch((error: unknown) => {
+        throw error instanceof Refusal ? refuse(`, or has not reached block ${checkpoint.height}`) : error;
+      });
+      if (hash !== checkpoint.hash) throw refuse(`: it has another block ${checkpoint.height}`);
     }
     return { rpc, version };
   }
@@ -124,7 +157,9 @@ export class Connection {
     const { environment } = this.options;
     if (!this.#stopped) {
       if (message !== this.problem) environment.log('warn', message);
-      this.#after(retryDelayMs(this.#failures++, environment.entropy), () => {
+      // We wait only once every server has failed in turn.
+      const laps = ++this.#failures / Math.max(this.servers.length, 1);
+      this.#after(Number.isInteger(laps) ? retryDelayMs(laps - 1, environment.entropy) : 0, () => {
         this.#attempt = this.#connect();
       });
     }

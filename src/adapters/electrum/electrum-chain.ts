@@ -1,3 +1,4 @@
+import { CHECKPOINTS } from '../../bitcoin/checkpoints.ts';
 import type { Transaction, TxOutput } from '../../bitcoin/transaction.ts';
 import type {
   ChainListener,
@@ -25,6 +26,9 @@ import { readFeerate } from './replies.ts';
 import { runRound } from './round.ts';
 import { unavailable } from './rpc.ts';
 import { ScriptWatchers } from './script-watchers.ts';
+import { SettledPeriods } from './settled-periods.ts';
+import { Supervisor } from './supervisor.ts';
+import { TipAge } from './tip-age.ts';
 import { unspentOutput } from './unspent-output.ts';
 
 export interface ElectrumChainOptions extends ConnectionOptions {
@@ -38,7 +42,7 @@ function asUnanswered(error: unknown): never {
 }
 
 /**
- * The chain as one Electrum server tells it, with every header and confirmation checked.
+ * The chain as Electrum servers tell it, with every header and confirmation checked from the network's checkpoint on.
  * It connects in the background and keeps trying until `stop`; `status` says what stands in the way.
  */
 export class ElectrumChain implements ChainSource, ScriptSource {
@@ -52,30 +56,39 @@ export class ElectrumChain implements ChainSource, ScriptSource {
   /** Apart from the rounds, so that neither a slow listener nor a wallet's unreadable script holds up the other. */
   readonly #watcherUpdates: Repeater;
   readonly #rounds: Repeater;
+  readonly #supervisor: Supervisor;
+  readonly #tipAge: TipAge;
   readonly #statusListeners = new Set<(status: ChainStatus) => void>();
-  #publishedStatus = JSON.stringify({ connected: false });
+  #publishedStatus: string;
   #following?: { readonly listener: ChainListener };
 
-  constructor(options: ElectrumChainOptions) {
-    const { network, store, environment } = options;
+  constructor(given: ElectrumChainOptions) {
+    const options = { ...given, checkpoint: given.checkpoint ?? CHECKPOINTS[given.network.name] };
+    const { network, checkpoint, store, environment } = options;
     const changed = () => this.#changed();
     const finished = () => this.#publishStatus();
     this.#log = environment.log;
-    this.#chain = new HeaderChain(network);
+    const chain = new HeaderChain(network, environment.clock, checkpoint);
+    this.#chain = chain;
     this.#headerStore = new HeaderStore(this.#chain, store, environment.log);
+    const periods = new SettledPeriods(chain, this.#headerStore);
+    this.#tipAge = new TipAge(environment.clock, finished);
     this.#connection = new Connection(options, {
       changed: () => {
         this.#watcherUpdates.problem = this.#rounds.problem = undefined;
+        this.#tipAge.watch(undefined);
         changed();
       },
       notification: (method, params) => this.#view.notification(method, params),
     });
     const session = () => this.#connection.session();
-    this.#view = new ChainView({ chain: this.#chain, store: this.#headerStore, session, changed });
+    this.#view = new ChainView({ chain, store: this.#headerStore, periods, session, changed });
+    this.#supervisor = new Supervisor(options, { connection: this.#connection, chain, periods, view: this.#view });
     this.#registrations = new Registrations(this.#view, () => this.#rounds.wake());
     this.#watchers = new ScriptWatchers(this.#view);
     this.#watcherUpdates = new Repeater(() => this.#updateWatchers(), environment, finished);
     this.#rounds = new Repeater(() => this.#runRound(), environment, finished);
+    this.#publishedStatus = JSON.stringify(this.status());
   }
 
   /** A new listener hears everything afresh. Throws `invalidArgument` while another one follows. */
@@ -122,6 +135,7 @@ export class ElectrumChain implements ChainSource, ScriptSource {
 
   async broadcast(transactions: readonly Transaction[]): Promise<void> {
     await broadcast(await this.#connection.session(), transactions);
+    this.#supervisor.sent(transactions);
   }
 
   async estimateFeerate(blocks: number): Promise<FeeratePerKw | undefined> {
@@ -131,6 +145,7 @@ export class ElectrumChain implements ChainSource, ScriptSource {
 
   async unspentOutput(id: ShortChannelId): Promise<TxOutput | undefined> {
     const { rpc } = await this.#connection.session();
+    await this.#view.recall([Number(id >> 40n)]).catch(asUnanswered);
     return unspentOutput(rpc, this.#chain, id).catch(asUnanswered);
   }
 
@@ -140,8 +155,9 @@ export class ElectrumChain implements ChainSource, ScriptSource {
   }
 
   status(): ChainStatus {
+    const { connected, server } = this.#connection;
     const problem = this.#connection.problem ?? this.#rounds.problem ?? this.#watcherUpdates.problem;
-    return { connected: this.#connection.connected, tip: this.#chain.tip, problem };
+    return { connected, server, tip: this.#chain.tip, problem, warning: this.#tipAge.warning };
   }
 
   onStatus(listener: (status: ChainStatus) => void): Cancel {
@@ -168,7 +184,10 @@ export class ElectrumChain implements ChainSource, ScriptSource {
 
   /** Runs even with no watcher, which keeps the tip up to date. */
   async #updateWatchers(): Promise<void> {
-    if (this.#connection.connected) await this.#watchers.update();
+    if (!this.#connection.connected) return;
+    await this.#watchers.update();
+    // On regtest, blocks come only when somebody asks for them.
+    if (this.#connection.connected && this.#chain.network.difficulty !== 'free') this.#tipAge.watch(this.#chain.tip);
   }
 
   async #runRound(): Promise<void> {
@@ -186,6 +205,7 @@ export class ElectrumChain implements ChainSource, ScriptSource {
 
   #publishStatus(): void {
     const status = this.status();
+    this.#supervisor.review(status.problem);
     const text = JSON.stringify(status);
     if (text === this.#publishedStatus) return;
     this.#publishedStatus = text;

@@ -1,3 +1,4 @@
+import { type BlockHeader, blockHeader } from '../../bitcoin/header.ts';
 import { u32le } from '../../bitcoin/integers.ts';
 import type { Log } from '../../node/ports/environment.ts';
 import type { Store, Write } from '../../node/ports/store.ts';
@@ -10,7 +11,11 @@ import { record } from '../../wire/record.ts';
 import type { HeaderChain } from './header-chain.ts';
 
 const NAMESPACE = 'chain/headers';
-/** Part of the stored format: the key `n` holds the heights from `n` times this. A new block rewrites 12 kB at most. */
+const PERIODS_NAMESPACE = 'chain/periods';
+/**
+ * Part of the stored format: the key `n` holds the heights from `n` times this, less any that the checkpoint settles.
+ * A new block rewrites 12 kB at most.
+ */
 const CHUNK_LENGTH = 256;
 
 /** A header without the hash of the one before, which loading works out again: 48 bytes of the 80. */
@@ -25,35 +30,52 @@ const unlinkedHeader = struct({
 /** The hash of the last header depends on every byte before it, so it serves as a checksum. */
 const chunk = record({ lastHash: [0, blockHash], headers: [2, repeated(unlinkedHeader)] });
 
+/** A settled period, under the height at which it starts. */
+const period = record({ headers: [0, repeated(blockHeader)] });
+
 const BEFORE_GENESIS = '00'.repeat(32) as BlockHash;
 
 /** Keeps a header chain across restarts. It is a cache: a failure is logged, and costs only a download. */
 export class HeaderStore {
-  #chunks = 0;
+  /** One more than the highest key in use. */
+  #chunks: number;
   #unsavedFrom = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly chain: HeaderChain,
     private store: Store | undefined,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.#chunks = Math.floor(chain.base / CHUNK_LENGTH);
+  }
 
-  /** Fills the empty chain with as much as passes the same checks as a server's headers. */
+  /** Fills the chain from its base with as much as passes the same checks as a server's headers. */
   async load(): Promise<void> {
     try {
-      while (this.chain.length === this.#chunks * CHUNK_LENGTH) {
+      while (this.chain.length === this.#startOf(this.#chunks)) {
         const bytes = await this.store?.get(NAMESPACE, String(this.#chunks));
         if (!bytes) return;
         this.#chunks++;
         this.#restore(bytes);
       }
     } catch (error) {
-      const damaged = hasCode(error, 'malformed') || hasCode(error, 'chainInvalid');
-      // What a newer release wrote, or what we could not read at all, is not ours to overwrite.
-      if (!damaged) this.close();
-      const reason = damaged ? 'They are damaged.' : messageOf(error);
-      this.log('warn', `The stored headers from height ${this.chain.length} will be fetched again. ${reason}`);
+      this.#unreadable(this.chain.length, error);
     }
+  }
+
+  /** Unchecked. */
+  async loadPeriod(start: number): Promise<readonly BlockHeader[] | undefined> {
+    try {
+      const bytes = await this.store?.get(PERIODS_NAMESPACE, String(start));
+      return bytes && decode(period, bytes).headers;
+    } catch (error) {
+      this.#unreadable(start, error);
+      return undefined;
+    }
+  }
+
+  async savePeriod(start: number, headers: readonly BlockHeader[]): Promise<void> {
+    await this.#commit([{ namespace: PERIODS_NAMESPACE, key: String(start), value: encode(period, { headers }) }]);
   }
 
   /** Writes the chain from `height` on, and whatever an earlier failure left unwritten. One call at a time. */
@@ -65,13 +87,9 @@ export class HeaderStore {
     for (let n = Math.floor(this.#unsavedFrom / CHUNK_LENGTH); n < Math.max(chunks, this.#chunks); n++) {
       writes.push({ namespace: NAMESPACE, key: String(n), value: n < chunks ? this.#encode(n) : undefined });
     }
-    try {
-      await this.store.commit(writes);
-      this.#chunks = chunks;
-      this.#unsavedFrom = Number.POSITIVE_INFINITY;
-    } catch (error) {
-      this.log('warn', `The block headers were not stored. ${messageOf(error)}`);
-    }
+    if (!(await this.#commit(writes))) return;
+    this.#chunks = chunks;
+    this.#unsavedFrom = Number.POSITIVE_INFINITY;
   }
 
   /** Leaves the store alone from now on. */
@@ -79,17 +97,39 @@ export class HeaderStore {
     this.store = undefined;
   }
 
+  async #commit(writes: readonly Write[]): Promise<boolean> {
+    try {
+      await this.store?.commit(writes);
+      return true;
+    } catch (error) {
+      this.log('warn', `The block headers were not stored. ${messageOf(error)}`);
+      return false;
+    }
+  }
+
+  #unreadable(height: number, error: unknown): void {
+    const damaged = hasCode(error, 'malformed') || hasCode(error, 'chainInvalid');
+    // What a newer release wrote, or what we could not read at all, is not ours to overwrite.
+    if (!damaged) this.close();
+    const reason = damaged ? 'They are damaged.' : messageOf(error);
+    this.log('warn', `The stored headers from height ${height} will be fetched again. ${reason}`);
+  }
+
+  #startOf(n: number): number {
+    return Math.max(n * CHUNK_LENGTH, this.chain.base);
+  }
+
   #restore(bytes: Uint8Array): void {
     const { lastHash, headers } = decode(chunk, bytes);
-    const branch = this.chain.branchAt(this.chain.length);
+    const branch = this.chain.branchAt(this.chain.length, 'store');
     for (const header of headers) branch.add({ ...header, previous: branch.lastHash ?? BEFORE_GENESIS });
     if (branch.lastHash !== lastHash) throw malformed('The headers do not end in the recorded hash.');
     this.chain.adopt(branch);
   }
 
   #encode(n: number): Uint8Array {
-    const start = n * CHUNK_LENGTH;
-    const length = Math.min(CHUNK_LENGTH, this.chain.length - start);
+    const start = this.#startOf(n);
+    const length = Math.min(this.#startOf(n + 1), this.chain.length) - start;
     const headers = Array.from({ length }, (_, i) => this.chain.headerAt(start + i));
     return encode(chunk, { lastHash: this.chain.blockAt(start + length - 1).block.hash, headers });
   }

@@ -19,7 +19,7 @@ describe('headers', () => {
   test.each(['1.4', '1.4.2', '1.6'])('are fetched in runs over protocol %s', async (version) => {
     const server = Object.assign(serverAt(2100), { version });
     const { source } = await connectTo(server);
-    expect(source.status()).toEqual({ connected: true, tip: server.tip });
+    expect(source.status()).toEqual({ connected: true, server: 'ws://scripted', tip: server.tip });
     expect(server.calls.filter(([name]) => name === 'headers')).toEqual([
       ['headers', 0, 2016],
       ['headers', 2016, 84],
@@ -38,12 +38,17 @@ describe('headers', () => {
     server.blocks[4].header = spoil(server.blocks[4].header);
     server.mineEmpty(2);
     await server.announce();
-    expect(source.status()).toEqual({ connected: true, tip: good, problem: expect.stringContaining(reason) });
+    expect(source.status()).toEqual({
+      connected: true,
+      server: 'ws://scripted',
+      tip: good,
+      problem: expect.stringContaining(reason),
+    });
     expect(listener.tip).toEqual(good);
     server.rewind(3);
     server.mine();
     await wait(30_000);
-    expect(source.status()).toEqual({ connected: true, tip: server.tip });
+    expect(source.status()).toEqual({ connected: true, server: 'ws://scripted', tip: server.tip });
   });
 
   test('a height that the server cannot back up is refused', async () => {

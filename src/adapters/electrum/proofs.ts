@@ -26,7 +26,7 @@ export async function fetchTransaction(rpc: Rpc, txid: Txid): Promise<Transactio
   return tx;
 }
 
-async function fetchSighting(rpc: Rpc, txid: Txid, claimed?: CheckedBlock): Promise<Sighting> {
+export async function fetchSighting(rpc: Rpc, txid: Txid, claimed?: CheckedBlock): Promise<Sighting> {
   if (!claimed) return { tx: await fetchTransaction(rpc, txid) };
   const { block, merkleRoot } = claimed;
   const [tx, { index, branch }] = await Promise.all([

@@ -31,6 +31,8 @@ type Report = () => Promise<void>;
  */
 export async function runRound(round: Round): Promise<void> {
   while (!round.isCancelled()) {
+    if (round.chain.base > 0)
+      await round.view.recall(round.listener.confirmationsToRecheck().map(({ height }) => height));
     const registered = round.registrations.all();
     const snapshot = await round.view.read(
       registered.map(({ hold }) => hold),
@@ -86,7 +88,9 @@ function departed({ listener, chain }: Round, tip: Block): Set<Txid> {
   const confirmations = listener.confirmationsToRecheck();
   // A block higher than we ever got is not gone: it is unknown, as after losing the headers to a lagging server.
   if (confirmations.some(({ height }) => height > chain.greatestHeight)) throw serverBehind(tip.height);
-  const gone = confirmations.filter(({ height, blockHash }) => !chain.contains({ height, hash: blockHash }));
+  // Nor is a settled block that we have not fetched; the next round does that.
+  const known = confirmations.filter(({ height }) => height >= chain.base || chain.holds(height));
+  const gone = known.filter(({ height, blockHash }) => !chain.contains({ height, hash: blockHash }));
   return new Set(gone.sort((a, b) => b.height - a.height).map(({ txid }) => txid));
 }
 
