@@ -42,6 +42,7 @@ export type {
   Retry,
   Route,
   SendOptions,
+  SettledForward,
 } from '../node/api.ts';
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';
