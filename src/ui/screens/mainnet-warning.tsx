@@ -17,8 +17,8 @@ export default function MainnetWarning() {
     <main className="alone">
       <Screen title="Before real bitcoin" parent={null}>
         <Notice tone="caution">
-          <strong>Leyden is unaudited.</strong> No independent expert has checked it, and a bug could lose everything in
-          the wallet.
+          <strong>Leyden is unaudited.</strong> No independent expert has checked it, it has been tested on private
+          networks only, and a bug could lose everything in the wallet.
         </Notice>
         <ul className="points">
           <li>

@@ -4,11 +4,12 @@ import { parseHostConfig } from './host-config.ts';
 import type { Platform } from './platform.ts';
 import { SandboxClient } from './sandbox-client.ts';
 
-const TIMEOUT_MS = 10_000;
+/** Generous, so that a host that is only slow is not taken for one that proposes nothing. */
+const TIMEOUT_MS = 20_000;
 
 /** Finds out what serves the app. Never rejects. A wallet that exists opens without it. */
 export async function askHost({ fetch, pageUrl }: Pick<Platform, 'fetch' | 'pageUrl'>): Promise<Host> {
-  const sandbox = await new SandboxClient(fetch).info().catch(() => undefined);
+  const sandbox = await new SandboxClient(fetch).info(TIMEOUT_MS).catch(() => undefined);
   if (sandbox) return { kind: 'sandbox' };
 
   const request: RequestInit = { cache: 'no-store', signal: AbortSignal.timeout(TIMEOUT_MS) };

@@ -31,8 +31,8 @@ const refusalReply = v.object({ code: v.string(), message: v.string() });
 export class SandboxClient {
   constructor(private readonly fetch: Fetch) {}
 
-  async info(): Promise<SandboxInfo> {
-    const { electrum, hub } = await this.#call('info', infoReply);
+  async info(timeoutMs = INFO_TIMEOUT_MS): Promise<SandboxInfo> {
+    const { electrum, hub } = await this.#call('info', infoReply, undefined, timeoutMs);
     return { hubId: hub.nodeId as NodeId, hubUrl: hub.ws, electrumUrl: electrum.ws };
   }
 
@@ -65,11 +65,16 @@ export class SandboxClient {
     return (await this.#call('pay', v.object({ status: v.string() }), body)).status === 'succeeded';
   }
 
-  async #call<Reply>(route: string, schema: v.GenericSchema<unknown, Reply>, body?: object): Promise<Reply> {
+  async #call<Reply>(
+    route: string,
+    schema: v.GenericSchema<unknown, Reply>,
+    body?: object,
+    timeoutMs = body ? ACTION_TIMEOUT_MS : INFO_TIMEOUT_MS,
+  ): Promise<Reply> {
     const request: RequestInit = body
       ? { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }
       : { cache: 'no-store' };
-    const signal = AbortSignal.timeout(body ? ACTION_TIMEOUT_MS : INFO_TIMEOUT_MS);
+    const signal = AbortSignal.timeout(timeoutMs);
     const reply: unknown = await this.fetch(`sandbox/${route}`, { ...request, signal })
       .then((response) => response.json())
       .catch(() => undefined);
