@@ -33,6 +33,8 @@ export type ErrorCode =
   | 'chainUnavailable'
   | 'chainInvalid'
   | 'broadcastRejected'
+  | 'backupConflict'
+  | 'backupUnreachable'
   | 'storageFailed'
   | 'storageDamaged'
   | 'storageOutOfStep'

@@ -1,6 +1,7 @@
 import type { Http } from '../../node/ports/http.ts';
+import { toUtf8 } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
-import { Writer } from '../../wire/cursor.ts';
+import { ANONYMOUS, readBounded } from './bounded.ts';
 
 export interface FetchHttpOptions {
   /** For the whole answer. 20 seconds by default. */
@@ -10,26 +11,7 @@ export interface FetchHttpOptions {
 /** Room for the largest picture that LNURL allows in its metadata, with escapes. */
 const MAX_BODY_BYTES = 256 * 1024;
 
-/** A server may not send us on to some other machine, such as one inside our own network. */
-const ANONYMOUS = {
-  cache: 'no-store',
-  credentials: 'omit',
-  referrerPolicy: 'no-referrer',
-  redirect: 'manual',
-} as const;
 const REDIRECTS = [301, 302, 303, 307, 308];
-
-/** Counts what arrives, after decompression: the headers may lie. `undefined` if it is too much. */
-async function readBounded({ body }: Response): Promise<string | undefined> {
-  if (!body) return '';
-  const reader = body.getReader();
-  const received = new Writer();
-  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-    if (received.length + chunk.value.length > MAX_BODY_BYTES) return undefined;
-    received.bytes(chunk.value);
-  }
-  return new TextDecoder().decode(received.finish());
-}
 
 /** The HTTP port on the platform's `fetch`. It asks any URL it is given: the wallet decides which those are. */
 export function fetchHttp({ timeoutMs = 20_000 }: FetchHttpOptions = {}): Http {
@@ -43,9 +25,9 @@ export function fetchHttp({ timeoutMs = 20_000 }: FetchHttpOptions = {}): Http {
       if (response.type === 'opaqueredirect' || REDIRECTS.includes(response.status)) {
         throw failed('sends requests on to another address, which Leyden does not follow. Ask for an invoice instead.');
       }
-      const body = await readBounded(response);
+      const body = await readBounded(response, MAX_BODY_BYTES);
       if (body === undefined) throw failed('sent an answer of over 256 KiB. Ask for an invoice instead.');
-      return { status: response.status, body };
+      return { status: response.status, body: toUtf8(body) };
     } catch (error) {
       if (error instanceof LeydenError) throw error;
       if (request.signal.aborted) throw failed('took too long to answer. Try again later.', error);
