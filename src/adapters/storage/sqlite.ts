@@ -48,7 +48,7 @@ export async function openSqliteStore(path: string): Promise<Store> {
   }
 }
 
-async function createIfMissing(path: string): Promise<void> {
+export async function createIfMissing(path: string): Promise<void> {
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });
   // Never opens a file that exists: closing it again would drop any lock that this process holds on it.
   await writeFile(path, '', { flag: 'wx', mode: 0o600 }).catch((error: NodeJS.ErrnoException) => {
@@ -82,7 +82,7 @@ function abandon(database: Database.Database): void {
   }
 }
 
-function openingFailure(path: string, cause: unknown): LeydenError {
+export function openingFailure(path: string, cause: unknown): LeydenError {
   const code = cause instanceof Error && 'code' in cause ? String(cause.code) : '';
   if (code.startsWith('SQLITE_BUSY')) {
     const message = `${path} is in use by another Leyden. Stop that one, or choose another data folder.`;
