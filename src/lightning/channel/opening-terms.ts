@@ -114,11 +114,17 @@ export const upfrontScriptOf = (
   features: Features,
 ): Uint8Array | undefined => (script?.length && supports(features, 'upfrontShutdownScript') ? script : undefined);
 
+/**
+ * BOLT 2 wants each reserve above the dust limit, so that a commitment always has an output. The funder's alone sees to
+ * that, so a funder may waive the other side's altogether, as liquidity providers do.
+ */
+export const isDustReserve = (reserve: Sat, dustLimit: Sat): boolean => reserve > 0n && reserve < dustLimit;
+
 /** Why we refuse the counterparty's half of the terms, if there is a reason. */
 export function proposalProblem(
   theirs: Proposal,
   ours: Proposal,
-  { amount, features }: { amount: Sat; features: Features },
+  { amount, features, funder }: { amount: Sat; features: Features; funder: Side },
   policy: ChannelPolicy,
 ): string | undefined {
   const { dustLimit, channelReserve, toSelfDelay, maxAcceptedHtlcs } = theirs;
@@ -126,7 +132,14 @@ export function proposalProblem(
   if (dustLimit < MIN_DUST_LIMIT || dustLimit > MAX_DUST_LIMIT) {
     return `a dust limit of ${dustLimit} sat is outside ${MIN_DUST_LIMIT} to ${MAX_DUST_LIMIT}`;
   }
-  if (channelReserve < ours.dustLimit || ours.channelReserve < dustLimit) return 'a reserve is below the dust limit';
+  const isTooSmall = (reserve: Sat, limit: Sat, keeper: Side) =>
+    keeper === funder ? reserve < limit : isDustReserve(reserve, limit);
+  if (
+    isTooSmall(channelReserve, ours.dustLimit, 'holder') ||
+    isTooSmall(ours.channelReserve, dustLimit, 'counterparty')
+  ) {
+    return 'a reserve is below the dust limit';
+  }
   if (channelReserve > amount / 10n) return `a reserve of ${channelReserve} sat is over a tenth of the channel`;
   if (toSelfDelay > policy.maxHolderDelay) return `a delay of ${toSelfDelay} blocks is over ${policy.maxHolderDelay}`;
   if (maxAcceptedHtlcs < 1 || maxAcceptedHtlcs > MAX_HTLCS)

@@ -3,7 +3,7 @@
  * there is a monitor, so a disconnection or a refusal simply ends the attempt.
  */
 import type { Outpoint, TxOutput } from '../../bitcoin/transaction.ts';
-import { type Msat, msat, type Sat, toMsat } from '../../values/amounts.ts';
+import { type Msat, msat, type Sat, sat, toMsat } from '../../values/amounts.ts';
 import type { BlockHash, ShortChannelId } from '../../values/ids.ts';
 import { type Features, supports } from '../../wire/features.ts';
 import type { AcceptChannel, FundingCreated, FundingSigned, OpenChannel } from '../../wire/messages/channel.ts';
@@ -25,6 +25,7 @@ import {
   channelTypeOf,
   firstCommitmentProblem,
   firstLedger,
+  isDustReserve,
   MAX_CHANNEL_AMOUNT,
   ourProposal,
   type Proposal,
@@ -100,16 +101,20 @@ export interface Wishes {
   readonly push?: Msat;
   readonly announce?: boolean;
   readonly zeroConf?: boolean;
+  readonly aliasOnly?: boolean;
+  readonly waiveReserve?: boolean;
 }
 
 export function proposeChannel(blank: Blank, wishes: Wishes, context: Context): Checked<Reply<Proposed>> {
-  const { amount, push = msat(0), announce = false, zeroConf = false } = wishes;
+  const { amount, push = msat(0), announce = false, zeroConf = false, aliasOnly = false } = wishes;
   const { policy, feerates } = context;
   const problem = amountProblem(amount, push, policy);
   if (problem) return violation(problem);
   if (zeroConf && !supports(blank.features, 'zeroConf')) return violation('the peer has no zero-conf channels');
+  if (aliasOnly && announce) return violation('a public channel cannot hide behind an alias');
+  if (aliasOnly && !supports(blank.features, 'scidAlias')) return violation('the peer has no aliases');
   const format = policy.anchors && supports(blank.features, 'anchors') ? 'anchors' : 'staticRemoteKey';
-  const type = { format, aliasOnly: false, zeroConf } as const;
+  const type = { format, aliasOnly, zeroConf } as const;
   const open: OpenChannel = {
     type: 'openChannel',
     chainHash: blank.chainHash,
@@ -119,6 +124,7 @@ export function proposeChannel(blank: Blank, wishes: Wishes, context: Context): 
     feerate: commitmentFeerate(format, feerates),
     channelFlags: announce ? ANNOUNCE_CHANNEL : 0,
     ...ourProposal({ ...blank, amount, type }, context),
+    ...(wishes.waiveReserve && { channelReserve: sat(0) }),
   };
   return { state: { kind: 'proposed', blank, type, open }, message: open };
 }
@@ -133,7 +139,8 @@ function agree(
   const amount = open.fundingAmount;
   const terms = termsOf(type.format, funder, ours, theirs);
   const ledger = firstLedger(funder, open);
-  const problem = proposalProblem(theirs, ours, { ...blank, amount }, policy) ?? firstCommitmentProblem(terms, ledger);
+  const problem =
+    proposalProblem(theirs, ours, { ...blank, amount, funder }, policy) ?? firstCommitmentProblem(terms, ledger);
   if (problem) return violation(problem);
   return {
     kind: 'agreed',
@@ -166,7 +173,7 @@ export function receiveOpen(blank: Blank, open: OpenChannel, context: Context): 
   if (!type) return violation('the channel type is missing, or not one that we support');
   if (type.aliasOnly && open.channelFlags & ANNOUNCE_CHANNEL)
     return violation('a public channel cannot hide behind an alias');
-  if (open.dustLimit > open.channelReserve) return violation('the reserve is below the dust limit');
+  if (isDustReserve(open.channelReserve, open.dustLimit)) return violation('the reserve is below the dust limit');
   const problem =
     amountProblem(open.fundingAmount, open.push, policy) ??
     feerateProblem(type.format, open.feerate, undefined, feerates);

@@ -46,6 +46,10 @@ export interface OpenChannelRequest {
   readonly announce?: boolean;
   /** Whether to use the channel before its funding confirms. The peer has to trust us, or the call rejects. */
   readonly zeroConf?: boolean;
+  /** Whether a private channel is to forward under its alias only, so that nobody can probe for its funding output. */
+  readonly aliasOnly?: boolean;
+  /** Whether the peer may spend all of its share. It then has nothing to lose by trying an old commitment. */
+  readonly waiveReserve?: boolean;
   /** For the funding transaction; the default is the chain source's estimate. */
   readonly feerate?: FeeratePerKw;
   /** Any 128-bit number of the caller's, repeated in details and events. Random by default. */
