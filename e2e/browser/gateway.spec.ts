@@ -17,6 +17,7 @@ const LEYDEN = fileURLToPath(new URL('../../dist/lib/cli/main.js', import.meta.u
 /** The built `leyden serve`. `stop` resolves to its exit code. */
 async function serve(flags, port = '0') {
   const child = spawn(process.execPath, [LEYDEN, 'serve', '--network', 'regtest', '--port', port, ...flags], {
+    env: { ...process.env, LEYDEN_DATA_DIR: test.info().outputPath('server') },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const exited = once(child, 'exit');

@@ -34,10 +34,10 @@ program
 
 const serve = program
   .command('serve')
-  .description('host the app and its gateway for a real network')
+  .description('host the app and its services for a real network')
   .addOption(networkOption())
   .addOption(portOption('port of the app').default(SERVE_PORT))
-  .addOption(dataDirOption('not used: the server stores nothing'))
+  .addOption(dataDirOption("where users' backups are kept (default: .leyden)"))
   .option('--host <address>', 'address to listen on', LOOPBACK)
   .action(async (options) => {
     const { runServe } = await import('./serve.ts');

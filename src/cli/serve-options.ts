@@ -1,5 +1,6 @@
 /** The flags of `leyden serve`, apart from its code so that `--help` loads no server. */
 import { InvalidArgumentError, type Option } from 'commander';
+import { DEFAULT_BACKUP_LIMITS } from '../server/backup/limits.ts';
 import { DEFAULT_LIMITS } from '../server/gateway/admission.ts';
 import { DEFAULT_PEER_PORTS } from '../server/gateway/ports.ts';
 import { option } from './defaults.ts';
@@ -23,6 +24,9 @@ export const serveOptions = (): Option[] => [
   list('--electrum <url>', 'Electrum server: tcp://, tls:// or wss://; repeat it for failover'),
   option('--snapshots <url>', 'Rapid Gossip Sync server for wallets to use'),
   option('--doh <url>', 'DNS over HTTPS server for wallets to use'),
+  option('--database <url>', 'PostgreSQL, which copies can share, in place of SQLite in the data folder'),
+  count('--backup-quota <bytes>', "of one user's backup").default(DEFAULT_BACKUP_LIMITS.bytesPerUser),
+  count('--backup-users <count>', 'who may keep a backup here').default(DEFAULT_BACKUP_LIMITS.users),
   option('--tls-cert <file>', 'certificate chain in PEM, to serve HTTPS'),
   option('--tls-key <file>', 'its private key in PEM'),
   count('--proxies <count>', 'reverse proxies in front, whose X-Forwarded-For is believed', 0).default(0),

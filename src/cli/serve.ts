@@ -1,13 +1,15 @@
 import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { NetworkName } from '../bitcoin/networks.ts';
 import type { TlsIdentity } from '../server/http-server.ts';
 import { type ServeOptions, startAppServer } from '../server/serve.ts';
 import { LeydenError, messageOf } from '../values/errors.ts';
+import { DATA_DIR } from './defaults.ts';
 import { readyUntilStopped } from './stop-signal.ts';
 
 /** The flags in `serve-options.ts`, as Commander names them. */
 export interface ServeCommand
-  extends Pick<ServeOptions, 'port' | 'host' | 'snapshots' | 'doh' | 'peerPorts' | 'proxies'> {
+  extends Pick<ServeOptions, 'port' | 'host' | 'snapshots' | 'doh' | 'peerPorts' | 'proxies' | 'database' | 'dataDir'> {
   readonly network?: NetworkName;
   readonly electrum?: string[];
   readonly allowTarget?: string[];
@@ -17,6 +19,8 @@ export interface ServeCommand
   readonly clientConnections: number;
   readonly clientDials: number;
   readonly clientRate: number;
+  readonly backupQuota: number;
+  readonly backupUsers: number;
 }
 
 async function tlsIdentity({ tlsCert, tlsKey }: ServeCommand): Promise<TlsIdentity | undefined> {
@@ -46,6 +50,9 @@ export async function runServe(command: ServeCommand): Promise<void> {
     doh: doh || undefined,
     peerPorts: peerPorts || undefined,
     proxies,
+    database: command.database || undefined,
+    dataDir: join(command.dataDir || DATA_DIR, network),
+    backupLimits: { bytesPerUser: command.backupQuota, users: command.backupUsers },
     allowTargets: command.allowTarget,
     tls: await tlsIdentity(command),
     limits: {

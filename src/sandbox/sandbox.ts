@@ -6,6 +6,8 @@ import { loadCrypto } from '../crypto/index.ts';
 import type { Log } from '../node/ports/environment.ts';
 import type { Socket } from '../node/ports/sockets.ts';
 import { appUrl, isLoopback } from '../server/addresses.ts';
+import { backupRoutes } from '../server/backup/routes.ts';
+import { openDatabase } from '../server/database/open.ts';
 import { gossipRoutes } from '../server/gossip-routes.ts';
 import { listenHttp, type Responder } from '../server/http-server.ts';
 import { BUILT_APP, staticApp } from '../server/static-app.ts';
@@ -34,7 +36,7 @@ export interface SandboxOptions {
 }
 
 export interface Sandbox extends SandboxNodes {
-  /** Of the app, and of the routes under `/sandbox` and `/gossip`. The Nostr relay is at `/relay`. */
+  /** Of the app, and of the routes under `/sandbox`, `/gossip` and `/vss`. The Nostr relay is at `/relay`. */
   readonly url: string;
   readonly chain: RegtestChain;
   /** Stops everything, and frees the ports and the folder. */
@@ -75,6 +77,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       ws: teardown.add(await listenWebSocket({ host, port: 0 }, toHub)).url,
       tcp: teardown.add(await listenTcp({ host, port: 0 }, toHub)).url,
     };
+    const database = teardown.add(await openDatabase({ dataDir }));
     const access = { loopback: isLoopback(host), log };
     const offer = shopOffer(network);
     respond = new Hono()
@@ -82,6 +85,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       .route('/', lnurlRoutes(network))
       .route('/sandbox', sandboxRoutes(network, { electrum, hub }, offer, access))
       .route('/gossip', gossipRoutes(nodes.hub.node.graph, { ...access, clock: Date, reuseSeconds: 0 }))
+      .route('/vss', await backupRoutes(database, { environment: systemEnvironment(log) }))
       .route('/', staticApp(appDir)).fetch;
     // Again, so that it closes first: no request may reach a node that has stopped.
     teardown.add(http);

@@ -36,6 +36,7 @@ test("it serves the app and its servers' addresses, and nothing of the sandbox",
     network: 'signet',
     electrum: ['/electrum', 'wss://electrum.example/', '/electrum/2'],
     gateway: '/',
+    backup: '/vss',
     snapshots: '/gossip/snapshot',
     doh: 'https://dns.example/dns-query',
   });

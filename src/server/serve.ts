@@ -1,4 +1,4 @@
-/** `leyden serve`: the app, what it needs to know about its network, and the gateway. It stores nothing. */
+/** `leyden serve`: the app, what it needs to know about its network, the gateway and the backup server. */
 import { Hono } from 'hono';
 import { systemEnvironment } from '../adapters/system-environment.ts';
 import type { NetworkName } from '../bitcoin/networks.ts';
@@ -6,13 +6,17 @@ import type { Log } from '../node/ports/environment.ts';
 import { LeydenError } from '../values/errors.ts';
 import { type HostConfig, parseHostConfig } from '../wallet/app/host-config.ts';
 import { appUrl } from './addresses.ts';
+import type { BackupLimits } from './backup/limits.ts';
+import { backupRoutes } from './backup/routes.ts';
+import type { Database } from './database/database.ts';
+import { type DatabaseOptions, openDatabase } from './database/open.ts';
 import { addressGuard } from './gateway/address-guard.ts';
 import { Gateway, type GatewayOptions } from './gateway/gateway.ts';
 import { listenHttp, type TlsIdentity } from './http-server.ts';
 import { refusal } from './json-api.ts';
 import { BUILT_APP, staticApp } from './static-app.ts';
 
-export interface ServeOptions extends Pick<GatewayOptions, 'peerPorts' | 'limits' | 'proxies'> {
+export interface ServeOptions extends DatabaseOptions, Pick<GatewayOptions, 'peerPorts' | 'limits' | 'proxies'> {
   readonly network: NetworkName;
   /** In the order in which wallets try them. The gateway carries `tcp://` and `tls://`; wallets dial `ws(s)://`. */
   readonly electrum: readonly string[];
@@ -22,6 +26,7 @@ export interface ServeOptions extends Pick<GatewayOptions, 'peerPorts' | 'limits
   readonly doh?: string;
   /** Private addresses and ranges at which peers may be dialled. */
   readonly allowTargets?: readonly string[];
+  readonly backupLimits?: BackupLimits;
   /** 0 takes any free port. */
   readonly port: number;
   /** Loopback by default. */
@@ -61,7 +66,7 @@ function electrumRoutes(urls: readonly string[]): { advertised: string[]; carrie
 function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[]): HostConfig {
   const vague = [snapshots, doh].find((url) => url !== undefined && !/^(https?:\/)?\//.test(url));
   if (vague !== undefined) throw invalid(`Give "${vague}" as an https:// URL, or as a path that your proxy serves.`);
-  const config = { network, electrum, gateway: '/', snapshots, doh };
+  const config = { network, electrum, gateway: '/', backup: '/vss', snapshots, doh };
   parseHostConfig(config, 'http://localhost/');
   return config;
 }
@@ -71,21 +76,38 @@ function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[
  * Rejects with `invalidArgument` for an option that it cannot use, and with `connectionFailed` for a port in use.
  */
 export async function startAppServer(options: ServeOptions): Promise<AppServer> {
-  const { port, host = '127.0.0.1', tls, appDir = BUILT_APP, peerPorts, limits, proxies } = options;
   const { advertised, carried } = electrumRoutes(options.electrum);
   const config = hostConfig(options, advertised);
+  const database = await openDatabase(options);
+  try {
+    return await listen(options, config, carried, database);
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}
+
+async function listen(
+  options: ServeOptions,
+  config: HostConfig,
+  carried: Map<string, URL>,
+  database: Database,
+): Promise<AppServer> {
+  const { port, host = '127.0.0.1', tls, appDir = BUILT_APP, peerPorts, limits, proxies } = options;
+  const environment = systemEnvironment(options.log);
   const gateway = new Gateway({
     electrum: carried,
     guard: addressGuard({ allow: options.allowTargets }),
     peerPorts,
     limits,
     proxies,
-    environment: systemEnvironment(options.log),
+    environment,
   });
   const uncached = { 'cache-control': 'no-store' };
   const routes = new Hono()
     .get('/config.json', (c) => c.json(config, 200, uncached))
     .get('/health', (c) => c.json({ status: 'ok', connections: gateway.connections }, 200, uncached))
+    .route('/vss', await backupRoutes(database, { environment, limits: options.backupLimits, proxies }))
     // Otherwise these would be taken for screens of the app.
     .all('/sandbox/*', (c) => refusal(c, 404, 'notFound', 'This is not the sandbox. Run "leyden sandbox" for that.'))
     .on('GET', ['/electrum/*', '/v1/*'], (c) => c.text('Connect with a WebSocket.\n', 426, { upgrade: 'websocket' }))
@@ -98,9 +120,10 @@ export async function startAppServer(options: ServeOptions): Promise<AppServer> 
   return {
     url: appUrl(host, http.port, tls ? 'https' : 'http'),
     gateway,
-    close() {
+    async close() {
       gateway.close();
-      return http.close();
+      await http.close();
+      await database.close();
     },
   };
 }

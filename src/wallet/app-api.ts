@@ -67,6 +67,8 @@ export interface Servers {
   readonly snapshots?: string;
   /** A DNS over HTTPS server, for names. */
   readonly doh?: string;
+  /** A VSS server, for the encrypted backup. */
+  readonly backup?: string;
 }
 
 export interface NetworkServers {

@@ -15,6 +15,7 @@ const hostConfig = v.object({
   gateway: v.optional(v.string()),
   snapshots: v.optional(v.string()),
   doh: v.optional(v.string()),
+  backup: v.optional(v.string()),
 });
 
 /** Makes every URL absolute, and a WebSocket's where one is needed. Throws `invalidArgument`. */
@@ -24,7 +25,7 @@ export function parseHostConfig(json: unknown, pageUrl: string): HostConfig {
     const field = v.getDotPath(parsed.issues[0]) ?? 'network';
     throw new LeydenError('invalidArgument', `Its field "${field}" is missing or wrong.`);
   }
-  const { network, electrum, gateway, snapshots, doh } = parsed.output;
+  const { network, electrum, gateway, snapshots, doh, backup } = parsed.output;
   const absolute = (url: string) => (URL.canParse(url, pageUrl) ? new URL(url, pageUrl).href : url);
   const webSocket = (url: string) => absolute(url).replace(/^http/, 'ws');
   const servers = {
@@ -32,6 +33,7 @@ export function parseHostConfig(json: unknown, pageUrl: string): HostConfig {
     gateway: gateway && webSocket(gateway),
     snapshots: snapshots && absolute(snapshots),
     doh: doh && absolute(doh),
+    backup: backup && absolute(backup),
   };
   return { network, ...readServers(servers, pageUrl) };
 }

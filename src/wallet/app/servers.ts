@@ -12,6 +12,7 @@ const KINDS = {
   gateway: { name: 'gateway', scheme: 'ws', example: 'wss://example.com', takesQuery: false },
   snapshots: { name: 'gossip server', scheme: 'http', example: 'https://example.com/snapshot', takesQuery: false },
   doh: { name: 'DNS server', scheme: 'http', example: 'https://example.com/dns-query', takesQuery: true },
+  backup: { name: 'backup server', scheme: 'http', example: 'https://example.com/vss', takesQuery: false },
 } as const;
 
 /**
@@ -32,6 +33,7 @@ export function readServers(typed: Servers, pageUrl: string): Servers {
     gateway: read('gateway', typed.gateway),
     snapshots: read('snapshots', typed.snapshots),
     doh: read('doh', typed.doh),
+    backup: read('backup', typed.backup),
   };
 }
 
