@@ -11,7 +11,9 @@ export const port = v.pipe(whole, v.maxValue(65535, 'a number from 0 to 65535'))
 export const listOf = <Item extends v.GenericSchema>(item: Item) => v.array(item, 'a list in square brackets');
 
 /** Every entry may be left out. An unknown one is refused, since it is most likely a misspelt one. */
-export const table = <Entries extends v.ObjectEntries>(entries: Entries) =>
+export const table = <Entries extends v.ObjectEntries>(
+  entries: Entries,
+): v.SchemaWithPartial<v.StrictObjectSchema<Entries, 'a table of settings'>, undefined> =>
   v.partial(v.strictObject(entries, 'a table of settings'));
 
 export function urlWith(...schemes: string[]) {
