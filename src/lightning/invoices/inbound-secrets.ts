@@ -9,13 +9,17 @@
  *
  *     nonce    = HMAC(node key, label || payment hash || terms), cut to 16 bytes
  *
+ * The invoice for a just-in-time channel also has the agreed fee among its terms, and its nonce names who may take that:
+ *
+ *     nonce    = salt (12 bytes) || HMAC(node key, label || salt || provider's node id), cut to 4 bytes
+ *
  * Invoices outlive releases, so the labels and the layout of a method must never change.
  */
 import { chacha20, hmacSha256, sha256 } from '../../crypto/index.ts';
-import { type Msat, msat } from '../../values/amounts.ts';
+import { greatest, type Msat, msat } from '../../values/amounts.ts';
 import { concatBytes, equalBytes, fromHex, fromUtf8, toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
-import type { PaymentHash } from '../../values/ids.ts';
+import type { NodeId, PaymentHash } from '../../values/ids.ts';
 import { decode, encode, struct, u16, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat } from '../../wire/fields.ts';
 
@@ -27,15 +31,23 @@ const ZERO_NONCE = new Uint8Array(12);
 
 const DERIVED_PREIMAGE = 0;
 const CALLERS_HASH = 1;
+const JIT_FIXED_AMOUNT = 2;
+const JIT_OPEN_AMOUNT = 3;
+const SALT_LENGTH = 12;
 /** A minimum of zero leaves the amount to the payer. */
 const termsCodec = struct({ method: u16, minAmount: amountMsat, expiresAt: u48 });
 const holdTermsCodec = struct({ method: u16, minAmount: amountMsat, expiresAtSecond: u32, holdBlocks: u16 });
+/** `size` is the amount, which leaves the fee nothing to depend on; or, if the amount is open, the fee's proportion. */
+const jitTermsCodec = struct({ method: u16, size: u48, minFee: u32, expiresAtSecond: u32 });
 
 /** BOLT 4 lets a payer blur the amount by paying up to this many times it, and has us refuse more as a mistake. */
 const MAX_OVERPAYMENT = 2n;
 
-const derive = (nodeKey: Uint8Array, label: 'cipher' | 'preimage' | 'hold', ...data: Uint8Array[]): Uint8Array =>
-  hmacSha256(nodeKey, concatBytes(fromUtf8(`leyden/inbound/${label}\0`), ...data));
+const derive = (
+  nodeKey: Uint8Array,
+  label: 'cipher' | 'preimage' | 'hold' | 'provider',
+  ...data: Uint8Array[]
+): Uint8Array => hmacSha256(nodeKey, concatBytes(fromUtf8(`leyden/inbound/${label}\0`), ...data));
 
 /** Encrypts and decrypts alike. */
 const cipher = (nodeKey: Uint8Array, nonce: Uint8Array, terms: Uint8Array): Uint8Array =>
@@ -43,6 +55,9 @@ const cipher = (nodeKey: Uint8Array, nonce: Uint8Array, terms: Uint8Array): Uint
 
 const holdNonce = (nodeKey: Uint8Array, paymentHash: PaymentHash, terms: Uint8Array): Uint8Array =>
   derive(nodeKey, 'hold', fromHex(paymentHash), terms).subarray(0, NONCE_LENGTH);
+
+const jitNonce = (nodeKey: Uint8Array, salt: Uint8Array, provider: NodeId): Uint8Array =>
+  concatBytes(salt, derive(nodeKey, 'provider', salt, fromHex(provider))).subarray(0, NONCE_LENGTH);
 
 export interface InboundTerms {
   /** Leave out to let the payer choose. */
@@ -64,13 +79,52 @@ export function createInboundPayment(nodeKey: Uint8Array, entropy: Uint8Array, t
   }
   const { minAmount = msat(0), expiresAt } = terms;
   const nonce = sha256(entropy).subarray(0, NONCE_LENGTH);
-  const plain = encode(termsCodec, { method: DERIVED_PREIMAGE, minAmount, expiresAt });
+  return seal(nodeKey, nonce, encode(termsCodec, { method: DERIVED_PREIMAGE, minAmount, expiresAt }));
+}
+
+function seal(nodeKey: Uint8Array, nonce: Uint8Array, plain: Uint8Array): InboundPayment {
   const preimage = derive(nodeKey, 'preimage', nonce, plain);
   return {
     paymentHash: toHex(sha256(preimage)) as PaymentHash,
     paymentSecret: concatBytes(nonce, cipher(nodeKey, nonce, plain)),
     preimage,
   };
+}
+
+/** What one peer may keep of a payment for opening a channel: the proportion, rounded up, and at least `minFee`. */
+export interface AgreedFee {
+  readonly provider: NodeId;
+  readonly minFee: Msat;
+  /** In millionths. */
+  readonly proportional: number;
+}
+
+const feeOn = (amount: Msat, minFee: bigint, proportional: number): Msat =>
+  greatest(msat(minFee), msat((amount * BigInt(proportional) + 999_999n) / 1_000_000n));
+
+/**
+ * As `createInboundPayment`, for a payment from which `fee` may be deducted. The expiry is rounded down to a whole
+ * second. Throws `invalidAmount` for over 2,814 bitcoin, or a fee of over 0.042.
+ */
+export function createJitPayment(
+  nodeKey: Uint8Array,
+  entropy: Uint8Array,
+  { minAmount, expiresAt }: InboundTerms,
+  { provider, minFee, proportional }: AgreedFee,
+): InboundPayment {
+  const [method, size, fee] = minAmount
+    ? [JIT_FIXED_AMOUNT, Number(minAmount), feeOn(minAmount, minFee, proportional)]
+    : [JIT_OPEN_AMOUNT, proportional, minFee];
+  if (size >= 2 ** 48 || fee >= 2 ** 32) {
+    throw new LeydenError('invalidAmount', 'That amount, or its fee, is too large for a just-in-time channel.');
+  }
+  const plain = encode(jitTermsCodec, {
+    method,
+    size,
+    minFee: Number(fee),
+    expiresAtSecond: Math.floor(expiresAt / 1000),
+  });
+  return seal(nodeKey, jitNonce(nodeKey, sha256(entropy).subarray(0, SALT_LENGTH), provider), plain);
 }
 
 export interface HoldTerms extends InboundTerms {
@@ -94,10 +148,14 @@ export interface InboundAttempt {
   readonly totalAmount: Msat;
   /** Milliseconds since the epoch. */
   readonly now: number;
+  /** The peer that offers the HTLC. */
+  readonly from?: NodeId;
 }
 
 type Match =
-  { readonly kind: 'accepted'; readonly preimage: Uint8Array } | { readonly kind: 'held'; readonly holdBlocks: number };
+  /** `allowedFee` is what this peer may keep of all parts together. */
+  | { readonly kind: 'accepted'; readonly preimage: Uint8Array; readonly allowedFee?: Msat }
+  | { readonly kind: 'held'; readonly holdBlocks: number };
 
 export type InboundVerdict =
   | Match
@@ -107,7 +165,7 @@ export type InboundVerdict =
 /** The terms in a secret, if we made it for this hash. */
 function openSecret(
   nodeKey: Uint8Array,
-  { paymentHash, paymentSecret }: InboundAttempt,
+  { paymentHash, paymentSecret, totalAmount, from }: InboundAttempt,
 ): (Required<InboundTerms> & { readonly match: Match }) | undefined {
   if (paymentSecret.length !== SECRET_LENGTH) return undefined;
   const nonce = paymentSecret.subarray(0, NONCE_LENGTH);
@@ -119,8 +177,19 @@ function openSecret(
     return { minAmount, expiresAt: expiresAtSecond * 1000, match: { kind: 'held', holdBlocks } };
   }
   const preimage = derive(nodeKey, 'preimage', nonce, plain);
-  const isOurs = equalBytes(sha256(preimage), fromHex(paymentHash)) && terms.method === DERIVED_PREIMAGE;
-  return isOurs ? { ...terms, match: { kind: 'accepted', preimage } } : undefined;
+  if (!equalBytes(sha256(preimage), fromHex(paymentHash))) return undefined;
+  if (terms.method === DERIVED_PREIMAGE) return { ...terms, match: { kind: 'accepted', preimage } };
+  if (terms.method !== JIT_FIXED_AMOUNT && terms.method !== JIT_OPEN_AMOUNT) return undefined;
+
+  const { size, minFee, expiresAtSecond } = decode(jitTermsCodec, plain);
+  const isFixed = terms.method === JIT_FIXED_AMOUNT;
+  const isProvider = from !== undefined && equalBytes(nonce, jitNonce(nodeKey, nonce.subarray(0, SALT_LENGTH), from));
+  const allowedFee = feeOn(totalAmount, BigInt(minFee), isFixed ? 0 : size);
+  return {
+    minAmount: msat(isFixed ? size : 0),
+    expiresAt: expiresAtSecond * 1000,
+    match: { kind: 'accepted', preimage, ...(isProvider && { allowedFee }) },
+  };
 }
 
 /** Whether a payment meets the terms of an invoice of ours. It cannot know if that invoice was paid before. */

@@ -1,5 +1,6 @@
 /** What the payee checks of one HTLC, before it joins a set: BOLT 4's final node, and bLIP 3's keysend. */
-import type { PaymentHash } from '../../values/ids.ts';
+import { type Msat, msat } from '../../values/amounts.ts';
+import type { NodeId, PaymentHash } from '../../values/ids.ts';
 import { FAIL_BACK_BUFFER } from '../deadlines.ts';
 import { finalHopFailure, unknownPayment } from '../forwarding/checks.ts';
 import type { IncomingHtlc } from '../forwarding/htlc-source.ts';
@@ -20,6 +21,10 @@ export interface FinalHtlc {
   readonly payload: FinalPayload;
   /** Whether the peer staked its reputation on a quick answer. */
   readonly accountable?: boolean;
+  /** What the peer says that it kept of the payment (bLIP 25). */
+  readonly skimmedFee?: Msat;
+  /** That peer. */
+  readonly from?: NodeId;
 }
 
 export interface Payee {
@@ -37,11 +42,11 @@ function paymentDataOf({ paymentData, viaPath }: FinalPayload, { invoiceKey }: P
 }
 
 /**
- * The part that an HTLC is, or the failure to answer it with. A fee that the last node skimmed off counts as any other
- * shortfall. `now` is in milliseconds since the epoch.
+ * The part that an HTLC is, or the failure to answer it with. The last node may have skimmed off a fee only if the
+ * invoice grants it one. `now` is in milliseconds since the epoch.
  */
 export function examine(
-  { htlc, paymentHash, payload, accountable }: FinalHtlc,
+  { htlc, paymentHash, payload, accountable, skimmedFee = msat(0), from }: FinalHtlc,
   payee: Payee,
   { height, now }: { readonly height: number; readonly now: number },
 ): Arrival | Failure {
@@ -50,7 +55,14 @@ export function examine(
   const keysendPreimage = payload.customRecords?.find(({ type }) => type === KEYSEND_RECORD)?.value;
   const customRecords = payload.customRecords?.filter(({ type }) => type !== KEYSEND_RECORD);
   const unknownRecords = customRecords?.filter(({ type }) => !payee.knownCustomRecords.includes(type));
-  const failure = finalHopFailure(htlc, { ...payload, customRecords: unknownRecords }, height);
+  const verdict =
+    paymentData && !keysendPreimage
+      ? verifyInboundPayment(payee.invoiceKey, { paymentHash, ...paymentData, now, from })
+      : undefined;
+  const allowedFee = verdict?.kind === 'accepted' ? verdict.allowedFee : undefined;
+  if (skimmedFee > (allowedFee ?? 0n)) return { kind: 'finalIncorrectHtlcAmount', amount: htlc.amount };
+  const owed = msat(amount > skimmedFee ? amount - skimmedFee : 0n);
+  const failure = finalHopFailure(htlc, { ...payload, amount: owed, customRecords: unknownRecords }, height);
   if (failure) return failure;
 
   const unknown = unknownPayment(htlc, height);
@@ -58,15 +70,14 @@ export function examine(
     htlc,
     amount,
     preimage,
+    ...(skimmedFee > 0n && { allowedFee }),
     terms: { paymentHash, purpose, totalAmount: amount, ...paymentData, ...(metadata && { metadata }), customRecords },
   });
   if (keysendPreimage) {
     const fits = keysendPreimage.length === PREIMAGE_LENGTH && paymentHashOf(keysendPreimage) === paymentHash;
     return payee.acceptKeysend && fits ? arrival('keysend', keysendPreimage) : unknown;
   }
-  if (!paymentData) return unknown;
-  const verdict = verifyInboundPayment(payee.invoiceKey, { paymentHash, ...paymentData, now });
-  if (verdict.kind === 'refused') return unknown;
+  if (!verdict || verdict.kind === 'refused') return unknown;
   if (verdict.kind === 'accepted') return arrival('invoice', verdict.preimage);
   // A hold invoice promises no quick answer, so holding such an HTLC would ruin our name with the peer.
   if (accountable) return unknown;

@@ -1,5 +1,5 @@
 /** BOLT 4, "Basic Multi-Part Payments": the HTLCs of one payment to us, which are claimed together or not at all. */
-import { type Msat, total } from '../../values/amounts.ts';
+import { type Msat, msat, total } from '../../values/amounts.ts';
 import { equalBytes } from '../../values/bytes.ts';
 import type { PaymentHash } from '../../values/ids.ts';
 import type { TlvRecord } from '../../wire/tlv.ts';
@@ -34,7 +34,7 @@ export interface SetTerms {
 
 export interface Part {
   readonly htlc: IncomingHtlc;
-  /** What the payer meant it to deliver. The last node on the way could make the HTLC itself larger. */
+  /** What the payer meant it to deliver. The last node on the way could make the HTLC itself larger, or by agreement smaller. */
   readonly amount: Msat;
 }
 
@@ -43,6 +43,8 @@ export interface Arrival extends Part {
   readonly terms: SetTerms;
   /** Absent for a hold invoice. Each part brings it anew, so no set needs to keep it. */
   readonly preimage?: Uint8Array;
+  /** For a part that was skimmed: the most that may be missing from all parts together. */
+  readonly allowedFee?: Msat;
 }
 
 /** Waits for more parts; or, if it is complete, for the user's decision on a hold invoice. */
@@ -91,6 +93,10 @@ export const isComplete = ({ parts, totalAmount }: HtlcSet): boolean => total(pa
 
 /** What claiming the set adds to our balance. */
 export const amountOf = ({ parts }: HtlcSet): Msat => total(parts.map(({ htlc }) => htlc));
+
+/** What the last node kept of the parts, as its fee for a new channel. */
+export const deductedFrom = ({ parts }: HtlcSet): Msat =>
+  msat(parts.reduce((sum, { amount, htlc }) => (amount > htlc.amount ? sum + amount - htlc.amount : sum), 0n));
 
 /** The first height at which the set can no longer be claimed, and is failed. */
 export const claimDeadline = ({ parts }: HtlcSet): number =>
@@ -145,7 +151,7 @@ function withPart({ customRecords = [], ...set }: HtlcSet, { htlc, amount, terms
 
 /** `before` is the set that waits under the same payment hash. The caller has checked that this is not paid yet. */
 export function addPart(before: HtlcSet | undefined, arrival: Arrival, context: SetContext): SetStep {
-  const { htlc, terms, preimage } = arrival;
+  const { htlc, terms, preimage, allowedFee } = arrival;
   const { height, now } = context;
   // A part with another secret may be someone else's, and must not be able to spoil the set.
   const isOutsider =
@@ -155,7 +161,8 @@ export function addPart(before: HtlcSet | undefined, arrival: Arrival, context: 
   }
 
   const set = withPart(before ?? { ...terms, parts: [], startedAt: now }, arrival);
-  if ((before && !agree(before, terms)) || obstacle(set, context)) {
+  const isOvercharged = allowedFee !== undefined && deductedFrom(set) > allowedFee;
+  if ((before && !agree(before, terms)) || isOvercharged || obstacle(set, context)) {
     return refuseAll(set, 'incorrectOrUnknownPaymentDetails', height);
   }
   if (isComplete(set)) return preimage ? claim(set, preimage) : { state: set, effects: [{ kind: 'held', set }] };

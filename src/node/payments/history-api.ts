@@ -29,6 +29,8 @@ export interface Payment {
   readonly amount: Msat;
   /** What the sender pays on top; zero for a received or a failed payment. */
   readonly fee: Msat;
+  /** What a liquidity provider kept of a received payment, for a new channel. It is not part of `amount`. */
+  readonly channelFee?: Msat;
   /** Milliseconds since the epoch. */
   readonly createdAt: number;
   /** Other people's text, for a sent payment. */

@@ -5,7 +5,12 @@ import { confirmationsOf } from '../../lightning/channel/lock-in.ts';
 import { isReady, type LiveChannel } from '../../lightning/channel/state.ts';
 import { MAX_CLTV_DISTANCE, MIN_FINAL_CLTV_DELTA } from '../../lightning/deadlines.ts';
 import { encodeInvoice } from '../../lightning/invoices/encode.ts';
-import { createHoldSecret, createInboundPayment, type InboundTerms } from '../../lightning/invoices/inbound-secrets.ts';
+import {
+  createHoldSecret,
+  createInboundPayment,
+  createJitPayment,
+  type InboundTerms,
+} from '../../lightning/invoices/inbound-secrets.ts';
 import { DEFAULT_EXPIRY_SECONDS, type InvoiceFields } from '../../lightning/invoices/invoice.ts';
 import { chooseEntrances, chooseHints, type Entrance } from '../../lightning/receiving/hints.ts';
 import { createPathId, type InvoiceContext } from '../../lightning/receiving/path-id.ts';
@@ -13,13 +18,13 @@ import { inboundPaymentId } from '../../lightning/receiving/payment-id.ts';
 import { type PathEntrance, paymentPath } from '../../lightning/receiving/payment-paths.ts';
 import type { Phantom } from '../../lightning/receiving/phantom.ts';
 import type { RouteHint } from '../../lightning/routing/hints.ts';
-import { MAX_MONEY, type Msat, toMsat } from '../../values/amounts.ts';
+import { MAX_MONEY, type Msat, msat, toMsat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { PaymentHash, PaymentId } from '../../values/ids.ts';
 import { featureSet, supports } from '../../wire/features.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { Services } from '../services.ts';
-import type { CreatedInvoice, HoldInvoiceRequest, InvoiceRequest } from './receiving-api.ts';
+import type { CreatedInvoice, HoldInvoiceRequest, InvoiceRequest, JitInvoiceRequest } from './receiving-api.ts';
 
 const MAX_EXPIRY_SECONDS = 365 * 24 * 3600;
 const DEFAULT_HOLD_BLOCKS = 72;
@@ -27,12 +32,15 @@ const DEFAULT_HOLD_BLOCKS = 72;
 const MAX_HOLD_BLOCKS = MAX_CLTV_DISTANCE / 2;
 /** A channel is announced at six confirmations. Six more give the news an hour to reach every payer. */
 const WELL_KNOWN_DEPTH = 12;
+/** bLIP 52: blocks may be found while the provider collects the parts and opens the channel. */
+const JIT_EXTRA_BLOCKS = 2;
 
 const IN_ONE_PART = featureSet({ varOnion: 'required', paymentSecret: 'required' });
 const IN_PARTS = IN_ONE_PART | featureSet({ basicMpp: 'optional' });
 
-/** The fields in which a hold invoice differs from an ordinary one. */
-type Lock = Pick<InvoiceFields, 'paymentHash' | 'paymentSecret' | 'minFinalCltvExpiryDelta' | 'accountable'>;
+/** The fields in which the kinds of invoice differ. */
+type Lock = Pick<InvoiceFields, 'paymentHash' | 'paymentSecret' | 'minFinalCltvExpiryDelta' | 'accountable'> &
+  Partial<Pick<InvoiceFields, 'features'>>;
 
 export interface BlindedInvoiceRequest {
   readonly amount: Msat;
@@ -99,6 +107,28 @@ export class Invoicing {
     });
   }
 
+  /** It is not `accountable`: the provider may hold the payment while it wakes us. */
+  createJit({ fee, shortChannelId, cltvExpiryDelta, ...request }: JitInvoiceRequest): CreatedInvoice {
+    const hop = {
+      nodeId: fee.provider,
+      shortChannelId,
+      feeBase: msat(0),
+      feeProportionalMillionths: 0,
+      cltvExpiryDelta,
+    };
+    return this.#issue({ ...request, routeHints: [[hop]] }, (invoiceKey, terms) => {
+      const entropy = this.services.environment.entropy(32);
+      const { paymentHash, paymentSecret } = createJitPayment(invoiceKey, entropy, terms, fee);
+      return {
+        paymentHash,
+        paymentSecret,
+        minFinalCltvExpiryDelta: MIN_FINAL_CLTV_DELTA + JIT_EXTRA_BLOCKS,
+        // Without an amount, the provider could not tell when it has all the parts.
+        features: request.amount === undefined ? IN_ONE_PART : IN_PARTS,
+      };
+    });
+  }
+
   createHold({ paymentHash, holdBlocks = DEFAULT_HOLD_BLOCKS, ...request }: HoldInvoiceRequest): CreatedInvoice {
     checkPaymentHash(paymentHash);
     if (!Number.isInteger(holdBlocks) || holdBlocks < 1 || holdBlocks > MAX_HOLD_BLOCKS) {
@@ -160,7 +190,7 @@ export class Invoicing {
       expirySeconds,
       routeHints: phantomHints ?? routeHints ?? this.#hints(amount),
       // Parts that reached different nodes of a phantom could never be put together.
-      features: phantomHints ? IN_ONE_PART : IN_PARTS,
+      features: lock.features ?? (phantomHints ? IN_ONE_PART : IN_PARTS),
     };
     const { paymentHash } = lock;
     const paymentId = inboundPaymentId({ purpose: 'invoice', paymentHash });

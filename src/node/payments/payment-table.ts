@@ -23,6 +23,7 @@ const paymentFields = {
   failure: [21, text, 'optional'],
   offer: [41, text, 'optional'],
   context: [43, storedInvoiceContext, 'optional'],
+  channelFee: [45, amountMsat, 'optional'],
 } as const;
 
 /** The history of payments sent and received, by id. It is never loaded whole. */

@@ -1,7 +1,8 @@
+import type { AgreedFee } from '../../lightning/invoices/inbound-secrets.ts';
 import type { PayeeFailure } from '../../lightning/receiving/htlc-set.ts';
 import type { RouteHint } from '../../lightning/routing/hints.ts';
 import type { Msat } from '../../values/amounts.ts';
-import type { PaymentHash, PaymentId } from '../../values/ids.ts';
+import type { PaymentHash, PaymentId, ShortChannelId } from '../../values/ids.ts';
 import type { Payment } from './history-api.ts';
 import type { Receiving } from './receiving.ts';
 
@@ -10,6 +11,8 @@ export type { PayeeFailure };
 export interface ReceivingApi {
   /** Nothing is stored until it is paid, and then `paymentReceived` follows. */
   createInvoice(request: InvoiceRequest): CreatedInvoice;
+  /** An invoice to be paid through a channel that a provider will open for it, and from which it may keep its fee. */
+  createJitInvoice(request: JitInvoiceRequest): CreatedInvoice;
   /** An invoice whose payment is not taken at once: `paymentClaimable` asks you to claim it or to fail it. */
   createHoldInvoice(request: HoldInvoiceRequest): CreatedInvoice;
   /**
@@ -41,6 +44,13 @@ export interface InvoiceRequest {
   readonly phantomHints?: readonly RouteHint[];
 }
 
+export interface JitInvoiceRequest extends Omit<InvoiceRequest, 'routeHints' | 'phantomHints'> {
+  readonly fee: AgreedFee;
+  /** These two are the provider's answer to `lsps2.buy`. */
+  readonly shortChannelId: ShortChannelId;
+  readonly cltvExpiryDelta: number;
+}
+
 export interface HoldInvoiceRequest extends InvoiceRequest {
   /** Never use one twice: after the first claim, every node on that payment's route knows the preimage. */
   readonly paymentHash: PaymentHash;
@@ -59,6 +69,7 @@ export interface CreatedInvoice {
 
 export const receivingApi = (receiving: Receiving): ReceivingApi => ({
   createInvoice: (request) => receiving.invoicing.create(request),
+  createJitInvoice: (request) => receiving.invoicing.createJit(request),
   createHoldInvoice: (request) => receiving.invoicing.createHold(request),
   claimHeldPayment: (preimage) => receiving.claimHeld(preimage),
   failHeldPayment: (paymentHash, failure) => receiving.failHeld(paymentHash, failure),

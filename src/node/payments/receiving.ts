@@ -11,6 +11,7 @@ import {
   claimDeadline,
   claimHeld,
   claimRefused,
+  deductedFrom,
   failHeld,
   type HtlcSet,
   isComplete,
@@ -80,11 +81,11 @@ export class Receiving implements ChainObserver {
     for (const cancel of this.#timers.values()) cancel();
   }
 
-  received(htlc: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload, { accountable }: Signals): void {
+  received(htlc: IncomingHtlc, paymentHash: PaymentHash, payload: FinalPayload, signals: Signals): void {
     const { keys, config } = this.services;
     const { acceptKeysend, knownCustomRecords } = config;
     this.#take(
-      { htlc, paymentHash, payload, accountable },
+      { htlc, paymentHash, payload, ...signals, from: this.channels.get(htlc.channelId)?.channel.nodeId },
       { invoiceKey: keys.invoiceKey, acceptKeysend, knownCustomRecords },
     );
   }
@@ -222,7 +223,16 @@ export class Receiving implements ChainObserver {
     const amount = amountOf(set);
     const about = { paymentId: id, paymentHash };
     const delivered = { ...about, amount, ...(metadata && { metadata }), ...(customRecords && { customRecords }) };
-    const payment = { id, direction: 'received', paymentHash, amount, fee: msat(0), createdAt: set.startedAt } as const;
+    const channelFee = deductedFrom(set);
+    const payment = {
+      id,
+      direction: 'received',
+      paymentHash,
+      amount,
+      fee: msat(0),
+      ...(channelFee > 0n && { channelFee }),
+      createdAt: set.startedAt,
+    } as const;
     // A hold invoice whose payment went back can be paid again, and that is no repeat of the earlier events.
     const { htlc: first } = present(parts[0], 'the first part');
     const attempt = `${id}/${first.channelId}/${first.id}`;
