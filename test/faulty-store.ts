@@ -23,6 +23,7 @@ export function faultyStore(history = []) {
     copy: (keep = (_write) => true) => faultyStore(batches.map((writes) => writes.filter(keep))),
     get: (namespace, key) => ready.then(() => inner.get(namespace, key)),
     list: (namespace, page) => ready.then(() => inner.list(namespace, page)),
+    namespaces: () => ready.then(() => inner.namespaces()),
     async commit(writes) {
       await ready;
       if (held) await new Promise((resume) => held.push(resume));

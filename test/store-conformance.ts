@@ -27,6 +27,13 @@ export function storeConformance(open: (name: string) => Promise<Store>, { close
     expect(await store.list('a', { limit: 1 })).toStrictEqual({ items: [] });
   });
 
+  test('names each namespace that holds a key, once', async () => {
+    expect(await store.namespaces()).toEqual([]);
+    await store.commit([put('x'), put('y'), put('x', 0, 'a/"b"'), put('x', 0, 'c'), put('x', 0, 'd')]);
+    await store.commit([remove('x', 'c')]);
+    expect((await store.namespaces()).sort()).toEqual(['a', 'a/"b"', 'd']);
+  });
+
   test('pages newest first, with no token on a last page that is exactly full', async () => {
     await store.commit([put('m'), put('z'), put('other', 0, 'b')]);
     await store.commit([put('b'), put('y')]);

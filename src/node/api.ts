@@ -20,6 +20,7 @@ import type { ChainSource } from './ports/chain.ts';
 import type { ProofSource } from './ports/dns.ts';
 import type { Cancel, Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
+import type { Replica } from './ports/replica.ts';
 import type { SnapshotSource } from './ports/snapshots.ts';
 import type { Dial } from './ports/sockets.ts';
 import type { Store } from './ports/store.ts';
@@ -42,6 +43,8 @@ export interface NodeOptions {
   readonly seed: Uint8Array;
   /** The node uses the namespaces that begin with `node/` and `graph/`, and leaves the store open when it stops. */
   readonly store: Store;
+  /** The copy of `store` that channels wait for. `openWallet` makes one from its option `backup`. */
+  readonly replica?: Replica;
   readonly chain: ChainSource;
   readonly funds: OnchainFunds;
   readonly dial: Dial;

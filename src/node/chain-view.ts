@@ -91,10 +91,17 @@ export class ChainView implements ChainListener {
 
   /** Sends transactions once the present turn is stored. Whoever needs them confirmed has to repeat this. */
   broadcast(...transactions: Transaction[]): void {
-    this.journal.release(() => {
-      this.source.broadcast(transactions).catch((error: unknown) => {
-        this.environment.log('info', `${transactions.map(txidOf).join(' and ')} did not go out. ${messageOf(error)}`);
-      });
+    this.journal.release(() => this.#send(transactions));
+  }
+
+  /** For a transaction that puts money where only the stored state can find it. It may be unwanted by the time. */
+  broadcastOnceCopied(tx: Transaction, isWanted: () => boolean): void {
+    this.journal.releaseOnceCopied(() => isWanted() && this.#send([tx]));
+  }
+
+  #send(transactions: Transaction[]): void {
+    this.source.broadcast(transactions).catch((error: unknown) => {
+      this.environment.log('info', `${transactions.map(txidOf).join(' and ')} did not go out. ${messageOf(error)}`);
     });
   }
 

@@ -2,6 +2,7 @@ import { LeydenError, messageOf } from '../values/errors.ts';
 import { type Codec, encode } from '../wire/codec.ts';
 import { decodeStored } from '../wire/record.ts';
 import type { Environment } from './ports/environment.ts';
+import type { Replica } from './ports/replica.ts';
 import { listAll, type Store, type Write } from './ports/store.ts';
 
 /** One namespace of the store, and what its values are. */
@@ -31,6 +32,8 @@ const stopped = () => new LeydenError('stopped', 'The node has stopped.');
  * Durable before visible. The node changes its state in synchronous turns, each of which notes here what to write and
  * what to release. All that has piled up goes into one atomic commit, and only then is anything released, in order.
  * A commit that fails is repeated until it succeeds, and nothing overtakes it.
+ *
+ * With a replica, what binds us to a peer waits for the copy too. Later commits and their other releases do not.
  */
 export class Journal {
   #changes = new Map<string, Change>();
@@ -50,6 +53,7 @@ export class Journal {
     readonly store: Store,
     private readonly environment: Environment,
     private readonly onChange: () => void,
+    readonly replica?: Replica,
   ) {}
 
   /** Why the store cannot be used just now. */
@@ -66,6 +70,13 @@ export class Journal {
     if (this.#stopped) throw stopped();
     if (this.#problem)
       throw new LeydenError('storageFailed', `Channels are paused until storage works again. ${this.#problem}`);
+  }
+
+  /** As `checkWritable`, for a request that needs a peer. Throws `backupUnreachable` while nothing can be copied. */
+  checkActive(): void {
+    this.checkWritable();
+    const problem = this.replica?.problem;
+    if (problem !== undefined) throw new LeydenError('backupUnreachable', problem);
   }
 
   /** Runs a caller's request as one turn, and resolves once that is stored. */
@@ -90,6 +101,16 @@ export class Journal {
   release(action: () => void): void {
     this.#releases.push(action);
     this.wake();
+  }
+
+  /**
+   * As `release`, but also waits until the replica has that commit, which may be never. For whatever a device that is
+   * restored from the copy must know to have left. These keep their order among themselves.
+   */
+  releaseOnceCopied(action: () => void): void {
+    const { replica } = this;
+    if (!replica) this.release(action);
+    else this.release(() => replica.afterCopy(() => this.#stopped || this.#guard(action)));
   }
 
   /** Resolves once all that has happened so far is stored. Rejects if the node stops first. */

@@ -27,7 +27,7 @@ export async function loadServices(options: NodeOptions, onChange: () => void): 
   const config = resolveConfig({ ...options.config, peerGossip: options.config?.peerGossip ?? !snapshots });
   const network = NETWORKS[options.network];
   const keys = deriveNodeKeys(options.seed, network.name);
-  const journal = new Journal(store, environment, onChange);
+  const journal = new Journal(store, environment, onChange, options.replica);
   const [owner, events, chain, policies] = await Promise.all([
     journal.read(OWNER, OWNER_KEY),
     EventQueue.load(journal, environment),

@@ -21,6 +21,7 @@ import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { HTLC_SETS, Receiving } from './payments/receiving.ts';
 import { Sending } from './payments/sending.ts';
 import { SendingBook } from './payments/sending-book.ts';
+import { fencedDial, hangUpWhilePaused } from './peers/fence.ts';
 import { PeerManager } from './peers/peer-manager.ts';
 import { Router } from './routing/router.ts';
 import type { Services } from './services.ts';
@@ -40,7 +41,12 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const router = await Router.load(services);
   const book = await SendingBook.load(services, reconciled.overtaken);
   const watch = options.watch?.(monitors) ?? monitors;
-  const channels = new ChannelManager(services, watch, (id, outcome) => htlcs.outcome(id, outcome));
+  const channels = new ChannelManager(
+    services,
+    watch,
+    (id, outcome) => htlcs.outcome(id, outcome),
+    (id) => monitors.guard.confirm(id),
+  );
   const fundings = new Fundings(services, channels, pendingFundings);
   const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
     received: (...arrival) => receiving.received(...arrival),
@@ -61,7 +67,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     nodeSecret: keys.nodeSecret,
     network,
     features: nodeFeatures(config),
-    dial: options.dial,
+    dial: fencedDial(options.dial, options.replica, changes),
     environment,
     handler: desk,
     gossip,
@@ -131,6 +137,7 @@ export function startParts(parts: Parts): () => Promise<void> {
   const subscriptions = [
     chain.follow([monitors, channels, fundings, forwarding.interceptor, forwarding.guard ?? {}, receiving]),
     () => monitors.stop(),
+    hangUpWhilePaused(peers, journal.replica, changes),
   ];
   const signerReady = () => {
     desk.signerReady();

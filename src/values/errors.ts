@@ -35,6 +35,8 @@ export type ErrorCode =
   | 'broadcastRejected'
   | 'backupConflict'
   | 'backupUnreachable'
+  | 'backupStale'
+  | 'backupDamaged'
   | 'storageFailed'
   | 'storageDamaged'
   | 'storageOutOfStep'

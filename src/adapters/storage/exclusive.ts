@@ -20,6 +20,7 @@ export async function openExclusiveStore(name: string): Promise<Store> {
       get: (namespace, key) => store.get(namespace, key),
       commit: (writes) => store.commit(writes),
       list: (namespace, page) => store.list(namespace, page),
+      namespaces: () => store.namespaces(),
       close: () => store.close().finally(release),
     };
   } catch (error) {

@@ -88,6 +88,20 @@ class IndexedDbStore implements Store {
     );
   }
 
+  namespaces(): Promise<string[]> {
+    return this.#attempt('read from storage', async () => {
+      const found: string[] = [];
+      let cursor = await this.#database.transaction('entries').store.openKeyCursor();
+      while (cursor) {
+        const [namespace] = cursor.key;
+        found.push(namespace);
+        // Negated places are below zero, so this skips the rest of the namespace.
+        cursor = await cursor.continue([namespace, 0]);
+      }
+      return found;
+    });
+  }
+
   commit(writes: readonly Write[]): Promise<void> {
     return this.#attempt('write to storage', () => {
       const batch = checkedCopy(writes);

@@ -15,6 +15,10 @@ class Namespace {
   #byPlace: Slot[] = [];
   #lastPlace = 0;
 
+  get isEmpty(): boolean {
+    return this.#byKey.size === 0;
+  }
+
   get(key: string): Uint8Array | undefined {
     return this.#byKey.get(key)?.value?.slice();
   }
@@ -69,6 +73,7 @@ export function memoryStore(): Store {
     },
     list: (namespace, page) =>
       readPage(page, async (before, count) => namespaces.get(namespace)?.find(before, count) ?? []),
+    namespaces: async () => [...namespaces].flatMap(([name, { isEmpty }]) => (isEmpty ? [] : name)),
     close: async () => {},
   };
 }

@@ -70,6 +70,11 @@ class PostgresStore implements Store {
     });
   }
 
+  async namespaces(): Promise<string[]> {
+    const rows = await this.#read<{ namespace: string }>('SELECT DISTINCT namespace FROM leyden_entries', []);
+    return rows.map(({ namespace }) => JSON.parse(namespace) as string);
+  }
+
   async commit(writes: readonly Write[]): Promise<void> {
     const columns = toColumns(checkedCopy(writes));
     const head = randomUUID();

@@ -131,6 +131,12 @@ function storeOver(database: Database.Database): Store {
           })),
         ),
       ),
+    namespaces: () =>
+      attempt('read from storage', () =>
+        (database.prepare('SELECT DISTINCT namespace FROM entries').all() as { namespace: string }[]).map(
+          ({ namespace }) => JSON.parse(namespace) as string,
+        ),
+      ),
     commit: (writes) =>
       attempt('write to storage', () => {
         const batch = checkedCopy(writes);

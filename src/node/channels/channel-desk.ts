@@ -26,7 +26,7 @@ export class ChannelDesk implements PeerHandler {
   /** Resolves once the channels are stored. */
   async open(requests: readonly OpenChannelRequest[], feerate?: FeeratePerKw): Promise<ChannelId[]> {
     const { channels, services } = this.host;
-    services.journal.checkWritable();
+    services.journal.checkActive();
     if (requests.length === 0) throw new LeydenError('invalidArgument', 'Name at least one channel to open.');
     if (feerate !== undefined && !(feerate >= FEERATE_FLOOR && feerate <= FEERATE_CEILING)) {
       throw new LeydenError('invalidArgument', `Use a feerate from ${FEERATE_FLOOR} to ${FEERATE_CEILING} sat/kw.`);

@@ -254,8 +254,8 @@ export class ChannelRunner {
     const { channelId, userChannelId, nodeId } = this.channel;
     try {
       if (isOutcome(effect)) this.host.outcome(this, effect);
-      else if (effect.kind === 'send') journal.release(() => peer?.send(effect.message));
-      else if (effect.kind === 'disconnect') journal.release(() => peer?.disconnect(effect.reason));
+      else if (effect.kind === 'send') journal.releaseOnceCopied(() => peer?.send(effect.message));
+      else if (effect.kind === 'disconnect') journal.releaseOnceCopied(() => peer?.disconnect(effect.reason));
       else if (effect.kind === 'broadcast') chain.broadcast(effect.tx);
       else if (effect.kind === 'ready')
         events.emit(channelId, { kind: 'channelReady', channelId, userChannelId, nodeId });

@@ -98,7 +98,7 @@ export class Fundings implements ChainObserver {
     for (const funding of this.pending.values()) {
       const txid = txidOf(funding.tx);
       const spend = this.#spends.get(txid);
-      if (!spend && funding.isReleased) chain.broadcast(funding.tx);
+      if (!spend && funding.isReleased) this.#broadcast(funding);
       if (!spend || chain.height - spend.height + 1 < ANTI_REORG_DELAY) continue;
       if (spend.txid === txid) this.#forget(txid);
       else this.#discard(funding, 'The coins for this channel were spent on something else.');
@@ -125,9 +125,13 @@ export class Fundings implements ChainObserver {
         this.#discard(funding, 'A channel of the same funding transaction was given up before it was broadcast.');
       } else if (runners.every((runner) => runner?.isWatched)) {
         this.#save({ ...funding, isReleased: true });
-        this.services.chain.broadcast(funding.tx);
+        this.#broadcast(funding);
       }
     }
+  }
+
+  #broadcast({ tx }: PendingFunding): void {
+    this.services.chain.broadcastOnceCopied(tx, () => this.pending.has(txidOf(tx)));
   }
 
   #discard({ tx, channelIds }: PendingFunding, reason: string): void {

@@ -174,7 +174,7 @@ export class Announcer {
     if (!holder) return;
     if (!record.holder) this.#store(channelId, { ...record, holder });
     sent.add(key);
-    services.journal.release(() => {
+    services.journal.releaseOnceCopied(() => {
       link.peer.send({ type: 'announcementSignatures', channelId, shortChannelId, ...holder });
       // Without our signatures it had no use for what we told it on connecting.
       if (record.update) this.greet(link);

@@ -65,7 +65,7 @@ export class Sending {
   /** The routes that `pay` would try first. */
   async preview(order: Order, options: SendOptions): Promise<readonly Route[]> {
     const { services, book } = this.#parts;
-    services.journal.checkWritable();
+    services.journal.checkActive();
     book.checkUnpaid(order.paymentHash, await services.journal.read(PAID, order.paymentHash));
     return this.#withRoutes(order, options, (_, routes) => routes());
   }
@@ -122,13 +122,13 @@ export class Sending {
 
   #randomId(): PaymentId {
     const { journal, environment } = this.#parts.services;
-    journal.checkWritable();
+    journal.checkActive();
     return toHex(environment.entropy(32)) as PaymentId;
   }
 
   async #unusedId(id: PaymentId): Promise<PaymentId> {
     const { journal } = this.#parts.services;
-    journal.checkWritable();
+    journal.checkActive();
     checkHexId('payment id', id);
     const known = await journal.read(PAYMENTS, id);
     // The caller will take this answer to mean that the payment cannot be lost any more.

@@ -3,8 +3,10 @@ import type { NodeId } from '../../values/ids.ts';
 import type { AddressBook } from '../address-book.ts';
 import type { Changes } from '../changes.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
+import type { ChainMonitor } from '../monitors/chain-monitor.ts';
 import type { Socket } from '../ports/sockets.ts';
 import type { Services } from '../services.ts';
+import { fencedAccept } from './fence.ts';
 import type { PeerDetails } from './peer.ts';
 import type { PeerManager } from './peer-manager.ts';
 
@@ -29,28 +31,42 @@ interface Parts {
   readonly services: Services;
   readonly changes: Changes;
   readonly channels: ChannelManager;
+  readonly monitors: ChainMonitor;
   readonly peers: PeerManager;
   readonly addresses: AddressBook;
 }
 
 /** Peers come only after the chain: a channel may have been closed, or cheated on, while we were away. */
-export function peersApi({ services: { chain, journal }, changes, channels, peers, addresses }: Parts): PeersApi {
+export function peersApi({
+  services: { chain, journal },
+  changes,
+  channels,
+  monitors,
+  peers,
+  addresses,
+}: Parts): PeersApi {
+  const accept = fencedAccept(peers, journal.replica);
   const earlyCallers: Socket[] = [];
   // A peer manager that has stopped closes whatever it is given.
   const mayAccept = () => chain.isSynced || journal.isStopped;
 
   changes.listen(() => {
     if (!mayAccept()) return;
-    for (const socket of earlyCallers.splice(0)) peers.accept(socket);
-    // A peer that has proved us behind must go on hearing that we want it to close.
-    const needed = channels.all().filter(({ channel }) => channel.kind === 'live' || channel.ending === 'behind');
+    for (const socket of earlyCallers.splice(0)) accept(socket);
+    // Where our own commitment cannot go out, the peer must go on hearing that we want it to close.
+    const needed = channels
+      .all()
+      .filter(
+        ({ channel }) =>
+          channel.kind === 'live' || channel.ending === 'behind' || monitors.doubtAbout(channel.channelId),
+      );
     addresses.keepOnly(new Set(needed.map(({ channel }) => channel.nodeId)), peers);
   });
 
   return {
     async connect(nodeId, url) {
       await changes.until(() => chain.isSynced, SYNC_PATIENCE_MS);
-      journal.checkWritable();
+      journal.checkActive();
       if (!chain.isSynced) {
         throw new LeydenError(
           'notReady',
@@ -61,7 +77,7 @@ export function peersApi({ services: { chain, journal }, changes, channels, peer
       await journal.command(() => addresses.remember(nodeId, url));
     },
     accept(socket) {
-      if (mayAccept()) peers.accept(socket);
+      if (mayAccept()) accept(socket);
       else if (earlyCallers.push(socket) > MAX_EARLY_CALLERS) earlyCallers.shift()?.close();
     },
     disconnect: (nodeId) => peers.disconnect(nodeId, 'We were asked to disconnect.'),

@@ -33,6 +33,8 @@ export interface Store {
    * writes between two pages cause no repeat or gap.
    */
   list(namespace: string, page: PageRequest): Promise<Page<Entry>>;
+  /** Every namespace that holds a key, in any order. For backups. */
+  namespaces(): Promise<string[]>;
   close(): Promise<void>;
 }
 

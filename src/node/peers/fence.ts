@@ -1,0 +1,42 @@
+/**
+ * A device that may have been replaced stays away from its peers. It would take the connection from its successor,
+ * and its old state, or its not knowing a newer channel, would have that channel closed.
+ */
+import { LeydenError } from '../../values/errors.ts';
+import type { Changes } from '../changes.ts';
+import type { Cancel } from '../ports/environment.ts';
+import type { Replica } from '../ports/replica.ts';
+import type { Dial, Socket } from '../ports/sockets.ts';
+import type { PeerManager } from './peer-manager.ts';
+
+/** A dial waits out an outage rather than backing off, so that peers return as soon as the server does. */
+const OUTAGE_PATIENCE_MS = 60_000;
+
+export function fencedDial(dial: Dial, replica: Replica | undefined, changes: Changes): Dial {
+  if (!replica) return dial;
+  return async (url) => {
+    await changes.until(() => replica.problem === undefined, OUTAGE_PATIENCE_MS);
+    if ((await replica.checkFence()) === 'sole') return dial(url);
+    throw new LeydenError('backupUnreachable', replica.problem ?? 'The backup server has not answered yet.');
+  };
+}
+
+export function fencedAccept(peers: PeerManager, replica: Replica | undefined): (socket: Socket) => void {
+  if (!replica) return (socket) => peers.accept(socket);
+  return (socket) => {
+    if (replica.problem !== undefined) socket.close();
+    else void replica.checkFence().then((fence) => (fence === 'sole' ? peers.accept(socket) : socket.close()));
+  };
+}
+
+/** A peer that sees us gone fails new payments at once, where one that waits for an answer would let them hang. */
+export function hangUpWhilePaused(peers: PeerManager, replica: Replica | undefined, changes: Changes): Cancel {
+  if (!replica) return () => {};
+  return replica.onChange(() => {
+    const { problem } = replica;
+    if (problem !== undefined) {
+      for (const { nodeId, connected } of peers.peers()) if (connected) peers.disconnect(nodeId, problem);
+    }
+    changes.announce();
+  });
+}
