@@ -15,6 +15,8 @@ export class AddressBook {
   /** What the peer manager has been told to keep dialling. */
   readonly #kept = new Map<NodeId, string>();
 
+  #pinned: { readonly nodeId: NodeId; readonly url: string } | undefined;
+
   private constructor(
     private readonly journal: Journal,
     private readonly addresses: Map<string, { readonly url: string }>,
@@ -25,7 +27,12 @@ export class AddressBook {
   }
 
   urlOf(nodeId: NodeId): string | undefined {
-    return this.addresses.get(nodeId)?.url;
+    return nodeId === this.#pinned?.nodeId ? this.#pinned.url : this.addresses.get(nodeId)?.url;
+  }
+
+  /** From the next `keepOnly` on, this one peer is always wanted, and at this address. */
+  pin(peer: { readonly nodeId: NodeId; readonly url: string } | undefined): void {
+    this.#pinned = peer;
   }
 
   remember(nodeId: NodeId, url: string): void {
@@ -34,14 +41,15 @@ export class AddressBook {
     this.journal.put(ADDRESSES, nodeId, { url });
   }
 
-  /** Has `peers` keep dialling just these nodes, as far as their addresses are known. */
-  keepOnly(wanted: ReadonlySet<NodeId>, peers: PeerManager): void {
+  /** Has `peers` keep dialling just these nodes and the pinned one, as far as their addresses are known. */
+  keepOnly(needed: ReadonlySet<NodeId>, peers: PeerManager): void {
+    const wanted = this.#pinned ? new Set(needed).add(this.#pinned.nodeId) : needed;
     for (const nodeId of [...this.#kept.keys()].filter((each) => !wanted.has(each))) {
       this.#kept.delete(nodeId);
       peers.forget(nodeId);
     }
     for (const nodeId of wanted) {
-      const url = this.addresses.get(nodeId)?.url;
+      const url = this.urlOf(nodeId);
       if (url === undefined || this.#kept.get(nodeId) === url) continue;
       this.#kept.set(nodeId, url);
       peers.keepConnected(nodeId, url);

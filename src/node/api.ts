@@ -7,6 +7,7 @@ import type { EventHandler } from './events.ts';
 import type { ForwardingApi } from './forwarding/api.ts';
 import type { GossipApi } from './gossip/api.ts';
 import type { GraphApi } from './graph/api.ts';
+import type { LiquidityClientApi } from './liquidity/client.ts';
 import type { MessagesApi } from './messages/api.ts';
 import type { NamesApi } from './names/api.ts';
 import type { OffersApi } from './offers/api.ts';
@@ -83,6 +84,7 @@ export interface LightningNode
     SendingApi,
     PayingApi,
     ReceivingApi,
+    LiquidityClientApi,
     OffersApi,
     HistoryApi {
   readonly nodeId: NodeId;

@@ -5,6 +5,7 @@ import { channelsApi } from './channels/api.ts';
 import { forwardingApi } from './forwarding/api.ts';
 import { gossipApi } from './gossip/api.ts';
 import { graphApi } from './graph/api.ts';
+import { liquidityClientApi } from './liquidity/client.ts';
 import { loadServices } from './load-services.ts';
 import { messagesApi } from './messages/api.ts';
 import { offersApi } from './offers/api.ts';
@@ -37,6 +38,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...sendingApi(services, sending),
     ...payingApi(parts.paying),
     ...receivingApi(receiving),
+    ...liquidityClientApi(parts),
     ...offersApi(parts.payee),
     ...forwardingApi(services, channels, forwarding.interceptor),
     channelResources: () => forwarding.guard?.describe() ?? [],

@@ -11,6 +11,7 @@ import { FeeReserve } from './claims/fee-reserve.ts';
 import { nodeFeatures } from './config.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
 import { Gossip } from './gossip/gossip.ts';
+import { LspsRpc } from './liquidity/rpc.ts';
 import { claimStore } from './load-services.ts';
 import { OnionMessenger } from './messages/onion-messenger.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
@@ -63,6 +64,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const messenger = new OnionMessenger({ services, channels, addresses, gossip, peers: () => peers });
   const payee = new Payee(services, channels, receiving.invoicing, messenger);
   const paying = new Paying(services, book, sending, messenger);
+  const lsps = new LspsRpc(environment, (nodeId, type, payload) => peers.sendCustom(nodeId, type, payload));
   const peers: PeerManager = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
@@ -72,7 +74,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     handler: desk,
     gossip,
     messenger,
-    customMessages: options.customMessages,
+    customMessages: [lsps, ...(options.customMessages ?? [])],
     hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
     onChange: changes.announce,
   });
@@ -96,6 +98,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     gossip,
     messenger,
     dns: new OnionDns(services, messenger),
+    lsps,
     peers,
   };
 }
