@@ -1,5 +1,4 @@
 import type { Http } from '../../node/ports/http.ts';
-import { toUtf8 } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import { ANONYMOUS, readBounded } from './bounded.ts';
 
@@ -27,7 +26,7 @@ export function fetchHttp({ timeoutMs = 20_000 }: FetchHttpOptions = {}): Http {
       }
       const body = await readBounded(response, MAX_BODY_BYTES);
       if (body === undefined) throw failed('sent an answer of over 256 KiB. Ask for an invoice instead.');
-      return { status: response.status, body: toUtf8(body) };
+      return { status: response.status, body: new TextDecoder().decode(body) };
     } catch (error) {
       if (error instanceof LeydenError) throw error;
       if (request.signal.aborted) throw failed('took too long to answer. Try again later.', error);
