@@ -1,5 +1,14 @@
 import type { NetworkName } from '../bitcoin/networks.ts';
-import type { CreatedInvoice, LightningNode, NodeOptions, OpenChannelRequest, Payment } from '../node/api.ts';
+import type {
+  CreatedInvoice,
+  ForceCloseOptions,
+  LightningNode,
+  NodeOptions,
+  OpenBy,
+  OpenChannelRequest,
+  Payment,
+  UnconfirmedState,
+} from '../node/api.ts';
 import type { NodeConfig } from '../node/config.ts';
 import type { EventHandler } from '../node/events.ts';
 import type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
@@ -81,7 +90,9 @@ export interface Wallet {
   /** Starts a cooperative close, which needs the peer. The money comes back on chain. */
   closeChannel(channelId: ChannelId): Promise<void>;
   /** Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`. */
-  forceCloseChannel(channelId: ChannelId): Promise<void>;
+  forceCloseChannel(channelId: ChannelId, options?: ForceCloseOptions): Promise<void>;
+  /** The block by which the wallet must next be opened, and why. Nothing if no money depends on that. */
+  openBy(): OpenBy | undefined;
   /** The parts of `balances().closing`, each with what it waits for. */
   closingFunds(): ClosingFunds[];
   /** Every channel that has closed, newest first. */
@@ -149,6 +160,8 @@ export interface ClosingFunds {
   readonly earliestHeight?: number;
   /** For a payment: its expiry. If our own commitment holds it, the channel's delay follows. */
   readonly decidedHeight?: number;
+  /** Why our closing transaction is held back. The peer's will do, or `forceCloseChannel` with `acceptRisk`. */
+  readonly unconfirmedState?: UnconfirmedState;
 }
 
 export interface ClosedChannel {

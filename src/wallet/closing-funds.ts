@@ -42,7 +42,7 @@ function byAgreement({ channelId, nodeId, balance, shutdown }: ChannelDetails): 
 }
 
 function onChain(channel: ChannelBalances, height: number, hasArrived: HasArrived): ClosingFunds[] {
-  const { channelId, nodeId, closingTxid, comingCommitment, peerCheated } = channel;
+  const { channelId, nodeId, closingTxid, comingCommitment, peerCheated, unconfirmedState } = channel;
   return channel.balances.flatMap(({ amount, waitsFor, untilHeight }, i): ClosingFunds[] => {
     if (hasArrived(present(channel.outpoints[i], "a balance's output"))) return [];
     const funds = { channelId, nodeId, amount: toMsat(amount) };
@@ -56,6 +56,6 @@ function onChain(channel: ChannelBalances, height: number, hasArrived: HasArrive
       return [{ ...funds, waitsFor: waitsFor === 'timelock' ? 'delay' : 'sweep', earliestHeight: untilHeight }];
     }
     const earliestHeight = comingCommitment && height + 1 + comingCommitment.delay;
-    return [{ ...funds, waitsFor: 'closingTransaction', earliestHeight }];
+    return [{ ...funds, waitsFor: 'closingTransaction', earliestHeight, unconfirmedState }];
   });
 }

@@ -193,7 +193,8 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
       return node.openChannel({ ...request, feerate });
     },
     closeChannel: (channelId) => node.closeChannel(channelId),
-    forceCloseChannel: (channelId) => node.forceCloseChannel(channelId),
+    forceCloseChannel: (channelId, options) => node.forceCloseChannel(channelId, options),
+    openBy: () => node.openBy(),
     closingFunds: () => closingFundsOf(node, onchain),
     closedChannels: () => notes.closedChannels(),
 

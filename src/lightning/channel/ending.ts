@@ -55,7 +55,10 @@ export function abandon(channel: Channel, reason: string): Step<ClosedChannel> {
 /** A channel whose record is older than its monitor cannot go on, but the monitor can close it safely. */
 export function closeFromMonitor(monitor: ChannelMonitor, wasClosed: boolean): Step<ClosedChannel> {
   const { channelId, userChannelId, nodeId, ending = 'broadcast' } = monitor;
-  const reason = 'The stored channel was older than its monitor, so it had to be closed.';
+  const reason =
+    ending === 'behind'
+      ? 'The newest state of this channel was lost, so the peer was asked to close it.'
+      : 'The stored channel was older than its monitor, so it had to be closed.';
   const lastBalance = monitor.holderCommitment.ledger.balances.holder;
   const report: Effect[] = wasClosed ? [] : [{ kind: 'closed', closure: { cause: 'holder', reason }, lastBalance }];
   const state = { kind: 'closed', channelId, userChannelId, nodeId, ending, reason, lastBalance } as const;

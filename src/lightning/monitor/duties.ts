@@ -71,12 +71,19 @@ export function awaitedSpend(monitor: ChannelMonitor, height: number): Transacti
   return isWorthWaiting && !overdueHtlc(monitor, height) ? lastSpend : undefined;
 }
 
+/** Whether the channel has ended, and only our commitment is sure to bring its money back. */
+export const needsCommitment = (monitor: ChannelMonitor): boolean =>
+  (monitor.ending === 'broadcast' || monitor.ending === 'spent') && !closingOf(monitor);
+
+/** A channel of the peer's in which we own nothing. */
+export const looksEmpty = ({ terms, holderCommitment }: ChannelMonitor): boolean =>
+  terms.funder === 'counterparty' && holderCommitment.ledger.balances.holder === 0n;
+
 /** Every unspent output that we should take. */
 export function claimsOf(monitor: ChannelMonitor, height: number): Claim[] {
   const settlement = settlementOf(monitor);
   if (settlement) return settlement.outputs.flatMap(({ claim, spender }) => (claim && !spender ? [claim] : []));
-  const mayBroadcast = monitor.ending === 'broadcast' || monitor.ending === 'spent';
-  return mayBroadcast && !awaitedSpend(monitor, height) ? [commitmentClaim(monitor)] : [];
+  return needsCommitment(monitor) && !awaitedSpend(monitor, height) ? [commitmentClaim(monitor)] : [];
 }
 
 /** Whether the chain has decided for good that the counterparty does not get this offer of ours. */

@@ -4,6 +4,7 @@ import type { PendingHtlc } from '../../lightning/channel/pending-htlcs.ts';
 import { requestShutdown } from '../../lightning/channel/shutdown.ts';
 import type { Channel, LiveChannel } from '../../lightning/channel/state.ts';
 import type { Step } from '../../lightning/channel/step.ts';
+import { type OpenBy, openBy } from '../../lightning/monitor/absence.ts';
 import type { FeeratePerKw, Msat, Sat } from '../../values/amounts.ts';
 import { LeydenError, present } from '../../values/errors.ts';
 import type { ChannelId, NodeId, ShortChannelId, Txid } from '../../values/ids.ts';
@@ -14,7 +15,7 @@ import type { ChannelDesk } from './channel-desk.ts';
 import type { ChannelManager } from './channel-manager.ts';
 import { detailsOf } from './details.ts';
 
-export type { PendingHtlc };
+export type { OpenBy, PendingHtlc };
 
 export interface ChannelsApi {
   /** Opens a channel to a connected peer from on-chain funds. Resolves once the funding is signed and on its way. */
@@ -29,12 +30,27 @@ export interface ChannelsApi {
   /**
    * Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`.
    * A channel that the peer has yet to fund is dropped, or, if it holds a gift, the call rejects with `notReady`.
+   * So it does for a channel with an `unconfirmedState`, open or ended, unless the risk is accepted.
    */
-  forceCloseChannel(channelId: ChannelId): Promise<void>;
+  forceCloseChannel(channelId: ChannelId, options?: ForceCloseOptions): Promise<void>;
   /** The channels that are opening, open, or closing cooperatively. */
   channels(): ChannelDetails[];
   /** For every channel, open or closed, the money that is not in the on-chain wallet yet, and what it waits for. */
   claimableBalances(): ChannelBalances[];
+  /** The block by which the node must run again if it stops now, and why. Nothing if no money depends on that. */
+  openBy(): OpenBy | undefined;
+}
+
+/**
+ * Why our commitment may be revoked for all that we know, and so is not broadcast.
+ * - `restored`: the channel comes from a backup, and its peer has not yet shown that it is current.
+ * - `maybeReplaced`: the backup server cannot confirm that no other device has taken over.
+ */
+export type UnconfirmedState = 'restored' | 'maybeReplaced';
+
+export interface ForceCloseOptions {
+  /** Broadcasts in spite of an `unconfirmedState`. If the state is an old one, the peer takes the whole channel. */
+  readonly acceptRisk?: true;
 }
 
 export interface OpenChannelRequest {
@@ -123,7 +139,16 @@ export interface ChannelDetails {
   readonly shutdown?: 'requested' | 'draining' | 'negotiating' | 'agreed';
   /** Known once a cooperative close is agreed. */
   readonly closingTxid?: Txid;
+  /** While this is set, a force-close could forfeit the channel. */
+  readonly unconfirmedState?: UnconfirmedState;
 }
+
+const RISKS: Readonly<Record<UnconfirmedState, string>> = {
+  restored:
+    'This channel comes from a backup, and its peer has not confirmed that it is current. Closing it from an old state forfeits all its money. Wait for the peer, or accept that risk.',
+  maybeReplaced:
+    'The backup server cannot confirm that no other device has taken over. If one has, closing from here forfeits all the money in this channel. Wait for the server, or accept that risk.',
+};
 
 export function channelsApi(
   services: Services,
@@ -137,13 +162,33 @@ export function channelsApi(
       if (!runner?.live) throw new LeydenError('unknownChannel', `There is no open channel ${channelId}.`);
       runner.apply(transition(runner.live));
     });
+
+  async function forceCloseChannel(channelId: ChannelId, options?: ForceCloseOptions): Promise<void> {
+    const acceptsRisk = options?.acceptRisk === true;
+    if (acceptsRisk && (await services.journal.replica?.checkFence()) === 'replaced') {
+      throw new LeydenError('backupConflict', 'Another device has taken over this wallet. Close the channel there.');
+    }
+    const doubt = monitors.doubtAbout(channelId);
+    if (!doubt) return command(channelId, requestForceClose);
+    if (!acceptsRisk) throw new LeydenError('notReady', RISKS[doubt]);
+    return services.journal.command(() => {
+      const runner = channels.get(channelId);
+      if (runner?.live) runner.apply(requestForceClose(runner.live));
+      monitors.takeRisk(channelId);
+    });
+  }
+
+  const details = (channel: LiveChannel): ChannelDetails => ({
+    ...detailsOf(channel, services),
+    unconfirmedState: monitors.guard.doubtAbout(channel.channelId),
+  });
   return {
     openChannel: async (request) => present((await desk.open([request], request.feerate))[0], 'the new channel'),
     openChannels: (requests, options) => desk.open(requests, options?.feerate),
     closeChannel: (channelId) => command(channelId, requestShutdown),
-    forceCloseChannel: (channelId) => command(channelId, requestForceClose),
-    channels: () =>
-      channels.all().flatMap(({ visible }) => (visible?.kind === 'live' ? [detailsOf(visible, services)] : [])),
+    forceCloseChannel,
+    channels: () => channels.all().flatMap(({ visible }) => (visible?.kind === 'live' ? [details(visible)] : [])),
     claimableBalances: () => monitors.claimableBalances(),
+    openBy: () => openBy(monitors.monitors.values(), services.chain.height),
   };
 }

@@ -7,6 +7,7 @@ import type { Funded } from '../../lightning/channel/opening.ts';
 import { askToClose } from '../../lightning/channel/reestablish.ts';
 import { type Channel, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
 import { complaint, type Effect, type HtlcOutcome, type Step, send, step } from '../../lightning/channel/step.ts';
+import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
 import { fundingOutput } from '../../lightning/transactions/funding.ts';
 import { msat } from '../../values/amounts.ts';
 import { messageOf } from '../../values/errors.ts';
@@ -45,6 +46,8 @@ export class ChannelManager implements ChainObserver {
     private readonly services: Services,
     private readonly watch: Watch,
     private readonly onOutcome: OutcomeHandler,
+    /** Hears, perhaps repeatedly, of each channel whose peer agrees with its state. */
+    private readonly onInStep: (channelId: ChannelId) => void,
   ) {
     this.#host = {
       services,
@@ -91,11 +94,7 @@ export class ChannelManager implements ChainObserver {
     }
     const running = sound.map((record) => this.#register(new ChannelRunner(this.#host, record)));
     for (const runner of running) runner.resumeUpdates();
-    for (const { monitor, wasClosed } of overtaken) {
-      const closed = closeFromMonitor(monitor, wasClosed);
-      const record = { ...NEW_RECORD, channel: closed.state, isWatched: true, updateId: monitor.updateId };
-      this.#register(new ChannelRunner(this.#host, record)).apply(closed);
-    }
+    for (const { monitor, wasClosed } of overtaken) this.closeFromMonitor(monitor, wasClosed);
     // Successes first: one attempt of a payment may have failed, and the next have succeeded.
     for (const kind of ['htlcFulfilled', 'htlcFailed']) {
       for (const { monitor, missed } of overtaken) {
@@ -106,6 +105,13 @@ export class ChannelManager implements ChainObserver {
       runner.disconnected();
       this.#stir(runner);
     }
+  }
+
+  /** Takes on, as closed, a channel of which only the monitor is sound. */
+  closeFromMonitor(monitor: ChannelMonitor, wasClosed: boolean): void {
+    const closed = closeFromMonitor(monitor, wasClosed);
+    const record = { ...NEW_RECORD, channel: closed.state, isWatched: true, updateId: monitor.updateId };
+    this.#register(new ChannelRunner(this.#host, record)).apply(closed);
   }
 
   /** Gives up a channel whose funding transaction can never confirm. */
@@ -236,6 +242,7 @@ export class ChannelManager implements ChainObserver {
   }
 
   #stir(runner: ChannelRunner): void {
+    if (runner.live?.session?.inStep) this.onInStep(runner.live.channelId);
     this.#stirred.add(runner);
     this.services.journal.wake();
   }

@@ -12,6 +12,8 @@ import {
   forsakenForwards,
   fulfilledOffers,
   isResolved,
+  looksEmpty,
+  needsCommitment,
   returnedOffers,
 } from '../../lightning/monitor/duties.ts';
 import { factsOf, withHolderPoint, withoutConfirmed, withRecalled } from '../../lightning/monitor/facts.ts';
@@ -22,10 +24,12 @@ import type { MonitorUpdate } from '../../lightning/monitor/updates.ts';
 import { LeydenError, messageOf, present } from '../../values/errors.ts';
 import type { BlockHash, ChannelId, Txid } from '../../values/ids.ts';
 import type { ChainObserver } from '../chain-view.ts';
+import type { UnconfirmedState } from '../channels/api.ts';
 import { Claimer } from '../claims/claimer.ts';
 import type { Block, Confirmation, IndexedTransaction } from '../ports/chain.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { MonitorEvent, UpdateStatus, Watch } from '../ports/watch.ts';
+import { CommitmentGuard } from '../recovery/commitment-guard.ts';
 import type { Services } from '../services.ts';
 import { type ChannelBalances, channelBalances } from './channel-balances.ts';
 import { MonitorEvents } from './monitor-events.ts';
@@ -58,12 +62,14 @@ export class ChainMonitor implements Watch, ChainObserver {
   /** False until the first round has ended, and from a round's first news until its end. */
   #isConsistent = false;
   #isReconnecting = true;
+  #generation = 0;
   #cancelGrace: Cancel | undefined;
 
   private constructor(
     private readonly services: Services,
     private readonly claimer: Claimer,
     readonly store: MonitorStore,
+    readonly guard: CommitmentGuard,
     loaded: readonly ChannelMonitor[],
   ) {
     this.#outputs = new WatchedOutputs(services.chain.source);
@@ -76,11 +82,16 @@ export class ChainMonitor implements Watch, ChainObserver {
   /** Only reads. Nothing is registered, written or reported before `resume`. */
   static async load(services: Services): Promise<ChainMonitor> {
     const store = new MonitorStore(services.journal);
-    const [claimer, monitors] = await Promise.all([Claimer.load(services), store.load()]);
-    return new ChainMonitor(services, claimer, store, monitors);
+    const [claimer, guard, monitors] = await Promise.all([
+      Claimer.load(services),
+      CommitmentGuard.load(services.journal),
+      store.load(),
+    ]);
+    return new ChainMonitor(services, claimer, store, guard, monitors);
   }
 
   resume(): void {
+    this.guard.resume(this.#monitors.keys(), (channelId) => this.#act(channelId));
     for (const monitor of this.#monitors.values()) {
       this.#outputs.registerAll(monitor);
       this.#report(monitor);
@@ -105,19 +116,43 @@ export class ChainMonitor implements Watch, ChainObserver {
   }
 
   claimableBalances(): ChannelBalances[] {
-    return [...this.#stored.values()].map((monitor) => channelBalances(monitor, this.services.chain.height));
+    return [...this.#stored.values()].map((monitor) =>
+      channelBalances(monitor, this.services.chain.height, this.guard.doubtAbout(monitor.channelId)),
+    );
+  }
+
+  /** Why a channel's commitment is held back, or would be if it were wanted. */
+  doubtAbout(channelId: ChannelId): UnconfirmedState | undefined {
+    const monitor = this.#monitors.get(channelId);
+    return monitor && (!monitor.ending || needsCommitment(monitor)) ? this.guard.doubtAbout(channelId) : undefined;
+  }
+
+  /** The user wants an ended channel's commitment out, in spite of that doubt. */
+  takeRisk(channelId: ChannelId): void {
+    if (!this.#monitors.get(channelId)?.ending) return;
+    this.guard.takeRisk(channelId);
+    this.#act(channelId);
+  }
+
+  /** Grows whenever a monitor is added or archived. */
+  get generation(): number {
+    return this.#generation;
   }
 
   watchChannel(setup: MonitorSetup): UpdateStatus {
     if (this.#monitors.has(setup.channelId) || this.#outputs.has(setup.funding.outpoint)) {
       throw new LeydenError('channelRefused', 'Another channel already has this funding output.');
     }
-    const monitor = createMonitor(setup);
+    this.add(createMonitor(setup));
+    return 'completed';
+  }
+
+  add(monitor: ChannelMonitor): void {
     this.#archived.delete(monitor.channelId);
     this.store.saveSnapshot(monitor);
     this.#set(monitor);
     this.#outputs.registerAll(monitor);
-    return 'completed';
+    this.#generation++;
   }
 
   updateChannel(channelId: ChannelId, update: MonitorUpdate): UpdateStatus {
@@ -237,7 +272,10 @@ export class ChainMonitor implements Watch, ChainObserver {
       this.#events.emit({ kind: 'channelEnded', channelId, ending, closure });
     }
     this.#events.resolved(channelId, fulfilledOffers(monitor));
-    if (ending === 'abandoned') {
+    if (ending === 'abandoned' && this.guard.isRestored(channelId) && looksEmpty(monitor)) {
+      // The copy may be from before its first payment, and the peer's commitment would then pay us.
+      this.#change(channelId, (each) => ({ ...each, ending: 'behind' }));
+    } else if (ending === 'abandoned') {
       // A zero-conf channel can have HTLCs, and without a funding output nobody can claim them.
       this.#events.resolved(channelId, returnedOffers(monitor, this.services.chain.height));
       this.#archive(monitor);
@@ -261,13 +299,18 @@ export class ChainMonitor implements Watch, ChainObserver {
     if (!this.#isConsistent || !this.#monitors.has(channelId)) return;
     const { chain } = this.services;
     const { height } = chain;
-    if (!this.#isReconnecting) this.#change(channelId, (monitor) => enforceDeadlines(monitor, height));
+    if (!this.#isReconnecting && this.guard.mayEnforce(this.#get(channelId), height)) {
+      this.#change(channelId, (monitor) => enforceDeadlines(monitor, height));
+    }
     this.#change(channelId, (monitor) => tipReached(this.#withHolderPoint(monitor), height));
     const monitor = this.#get(channelId);
 
     if (monitor.ending) {
       this.#outputs.registerAll(monitor);
-      this.claimer.pursue(monitor, claimsOf(monitor, height));
+      const claims = claimsOf(monitor, height).filter(
+        ({ kind }) => kind !== 'commitment' || this.guard.allows(monitor, height),
+      );
+      this.claimer.pursue(monitor, claims);
       const awaited = awaitedSpend(monitor, height);
       if (awaited && this.#rebroadcastAt.get(awaited) !== this.#tip?.hash) chain.broadcast(awaited);
       if (awaited) this.#rebroadcastAt.set(awaited, this.#tip?.hash);
@@ -287,6 +330,8 @@ export class ChainMonitor implements Watch, ChainObserver {
     this.#stalled.delete(channelId);
     this.#archived.add(channelId);
     this.store.archive(monitor);
+    this.guard.forget(channelId);
+    this.#generation++;
     this.services.journal.release(() => this.#stored.delete(channelId));
     this.#events.emit({ kind: 'archived', channelId });
   }

@@ -1,10 +1,12 @@
 import { type Outpoint, txidOf } from '../../bitcoin/transaction.ts';
 import { balanceOutpoints, claimableBalances } from '../../lightning/monitor/balances.ts';
 import type { ClaimableBalance } from '../../lightning/monitor/claimable-balance.ts';
+import { needsCommitment } from '../../lightning/monitor/duties.ts';
 import { settlementOf } from '../../lightning/monitor/outputs.ts';
 import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
 import { buildCommitment } from '../../lightning/transactions/commitment.ts';
 import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
+import type { UnconfirmedState } from '../channels/api.ts';
 
 /**
  * The money that one channel still holds for us. An amount leaves this list in the block that gives it to the on-chain
@@ -22,6 +24,8 @@ export interface ChannelBalances {
   readonly peerCheated: boolean;
   /** Our own commitment while it waits for a block, and the delay that our share will then have to sit out. */
   readonly comingCommitment?: { readonly txid: Txid; readonly delay: number };
+  /** Why the channel has ended and its commitment is held back. `forceCloseChannel` with `acceptRisk` lets it out. */
+  readonly unconfirmedState?: UnconfirmedState;
   readonly balances: readonly ClaimableBalance[];
   /** The output that holds each balance, in the same order, by which a wallet can tell that it is being swept. */
   readonly outpoints: readonly Outpoint[];
@@ -32,7 +36,7 @@ const ownCommitment = (monitor: ChannelMonitor) => ({
   delay: monitor.terms.holder.delay,
 });
 
-export function channelBalances(monitor: ChannelMonitor, height: number): ChannelBalances {
+export function channelBalances(monitor: ChannelMonitor, height: number, doubt?: UnconfirmedState): ChannelBalances {
   const { channelId, userChannelId, nodeId, ending } = monitor;
   const settlement = settlementOf(monitor);
   return {
@@ -42,7 +46,8 @@ export function channelBalances(monitor: ChannelMonitor, height: number): Channe
     isOpen: !ending,
     closingTxid: settlement && txidOf(settlement.closing.tx),
     peerCheated: settlement?.spend.kind === 'revoked',
-    comingCommitment: !settlement && ending === 'broadcast' ? ownCommitment(monitor) : undefined,
+    comingCommitment: !settlement && ending === 'broadcast' && !doubt ? ownCommitment(monitor) : undefined,
+    unconfirmedState: needsCommitment(monitor) ? doubt : undefined,
     balances: claimableBalances(monitor, height),
     outpoints: balanceOutpoints(monitor, height),
   };
