@@ -19,10 +19,12 @@ import type { Dial } from '../node/ports/sockets.ts';
 import type { Page, PageRequest, Store } from '../node/ports/store.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, Txid } from '../values/ids.ts';
+import type { ChannelPrice, Provider, ProviderAddress } from './liquidity/api.ts';
 import type { NameResolver } from './names/resolver.ts';
 import type { ConnectedApps, DialRelay } from './nwc/api.ts';
 import type { Review, ReviewOptions, SuccessAction } from './review.ts';
 
+export type * from './liquidity/api.ts';
 export type * from './nwc/api.ts';
 export type * from './review.ts';
 
@@ -45,6 +47,8 @@ export interface WalletOptions {
   readonly dialRelay?: DialRelay;
   /** With it, the node answers anyone's DNSSEC queries by onion message (bLIP 32). See `dohProofSource`. */
   readonly dnsProofs?: NodeOptions['dnsProofs'];
+  /** Whom to get a channel from when a payment finds no room. Its channels are trusted before they confirm. */
+  readonly provider?: ProviderAddress;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
@@ -61,12 +65,17 @@ export interface Wallet {
   readonly node: LightningNode;
   /** Other apps that use this wallet by Nostr Wallet Connect. They are served for as long as it is open. */
   readonly apps: ConnectedApps;
+  /** Buys room to receive, and has the wallet woken for a payment. */
+  readonly provider: Provider;
   status(): WalletStatus;
   balances(): Balances;
 
   /** An address for receiving on chain. It stays the same until it has been paid. */
   receiveAddress(): string;
-  /** Makes a Lightning invoice. Once it is paid, it appears in the activity with its `paymentId` as the id. */
+  /**
+   * Makes a Lightning invoice. Once it is paid, it appears in the activity with its `paymentId` as the id.
+   * If the channels have no room for it, the provider is asked for a new one: see `newChannel` in the result.
+   */
   requestPayment(request?: PaymentWanted): Promise<PaymentRequested>;
   /** A BOLT 12 offer for any amount, which can be paid many times. It stays the same across restarts. */
   reusableOffer(): Promise<string>;
@@ -182,9 +191,15 @@ export interface PaymentWanted {
   readonly description?: string;
   /** One hour by default. */
   readonly expirySeconds?: number;
+  /** Rejects with `budgetExceeded` if a new channel's fee, or with no amount its least fee, is higher. Zero asks for none. */
+  readonly maxChannelFee?: Msat;
 }
 
 export interface PaymentRequested extends CreatedInvoice {
+  /** Present if the payment will open a channel, whose fee comes off the amount. */
+  readonly newChannel?: ChannelPrice;
+  /** The channels have no room for the payment, and this is why the provider gives none. */
+  readonly channelProblem?: string;
   /** A BIP 321 URI with the wallet's address and this invoice, for one QR code that any wallet can pay. */
   readonly uri: string;
 }

@@ -3,13 +3,17 @@ import { NETWORKS, type Network, type NetworkName } from '../bitcoin/networks.ts
 import { loadCrypto } from '../crypto/index.ts';
 import type { LightningNode } from '../node/api.ts';
 import { Changes } from '../node/changes.ts';
+import { resolveConfig } from '../node/config.ts';
 import { openNode } from '../node/open-node.ts';
+import { msat } from '../values/amounts.ts';
 import { LeydenError, messageOf, present } from '../values/errors.ts';
 import type { PaymentWanted, Wallet, WalletOptions } from './api.ts';
 import { balancesOf } from './balances.ts';
 import { Checkout } from './checkout.ts';
 import { closingFundsOf } from './closing-funds.ts';
 import { History } from './history.ts';
+import { checkAddress, ProviderLink } from './liquidity/provider.ts';
+import { trustingProvider } from './liquidity/trust.ts';
 import { loginRoot } from './lnurl/login.ts';
 import { Notes } from './notes.ts';
 import { runConnectedApps } from './nwc/on-demand.ts';
@@ -62,6 +66,8 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
   const network = networkNamed(options.network);
   const seed = seedOf(options.phrase);
   const [notes] = await Promise.all([Notes.load(store), loadCrypto()]);
+  if (options.provider) checkAddress(options.provider);
+  let wallet: Wallet | undefined;
   const changes = new Changes(environment);
   const onChange = onceAfterBurst(changes.announce);
   const onchain = await OnchainWallet.open({ seed, network, store, chain, environment, onChange });
@@ -72,7 +78,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       store,
       chain,
       funds: onchain,
-      approveChannel: options.approveChannel,
+      approveChannel: trustingProvider(() => wallet?.provider.chosen()?.nodeId, options.approveChannel),
       dial,
       environment,
       snapshots,
@@ -80,7 +86,8 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       dnsProofs: options.dnsProofs,
       phantomSeed: options.phantomSeed,
     });
-    return assemble(options, network, { node, onchain, notes, loginRoot: loginRoot(seed), changes, onChange });
+    wallet = assemble(options, network, { node, onchain, notes, loginRoot: loginRoot(seed), changes, onChange });
+    return wallet;
   } catch (error) {
     await onchain.stop();
     throw error;
@@ -96,6 +103,8 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
   const receiveAddress = () =>
     present(scriptToAddress(onchain.receiveScript(), network), 'the address of our own script');
   const currentOffer = reusableOffer(store, node);
+  const delay = resolveConfig(options.config).counterpartyDelay;
+  const provider = new ProviderLink({ node, network: network.name, clock: environment.clock, delay }, options.provider);
   const checkout = new Checkout({
     ...parts,
     network: network.name,
@@ -104,7 +113,8 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     http,
     names: options.names?.(node),
     balances,
-    requestPayment,
+    // A withdrawal's review shows no fee for a channel.
+    requestPayment: (wanted) => requestPayment({ ...wanted, maxChannelFee: msat(0) }),
   });
   const connected = runConnectedApps({
     wallet: { network: network.name, node, balances, activityItem: (id) => history.item(id) },
@@ -120,9 +130,10 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     if (stopping) throw new LeydenError('stopped', 'This wallet has been stopped. Open it again to use it.');
   }
 
-  async function requestPayment({ amount, description = '', expirySeconds }: PaymentWanted = {}) {
+  async function requestPayment({ amount, description = '', expirySeconds, maxChannelFee }: PaymentWanted = {}) {
     requireRunning();
-    const created = node.createInvoice({ amount, description, expirySeconds });
+    const created = await provider.invoice({ amount, description, expirySeconds }, maxChannelFee);
+    requireRunning();
     if (description !== '') await notes.describe(created.paymentId, description, created.expiresAt);
     return { ...created, uri: writeBitcoinUri(receiveAddress(), created.invoice, amount) };
   }
@@ -151,6 +162,7 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     network: network.name,
     node,
     apps: connected.apps,
+    provider,
     status() {
       const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
       return {
