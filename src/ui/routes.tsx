@@ -12,6 +12,7 @@ import { navigate, useVisit, type Visit } from './state/router.ts';
 import { useWallet } from './state/wallet.ts';
 
 const ActivityDetails = lazy(() => import('./screens/activity-details.tsx'));
+const BuyRoom = lazy(() => import('./screens/buy-room.tsx'));
 const Channel = lazy(() => import('./screens/channel.tsx'));
 const Channels = lazy(() => import('./screens/channels.tsx'));
 const ConnectApp = lazy(() => import('./screens/connect-app.tsx'));
@@ -19,6 +20,7 @@ const Connection = lazy(() => import('./screens/connection.tsx'));
 const Connections = lazy(() => import('./screens/connections.tsx'));
 const Network = lazy(() => import('./screens/network.tsx'));
 const OpenChannel = lazy(() => import('./screens/open-channel.tsx'));
+const ProviderSettings = lazy(() => import('./screens/provider.tsx'));
 const RecoveryPhrase = lazy(() => import('./screens/recovery-phrase.tsx'));
 const Refund = lazy(() => import('./screens/refund.tsx'));
 const Sandbox = lazy(() => import('./screens/sandbox.tsx'));
@@ -38,6 +40,7 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
       return <ActivityDetails id={id} />;
     case 'channels':
       if (id === 'open') return <OpenChannel />;
+      if (id === 'buy') return <BuyRoom />;
       return id ? <Channel id={id} /> : <Channels />;
     case 'apps':
       if (id === 'new') return <ConnectApp />;
@@ -45,6 +48,7 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
     case 'sandbox-panel':
       return sandbox ? <Sandbox /> : <GoHome />;
     case 'settings':
+      if (id === 'provider') return <ProviderSettings />;
       if (id === 'network') return <Network parent="/settings" />;
       return id === 'phrase' ? <RecoveryPhrase /> : <Settings />;
     default:

@@ -6,6 +6,8 @@ import type { Msat, Sat } from '../values/amounts.ts';
 import type { NodeId } from '../values/ids.ts';
 import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, WalletStatus } from './api.ts';
 
+import type { Provider, ProviderAddress } from './liquidity/api.ts';
+
 export type { ChannelDetails } from '../node/api.ts';
 export type {
   Activity,
@@ -23,6 +25,7 @@ export type {
   PaymentRequested,
   Review,
 } from './api.ts';
+export type { ChannelPrice, OrderedChannel } from './liquidity/api.ts';
 
 /** Refusals reach the page as `LeydenError`s, with their code and sentence. */
 export interface AppApi extends FeatureActions {
@@ -45,7 +48,7 @@ export interface AppApi extends FeatureActions {
 }
 
 /** All that can be done with an open wallet; see `app/features.ts`. */
-export interface FeatureActions extends WalletActions, SandboxActions, ConnectionActions {}
+export interface FeatureActions extends WalletActions, SandboxActions, LiquidityActions, ConnectionActions {}
 
 /** What the optional features show. */
 export interface FeatureViews {
@@ -53,6 +56,8 @@ export interface FeatureViews {
   readonly sandbox?: SandboxView;
   /** The Nostr relay to propose for a connected app, if the host runs one. */
   readonly hostRelay?: string;
+  /** The liquidity provider. */
+  readonly provider?: ProviderAddress;
 }
 
 /** Each has its own phrase and storage. The sandbox is a regtest too, but apart from one with chosen servers. */
@@ -108,6 +113,12 @@ export interface WalletActions
   > {
   /** As the user typed them: an id and a `host:port` or URL, or a whole `id@host:port` as the `nodeId`. */
   openChannel(request: { readonly nodeId: string; readonly url: string; readonly amount: Sat }): Promise<void>;
+}
+
+export interface LiquidityActions extends Pick<Provider, 'orderLimits' | 'orderChannel'> {
+  /** As the user typed it, like the peer of `openChannel`. Rejects unless the node answers, and is a provider. */
+  chooseProvider(typed: { readonly nodeId: string; readonly url: string } | undefined): Promise<void>;
+  channelPrice: Provider['quote'];
 }
 
 export interface ConnectionActions {

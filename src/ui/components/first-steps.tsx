@@ -3,8 +3,19 @@ import { Link } from './link.tsx';
 
 /** Outside the sandbox, the way from an empty wallet to a channel. */
 export function FirstSteps() {
-  const { channels, balances } = useWallet();
+  const { channels, balances, provider } = useWallet();
   if (channels.length > 0) return null;
+  if (provider) {
+    return (
+      <section className="card stack tight" data-testid="first-steps">
+        <h2>Charge it up</h2>
+        <p className="hint">Ask for a Lightning payment, and your provider opens a channel as it arrives.</p>
+        <Link to="/receive" className="button primary">
+          Receive a payment
+        </Link>
+      </section>
+    );
+  }
   const hasCoins = balances.onchainSpendable > 0n;
   const waits = !hasCoins && balances.onchainUnconfirmed > 0n;
   return (

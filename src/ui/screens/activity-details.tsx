@@ -40,6 +40,9 @@ function Facts({ item }: { item: Activity }) {
         <Detail name="Fee">
           {item.direction === 'sent' && item.status !== 'failed' && item.kind !== 'channelFee' && formatExact(item.fee)}
         </Detail>
+        <Detail name="Kept for a new channel">
+          {item.kind === 'lightning' && item.channelFee !== undefined && formatExact(item.channelFee)}
+        </Detail>
         {item.kind === 'lightning' ? (
           <>
             <IdDetail name="Recipient" id={item.direction === 'sent' ? item.payee : undefined} />

@@ -9,7 +9,7 @@ import { peerNameOf } from '../text/channel-words.ts';
 import { formatWhen } from '../text/format.ts';
 
 export default function Channels() {
-  const { channels, closingFunds, closedChannels } = useWallet();
+  const { channels, closingFunds, closedChannels, provider } = useWallet();
   const blocksNeeded = Math.max(
     ...channels.map(({ state, confirmations, confirmationsRequired }) =>
       state === 'opening' ? confirmationsRequired - confirmations : 0,
@@ -39,6 +39,11 @@ export default function Channels() {
           <Icon name="plus" />
           Open a channel
         </Link>
+        {provider && (
+          <Link to="/channels/buy" className="button quiet">
+            Buy room to receive
+          </Link>
+        )}
       </div>
       <ClosingFundsList funds={closingFunds} linked />
       {closedChannels.length > 0 && <ClosedChannels />}

@@ -3,6 +3,7 @@ import { type Msat, toMsat } from '../../values/amounts.ts';
 import type { PaymentRequested } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
 import { Button } from '../components/button.tsx';
+import { ChannelFee, useChannelPrice } from '../components/channel-price.tsx';
 import { CopyButton } from '../components/copy-button.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
@@ -17,7 +18,7 @@ import { api } from '../state/worker.ts';
 import { descriptionOf } from '../text/activity-words.ts';
 import { formatExact, formatRounded, formatWhen } from '../text/format.ts';
 import { REALMS, realmOf } from '../text/network-words.ts';
-import { BLANK_AMOUNT, readTypedAmount } from '../text/typed-amount.ts';
+import { BLANK_AMOUNT, readTypedAmount, type TypedAmount } from '../text/typed-amount.ts';
 
 interface Request extends PaymentRequested {
   readonly amount?: Msat;
@@ -48,18 +49,37 @@ export function ReceiveScreen({
   );
 }
 
+/** Half-typed text is no mistake yet: the form says what is wrong when it is submitted. */
+function amountSoFar(typed: TypedAmount): Msat | undefined {
+  try {
+    const sats = readTypedAmount(typed);
+    return sats ? toMsat(sats) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function ReceiveLightning() {
-  const { receivable } = useWallet().balances;
+  const {
+    balances: { receivable },
+    provider,
+    channels,
+  } = useWallet();
+  const hasChannel = channels.some(({ state }) => state === 'open');
   const [typed, setTyped] = useState(BLANK_AMOUNT);
   const [description, setDescription] = useState('');
   const [request, setRequest] = useState<Request>();
+  const wanted = amountSoFar(typed);
+  const { value: price, problem: noPrice } = useChannelPrice(wanted);
   const create = useAction(async () => {
     const sats = readTypedAmount(typed);
     const amount = sats === undefined ? undefined : toMsat(sats);
-    setRequest({ amount, ...(await api.requestPayment({ amount, description: description.trim() })) });
+    const maxChannelFee = (price?.fee ?? price?.minFee) || undefined;
+    setRequest({ amount, ...(await api.requestPayment({ amount, description: description.trim(), maxChannelFee })) });
   });
   if (request) return <AwaitedPayment request={request} />;
-  const limit = receivable > 0n ? `Up to ${formatRounded(receivable)}. ` : '';
+  const limit =
+    receivable > 0n ? `Up to ${formatRounded(receivable)}${provider ? ' without a new channel' : ''}. ` : '';
   return (
     <ReceiveScreen method="lightning">
       <Form action={create} submit="Create invoice" submitTestId="receive-create">
@@ -70,7 +90,12 @@ export function ReceiveLightning() {
           testId="receive-amount"
         />
         <Field label="What is it for?" placeholder="Optional" value={description} onChange={setDescription} prose />
-        <Shortfall />
+        {price && <ChannelFee price={price} amount={wanted} />}
+        {noPrice ? (
+          <Notice tone="caution">This needs a new channel. {noPrice}</Notice>
+        ) : (
+          (!provider || (!price && receivable === 0n && hasChannel)) && <Shortfall />
+        )}
       </Form>
     </ReceiveScreen>
   );
@@ -78,20 +103,33 @@ export function ReceiveLightning() {
 
 /** Says why a payment of `amount` could not arrive just now, if it could not. */
 export function Shortfall({ amount }: { amount?: Msat }) {
-  const { balances, channels, sandbox } = useWallet();
+  const { balances, channels, sandbox, provider } = useWallet();
   const open = channels.filter(({ state }) => state === 'open');
   function sentence(): string | undefined {
     if (sandbox?.topUp.kind === 'running' || balances.receivable >= (amount ?? 1n)) return undefined;
     // The room may be taken by the very payment that is awaited.
     if (open.some(({ isUsable, pendingHtlcs }) => isUsable && pendingHtlcs.length > 0)) return undefined;
     if (open.length === 0) {
-      return `Lightning payments need a channel. ${sandbox ? 'Top up on the Wallet screen to get one.' : 'Receive on chain first, then open one.'}`;
+      return provider
+        ? 'This code needs a channel. Get one with a one-time invoice first.'
+        : 'Lightning payments need a channel. Choose a provider in Settings, or receive on chain and open one.';
     }
     if (!open.some(({ isUsable }) => isUsable))
       return 'Your channels are offline. Payments can arrive once they are back.';
     return `Your channels have room for only ${formatRounded(balances.receivable)}. Ask for less, or send some first.`;
   }
   return <Notice tone="caution">{sentence()}</Notice>;
+}
+
+/** How the payment will find room, if that needs saying. */
+function Room({ amount, newChannel, channelProblem }: Pick<Request, 'amount' | 'newChannel' | 'channelProblem'>) {
+  if (newChannel) return <ChannelFee price={newChannel} amount={amount} />;
+  if (!channelProblem) return <Shortfall amount={amount} />;
+  return (
+    <Notice tone="caution">
+      Your channels have no room for this, so it can be paid only on chain. {channelProblem}
+    </Notice>
+  );
 }
 
 function useHasPassed(time: number): boolean {
@@ -103,7 +141,8 @@ function useHasPassed(time: number): boolean {
   return hasPassed;
 }
 
-function AwaitedPayment({ request: { invoice, uri, amount, paymentId, expiresAt } }: { request: Request }) {
+function AwaitedPayment({ request }: { request: Request }) {
+  const { invoice, uri, amount, paymentId, expiresAt, newChannel, channelProblem } = request;
   const { value: payment } = useActivityItem(paymentId);
   const hasExpired = useHasPassed(expiresAt);
   const { address, sandbox } = useWallet();
@@ -116,6 +155,9 @@ function AwaitedPayment({ request: { invoice, uri, amount, paymentId, expiresAt 
         <Outcome status="succeeded" title="Received" amount={formatExact(payment.amount)} data-testid="receive-status">
           {descriptionOf(payment)}
         </Outcome>
+        {payment.kind === 'lightning' && payment.channelFee !== undefined && (
+          <p className="hint centred">Your provider kept {formatExact(payment.channelFee)} for the new channel.</p>
+        )}
         <Link to="/" className="button primary">
           Done
         </Link>
@@ -139,7 +181,7 @@ function AwaitedPayment({ request: { invoice, uri, amount, paymentId, expiresAt 
           The address in this code was paid on chain. Check the amount in your activity, and wait for a block.
         </Notice>
       ) : (
-        <Shortfall amount={amount} />
+        <Room amount={amount} newChannel={newChannel} channelProblem={channelProblem} />
       )}
       <div className="card request" data-testid="receive-request" data-request={invoice} data-uri={uri}>
         <p className="figure">{amount === undefined ? 'Any amount' : formatRounded(amount)}</p>

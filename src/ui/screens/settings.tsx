@@ -34,6 +34,7 @@ export default function Settings() {
           name="Network"
           note={`${REALMS[realmOf(wallet)].name}, and its servers`}
         />
+        <Entry to="/settings/provider" icon="plus" name="Provider" note="Who opens channels for you to receive" />
         <Entry to="/apps" icon="channel" name="Connected apps" note="Let other apps pay, within a budget" />
         {sandbox && <Entry to="/sandbox-panel" icon="flask" name="Sandbox" note="Play money, mining and a shop" />}
       </ul>

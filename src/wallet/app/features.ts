@@ -1,6 +1,7 @@
 import type { FeatureActions, FeatureViews } from '../app-api.ts';
 import { connections } from './connections.ts';
 import type { Feature, FeatureContext } from './feature.ts';
+import { startLiquidity } from './liquidity.ts';
 import { startSandboxControls } from './sandbox-controls.ts';
 import type { Site } from './site.ts';
 import { walletActions } from './wallet-actions.ts';
@@ -11,16 +12,19 @@ export async function startFeatures(
   site: Site,
 ): Promise<Feature<FeatureActions, FeatureViews>> {
   const sandbox = await startSandboxControls(context, site.sandbox);
+  const liquidity = await startLiquidity(context, site.sandbox, sandbox.idle);
   const apps = connections(context);
   return {
     actions: {
-      ...walletActions(context.wallet, sandbox.idle),
+      ...walletActions(context.wallet, liquidity.ready),
+      ...liquidity.actions,
       ...sandbox.actions,
       ...apps.actions,
     },
     view: () => ({
       sandbox: sandbox.view(),
       hostRelay: apps.view(),
+      provider: liquidity.view(),
     }),
   };
 }

@@ -1,3 +1,4 @@
+import type { Cancel } from '../../node/ports/environment.ts';
 import type { Store } from '../../node/ports/store.ts';
 import { equalBytes } from '../../values/bytes.ts';
 import { hasCode, LeydenError } from '../../values/errors.ts';
@@ -20,6 +21,7 @@ export interface SandboxListener {
 export class SandboxLink {
   #lastKnown: SandboxInfo | undefined;
   #isReset = false;
+  readonly #followers = new Set<() => void>();
   #refreshing: Promise<SandboxInfo> | undefined;
 
   private constructor(
@@ -42,6 +44,12 @@ export class SandboxLink {
 
   get lastKnown(): SandboxInfo | undefined {
     return this.#lastKnown;
+  }
+
+  /** Calls `follower` whenever `lastKnown` has changed. */
+  onMoved(follower: () => void): Cancel {
+    this.#followers.add(follower);
+    return () => void this.#followers.delete(follower);
   }
 
   /** Asks the sandbox where it is. Rejects with `wrongNetwork` if it was reset; silence is never taken for that. */
@@ -77,6 +85,7 @@ export class SandboxLink {
     if (!known || !equalBytes(value, encode(storedInfo, known))) {
       await this.store.commit([{ ...PLACE, value }]);
       this.#lastKnown = info;
+      for (const follower of this.#followers) follower();
       this.listener.moved();
     }
     return info;

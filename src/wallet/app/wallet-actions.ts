@@ -22,7 +22,7 @@ export function walletActions(wallet: Wallet, ready: () => Promise<void>): Walle
   };
 }
 
-function readPeer(node: string, location: string): { nodeId: NodeId; url?: string } {
+export function readPeer(node: string, location: string): { nodeId: NodeId; url: string } {
   if (!node.includes('@') && !/^0[23][0-9a-f]{64}$/i.test(node)) {
     throw new LeydenError(
       'invalidKey',

@@ -1,0 +1,33 @@
+import { useCallback } from 'react';
+import type { Msat } from '../../values/amounts.ts';
+import type { ChannelPrice } from '../../wallet/app-api.ts';
+import { type Answer, useLiveAnswer } from '../state/wallet.ts';
+import { api } from '../state/worker.ts';
+import { formatExact, formatRounded } from '../text/format.ts';
+
+const percent = new Intl.NumberFormat(undefined, { style: 'percent', maximumFractionDigits: 4 });
+
+/** What a new channel would cost for `amount`. It has no value where none is needed, and never another amount's. */
+export function useChannelPrice(amount: Msat | undefined): Answer<ChannelPrice> {
+  const { value, problem } = useLiveAnswer(
+    useCallback(async () => ({ amount, price: await api.channelPrice(amount) }), [amount]),
+  );
+  const loaded = !problem && value !== undefined && value.amount === amount;
+  return { loaded, problem, value: loaded ? value.price : undefined };
+}
+
+function sentence({ fee, minFee, proportional, minAmount, maxAmount }: ChannelPrice, amount: Msat | undefined): string {
+  if (fee !== undefined && amount !== undefined) {
+    return `This payment opens a channel. Your provider keeps ${formatExact(fee)}, and you get ${formatExact((amount - fee) as Msat)}.`;
+  }
+  const range = `${formatRounded((minAmount + 999n) as Msat)} to ${formatRounded(maxAmount)}`;
+  return `A payment of ${range} opens a channel. Your provider keeps ${percent.format(proportional / 1e6)}, and at least ${formatExact(minFee)}.`;
+}
+
+export function ChannelFee({ price, amount }: { price: ChannelPrice; amount?: Msat }) {
+  return (
+    <p className="card hint" role="status" data-testid="receive-fee" data-msat={price.fee?.toString()}>
+      {sentence(price, amount)}
+    </p>
+  );
+}
