@@ -25,6 +25,7 @@ export type {
   HoldInvoiceRequest,
   InboundChannelRequest,
   InvoiceRequest,
+  JitInvoiceRequest,
   LightningNode,
   NodeOptions,
   NodeStatus,
@@ -102,6 +103,7 @@ export type {
   WalletOptions,
   WalletStatus,
 } from '../wallet/api.ts';
+export type { ChannelPrice, OrderedChannel, Provider, ProviderAddress } from '../wallet/liquidity/api.ts';
 export {
   type NameResolver,
   type NameResolverOptions,

@@ -38,6 +38,7 @@ export const payment = object('Payment', {
   paymentHash: optional(s.paymentHash, 'Absent while an offer or a refund has had no invoice.'),
   amount: noted(s.millisatoshis, 'What the recipient gets.'),
   fee: noted(s.millisatoshis, 'What we pay on top.'),
+  channelFee: optional(s.millisatoshis, 'What a provider kept of a received payment, for a new channel.'),
   createdAt: s.time,
   description: optional(s.text, "Other people's text, for a sent payment."),
   invoice: optional(s.text),

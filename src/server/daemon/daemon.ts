@@ -15,6 +15,7 @@ import type { Environment } from '../../node/ports/environment.ts';
 import type { Store } from '../../node/ports/store.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import { nameResolver } from '../../wallet/names/resolver.ts';
+import { parseNodeUri } from '../../wallet/requests/node-uri.ts';
 import { openWallet, type Wallet } from '../../wallet/wallet.ts';
 import { appUrl, isLoopback } from '../addresses.ts';
 import { openApi } from '../api/open-api.ts';
@@ -95,6 +96,7 @@ async function startWallet(settings: DaemonSettings, parts: WalletParts, teardow
     names: doh === undefined ? undefined : () => nameResolver({ network, environment, dohUrl: doh }),
     dnsProofs: doh && settings.answerDnsQueries ? dohProofSource({ url: doh, clock: environment.clock }) : undefined,
     config: settings.node,
+    provider: settings.useProvider === undefined ? undefined : parseNodeUri(settings.useProvider),
   });
   teardown.add({ close: () => wallet.stop() });
   return wallet;

@@ -53,6 +53,7 @@ const schema = table({
   serveSnapshots: flag,
   doh: urlWith('https', 'http'),
   answerDnsQueries: flag,
+  useProvider: text,
   node: nodeTable,
 });
 
@@ -82,6 +83,8 @@ export interface DaemonSettings {
   readonly serveSnapshots?: boolean;
   readonly doh?: string;
   readonly answerDnsQueries?: boolean;
+  /** Whom to buy channels from, as `id@host:port`. */
+  readonly useProvider?: string;
   readonly node: Partial<NodeConfig>;
 }
 

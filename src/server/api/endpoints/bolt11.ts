@@ -1,7 +1,7 @@
 import { decodeInvoice } from '../../../lightning/invoices/decode.ts';
 import { LeydenError } from '../../../values/errors.ts';
 import { endpoint } from '../endpoint.ts';
-import { noted, optional } from '../fields.ts';
+import { noted, object, optional } from '../fields.ts';
 import * as s from '../scalars.ts';
 import { payment } from '../shapes.ts';
 import { maxFee, payOptions, payWithinBudget } from './paying.ts';
@@ -19,14 +19,27 @@ const created = {
   expiresAt: s.time,
 };
 
+const channelPrice = object('ChannelPrice', {
+  fee: optional(s.millisatoshis, 'Absent if the payer chooses the amount.'),
+  minFee: s.millisatoshis,
+  proportional: noted(s.integer, 'Millionths of the payment.'),
+  minAmount: s.millisatoshis,
+  maxAmount: s.millisatoshis,
+  lifetimeBlocks: s.integer,
+});
+
 const bill = { invoice: s.text, amount: optional(s.millisatoshis, 'Needed if the invoice names none.') };
 
 export const bolt11Endpoints = {
   Bolt11Receive: endpoint({
     summary: 'Makes an invoice. `paymentReceived` tells when it is paid.',
     effect: 'changes',
-    request: wanted,
-    reply: created,
+    request: { ...wanted, maxChannelFee: optional(s.millisatoshis, 'The most for a new channel. Zero asks for none.') },
+    reply: {
+      ...created,
+      newChannel: optional(channelPrice, 'Present if the provider will open a channel, and keep this of the payment.'),
+      channelProblem: optional(s.text, 'Why the provider gives no channel, though one is needed.'),
+    },
     run: (request, { wallet }) => wallet.requestPayment(request),
   }),
 
