@@ -16,7 +16,7 @@ import { generatePhrase } from '../wallet/phrase.ts';
 import { networkNamed, openWallet } from '../wallet/wallet.ts';
 
 export interface PlatformWalletOptions
-  extends Pick<WalletOptions, 'phrase' | 'network' | 'config' | 'onEvent' | 'names'> {
+  extends Pick<WalletOptions, 'phrase' | 'network' | 'config' | 'onEvent' | 'names' | 'provider'> {
   /** The URL of an Electrum server; or of several, which stand in for each other and check each other. */
   readonly electrum: string | readonly string[];
   /**
@@ -83,6 +83,7 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
       http: fetchHttp(),
       config,
       onEvent,
+      provider: options.provider,
     });
     let stopping: Promise<void> | undefined;
     return {
