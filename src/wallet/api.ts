@@ -19,11 +19,13 @@ import type { Dial } from '../node/ports/sockets.ts';
 import type { Page, PageRequest, Store } from '../node/ports/store.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, Txid } from '../values/ids.ts';
+import type { BackupConnector, WalletBackup } from './backup/api.ts';
 import type { ChannelPrice, Provider, ProviderAddress } from './liquidity/api.ts';
 import type { NameResolver } from './names/resolver.ts';
 import type { ConnectedApps, DialRelay } from './nwc/api.ts';
 import type { Review, ReviewOptions, SuccessAction } from './review.ts';
 
+export type * from './backup/api.ts';
 export type * from './liquidity/api.ts';
 export type * from './nwc/api.ts';
 export type * from './review.ts';
@@ -32,8 +34,10 @@ export interface WalletOptions {
   /** A BIP 39 recovery phrase, as a person would type it. The wallet does not store it. */
   readonly phrase: string;
   readonly network: NetworkName;
-  /** The wallet uses the namespaces under `wallet/`, `node/` and `graph/`, and leaves the store open when it stops. */
+  /** The wallet uses the namespaces under `wallet/`, `node/`, `graph/` and `backup/`, and leaves the store open. */
   readonly store: Store;
+  /** A server that gets each channel's new state, encrypted, before the peer does. See `restoreFromServer`. */
+  readonly backup?: BackupConnector;
   readonly chain: ChainSource & ScriptSource;
   readonly dial: Dial;
   readonly environment: Environment;
@@ -67,6 +71,7 @@ export interface Wallet {
   readonly apps: ConnectedApps;
   /** Buys room to receive, and has the wallet woken for a payment. */
   readonly provider: Provider;
+  readonly backup: WalletBackup;
   status(): WalletStatus;
   balances(): Balances;
 

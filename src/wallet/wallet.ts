@@ -8,6 +8,7 @@ import { openNode } from '../node/open-node.ts';
 import { msat } from '../values/amounts.ts';
 import { LeydenError, messageOf, present } from '../values/errors.ts';
 import type { PaymentWanted, Wallet, WalletOptions } from './api.ts';
+import { Backup } from './backup/backup.ts';
 import { balancesOf } from './balances.ts';
 import { Checkout } from './checkout.ts';
 import { closingFundsOf } from './closing-funds.ts';
@@ -29,6 +30,7 @@ export type * from './api.ts';
 interface Parts {
   readonly node: LightningNode;
   readonly onchain: OnchainWallet;
+  readonly backup: Backup;
   readonly notes: Notes;
   readonly loginRoot: ExtendedKey;
   readonly changes: Changes;
@@ -62,10 +64,13 @@ export function networkNamed(name: NetworkName): Network {
  * `storageDamaged` if it cannot be read.
  */
 export async function openWallet(options: WalletOptions): Promise<Wallet> {
-  const { store, chain, dial, environment, snapshots, config } = options;
+  const { chain, dial, environment, snapshots, config } = options;
   const network = networkNamed(options.network);
   const seed = seedOf(options.phrase);
-  const [notes] = await Promise.all([Notes.load(store), loadCrypto()]);
+  await loadCrypto();
+  const backup = await Backup.load({ ...options, seed, server: options.backup });
+  const { store } = backup;
+  const notes = await Notes.load(store);
   if (options.provider) checkAddress(options.provider);
   let wallet: Wallet | undefined;
   const changes = new Changes(environment);
@@ -77,6 +82,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       seed,
       store,
       chain,
+      replica: backup.isNeeded ? backup : undefined,
       funds: onchain,
       approveChannel: trustingProvider(() => wallet?.provider.chosen()?.nodeId, options.approveChannel),
       dial,
@@ -86,17 +92,26 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       dnsProofs: options.dnsProofs,
       phantomSeed: options.phantomSeed,
     });
-    wallet = assemble(options, network, { node, onchain, notes, loginRoot: loginRoot(seed), changes, onChange });
+    wallet = assemble({ ...options, store }, network, {
+      backup,
+      node,
+      onchain,
+      notes,
+      loginRoot: loginRoot(seed),
+      changes,
+      onChange,
+    });
     return wallet;
   } catch (error) {
     await onchain.stop();
+    await backup.stop();
     throw error;
   }
 }
 
 function assemble(options: WalletOptions, network: Network, parts: Parts): Wallet {
   const { store, chain, environment, http, dialRelay, onEvent } = options;
-  const { node, onchain, notes, changes, onChange } = parts;
+  const { node, onchain, backup, notes, changes, onChange } = parts;
   const estimate = () => estimateFeerate(chain, network.name);
   const history = new History(node, onchain, notes, network);
   const balances = () => balancesOf(node.channels(), closingFundsOf(node, onchain), onchain);
@@ -127,7 +142,10 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
   let stopping: Promise<void> | undefined;
 
   function requireRunning(): void {
-    if (stopping) throw new LeydenError('stopped', 'This wallet has been stopped. Open it again to use it.');
+    if (!stopping) return;
+    const { state, problem } = backup.status();
+    const sentence = state === 'replaced' ? problem : undefined;
+    throw new LeydenError('stopped', sentence ?? 'This wallet has been stopped. Open it again to use it.');
   }
 
   async function requestPayment({ amount, description = '', expirySeconds, maxChannelFee }: PaymentWanted = {}) {
@@ -144,6 +162,24 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
       .catch((error: unknown) => environment.log('warn', `A note on a channel was not saved: ${messageOf(error)}`));
   }
 
+  function stopParts(): Promise<void> {
+    if (stopping) return stopping;
+    // Together, since an app's request may be waiting for the node.
+    const appsStopped = connected.stop();
+    stopping = node.stop().finally(() => appsStopped.then(() => onchain.stop()));
+    stopping = stopping.finally(() => backup.stop());
+    return stopping;
+  }
+
+  function followBackup(): void {
+    if (backup.status().state === 'replaced') {
+      stopParts().catch((error: unknown) =>
+        environment.log('warn', `The wallet did not stop cleanly: ${messageOf(error)}`),
+      );
+    }
+    onChange();
+  }
+
   node.onChange(() => {
     followCloses();
     onChange();
@@ -157,11 +193,14 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     await connected.hear(event);
     await onEvent?.(event);
   });
+  backup.onChange(followBackup);
+  backup.start();
 
   return {
     network: network.name,
     node,
     apps: connected.apps,
+    backup: backup.controls,
     provider,
     status() {
       const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
@@ -215,13 +254,9 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
 
     onChange: (listener) => changes.listen(listener),
     stop() {
-      if (!stopping) {
-        // Together, since an app's request may be waiting for the node.
-        const appsStopped = connected.stop();
-        stopping = node.stop().finally(() => appsStopped.then(() => onchain.stop()));
-      }
+      const stopped = stopParts();
       changes.stop();
-      return stopping;
+      return stopped;
     },
   };
 }
