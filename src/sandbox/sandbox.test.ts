@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { vssClient } from '../adapters/backup/vss-client.ts';
 import { ElectrumChain } from '../adapters/electrum/electrum-chain.ts';
 import { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 import { dialNode, dialTextNode } from '../adapters/sockets/node.ts';
@@ -75,6 +76,13 @@ async function buy(wallet, amountMsat) {
   const { id } = await wallet.send((await wallet.review(invoice)).id);
   await expect.poll(async () => (await wallet.activityItem(id)).status).toBe('succeeded');
 }
+
+test('it keeps backups at /vss', async () => {
+  const { clock, entropy } = systemEnvironment();
+  const server = vssClient({ url: `${sandbox.url}/vss`, storeId: 'wallet', secret: entropy(32), clock });
+  await server.put({ items: [{ key: 'a', version: 0, value: Uint8Array.of(7) }] });
+  expect(await server.get('a')).toEqual({ key: 'a', version: 1, value: Uint8Array.of(7) });
+});
 
 test('it serves the app, and says where everything is', async () => {
   expect(await (await fetch(sandbox.url)).text()).toBe('the app');
