@@ -8,6 +8,7 @@ import type { ForwardingApi } from './forwarding/api.ts';
 import type { GossipApi } from './gossip/api.ts';
 import type { GraphApi } from './graph/api.ts';
 import type { LiquidityClientApi } from './liquidity/client.ts';
+import type { LiquidityService } from './liquidity/provider/settings.ts';
 import type { MessagesApi } from './messages/api.ts';
 import type { NamesApi } from './names/api.ts';
 import type { OffersApi } from './offers/api.ts';
@@ -57,6 +58,8 @@ export interface NodeOptions {
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same on every node that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
+  /** Makes the node sell channels to others (LSPS1, LSPS2 and LSPS5). It must then be always online. */
+  readonly liquidityService?: LiquidityService;
   readonly customMessages?: readonly CustomMessageHandler[];
   /** Decides on each channel that a peer opens within our limits. Without it all are accepted, and must confirm. A throw refuses. */
   readonly approveChannel?: (request: InboundChannelRequest) => ChannelApproval | Promise<ChannelApproval>;

@@ -70,7 +70,7 @@ const DEFAULTS: NodeConfig = {
 /** For a wallet that is closed most of the time: a week to notice a cheat, and no payments of others to look after. */
 export const OFTEN_OFFLINE: Partial<NodeConfig> = { counterpartyDelay: 1008, acceptForwards: false, peerGossip: false };
 
-function checkRange(name: string, value: number | bigint, min: number, max: number): void {
+export function checkRange(name: string, value: number | bigint, min: number, max: number): void {
   if (Number.isInteger(Number(value)) && value >= min && value <= max) return;
   throw new LeydenError(
     'invalidArgument',

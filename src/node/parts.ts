@@ -11,6 +11,7 @@ import { FeeReserve } from './claims/fee-reserve.ts';
 import { nodeFeatures } from './config.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
 import { Gossip } from './gossip/gossip.ts';
+import type { Provider } from './liquidity/provider.ts';
 import { LspsRpc } from './liquidity/rpc.ts';
 import { claimStore } from './load-services.ts';
 import { OnionMessenger } from './messages/onion-messenger.ts';
@@ -52,8 +53,11 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
     received: (...arrival) => receiving.received(...arrival),
     phantom: (forward) => receiving.receivedForPhantom(forward),
-    forward: (forward) => forwarding.dispatch(forward),
-    forwardEnded: (...ending) => forwarding.guard?.resolved(...ending),
+    forward: (forward) => (provider ?? forwarding).dispatch(forward),
+    forwardEnded: (incoming, outgoing, settled) => {
+      forwarding.guard?.resolved(incoming, outgoing, settled);
+      provider?.forwardEnded(incoming, settled);
+    },
     resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
   });
   const receiving = new Receiving(services, channels, htlcs, htlcSets, phantom);
@@ -64,7 +68,20 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const messenger = new OnionMessenger({ services, channels, addresses, gossip, peers: () => peers });
   const payee = new Payee(services, channels, receiving.invoicing, messenger);
   const paying = new Paying(services, book, sending, messenger);
-  const lsps = new LspsRpc(environment, (nodeId, type, payload) => peers.sendCustom(nodeId, type, payload));
+  // Loaded on demand, because no wallet in a browser is one.
+  const provider: Provider | undefined =
+    options.liquidityService &&
+    (await (
+      await import('./liquidity/provider.ts')
+    ).Provider.load(
+      { services, channels, htlcs, forwarding, desk, receiving, htlcSets, changes },
+      options.liquidityService,
+    ));
+  const lsps = new LspsRpc(
+    environment,
+    (nodeId, type, payload) => peers.sendCustom(nodeId, type, payload),
+    provider?.methods,
+  );
   const peers: PeerManager = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
@@ -99,6 +116,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     messenger,
     dns: new OnionDns(services, messenger),
     lsps,
+    provider,
     peers,
   };
 }
@@ -131,14 +149,25 @@ export function startParts(parts: Parts): () => Promise<void> {
   fundings.resume();
   graph.resume();
   gossip.resume(changes);
-  forwarding.interceptor.resume(
-    reconciled.overtaken.flatMap(({ inFlight, missed }) => [...inFlight, ...missed.map(({ htlc }) => htlc)]),
-  );
+  const offered = reconciled.overtaken.flatMap(({ inFlight, missed }) => [
+    ...inFlight,
+    ...missed.map(({ htlc }) => htlc),
+  ]);
+  forwarding.interceptor.resume(offered);
+  parts.provider?.resume(offered);
   receiving.resume(reconciled.overtaken);
   parts.paying.resume();
   funds.keepReserve(new FeeReserve(monitors));
   const subscriptions = [
-    chain.follow([monitors, channels, fundings, forwarding.interceptor, forwarding.guard ?? {}, receiving]),
+    chain.follow([
+      monitors,
+      channels,
+      fundings,
+      forwarding.interceptor,
+      forwarding.guard ?? {},
+      parts.provider ?? {},
+      receiving,
+    ]),
     () => monitors.stop(),
     hangUpWhilePaused(peers, journal.replica, changes),
   ];
@@ -152,6 +181,7 @@ export function startParts(parts: Parts): () => Promise<void> {
   return async () => {
     for (const cancel of subscriptions) cancel();
     receiving.stop();
+    parts.provider?.stop();
     parts.dns.stop();
     parts.paying.stop();
     events.stop();

@@ -56,6 +56,8 @@ export interface WalletOptions {
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
+  /** Makes the wallet sell channels to others. It must then be always online. */
+  readonly liquidityService?: NodeOptions['liquidityService'];
   /** Decides on each channel that a peer opens, and may trust one before it confirms. Without it all are accepted. */
   readonly approveChannel?: NodeOptions['approveChannel'];
   /** Hears every event of the node, in order. If it throws, it gets the same event again, across restarts. */

@@ -91,6 +91,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       config,
       dnsProofs: options.dnsProofs,
       phantomSeed: options.phantomSeed,
+      liquidityService: options.liquidityService,
     });
     wallet = assemble({ ...options, store }, network, {
       backup,

@@ -23,7 +23,11 @@ export async function loadForwarding(
 ): Promise<Forwarding> {
   const guard = await ResourceGuard.load(services, channels);
   const forwarder = new Forwarder(services, channels, htlcs, guard);
-  const interceptor = new Interceptor(services, channels, forwarder, htlcs, await services.journal.load(INTERCEPTED));
+  const interceptor = new Interceptor(
+    { services, channels, forwarder, htlcs },
+    INTERCEPTED,
+    await services.journal.load(INTERCEPTED),
+  );
   services.policies.onChange((channelId) => channels.termsChanged(channelId));
   return {
     forwarder,
