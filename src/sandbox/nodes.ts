@@ -6,6 +6,7 @@ import { openSqliteStore } from '../adapters/storage/sqlite.ts';
 import { systemEnvironment } from '../adapters/system-environment.ts';
 import { NETWORKS } from '../bitcoin/networks.ts';
 import type { ForwardingPolicy } from '../lightning/routing/hints.ts';
+import type { LiquidityService } from '../node/liquidity/provider/settings.ts';
 import type { Entropy, Log } from '../node/ports/environment.ts';
 import type { Store } from '../node/ports/store.ts';
 import { reachable } from '../server/addresses.ts';
@@ -59,12 +60,19 @@ export async function openStores(dataDir: string, teardown: Teardown): Promise<N
 export interface NodesOptions {
   readonly stores: NodeStores;
   readonly electrumUrl: string;
+  readonly hubService?: LiquidityService;
   readonly log: Log;
   readonly teardown: Teardown;
 }
 
 /** Opens the three, each able to dial the next. */
-export async function openNodes({ stores, electrumUrl, log, teardown }: NodesOptions): Promise<SandboxNodes> {
+export async function openNodes({
+  stores,
+  electrumUrl,
+  hubService,
+  log,
+  teardown,
+}: NodesOptions): Promise<SandboxNodes> {
   async function open(name: keyof SandboxNodes, next?: Wallet): Promise<Wallet> {
     const listener =
       next && teardown.add(await listenTcp({ host: '127.0.0.1', port: 0 }, (socket) => next.node.accept(socket)));
@@ -81,6 +89,7 @@ export async function openNodes({ stores, electrumUrl, log, teardown }: NodesOpt
       dial: (url) => dialNode(listener && url === NEXT_NODE ? listener.url : url),
       environment,
       config: { gossipIntervalMs: 0, forwarding: FORWARDING },
+      liquidityService: name === 'hub' ? hubService : undefined,
     });
     teardown.add({ close: () => wallet.stop() });
     return wallet;

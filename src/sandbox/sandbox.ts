@@ -19,6 +19,7 @@ import { lnurlRoutes } from './lnurl.ts';
 import { sandboxNames } from './names/routes.ts';
 import { SandboxNetwork } from './network.ts';
 import { openNodes, openStores, type SandboxNodes } from './nodes.ts';
+import { hubService, tendHub } from './provider.ts';
 import { relayUpgrade } from './relay/upgrade.ts';
 import { sandboxRoutes } from './routes.ts';
 import { shopOffer } from './shop.ts';
@@ -68,9 +69,16 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
     await loadCrypto();
     const chain = new RegtestChain({ journal: teardown.add(openSqliteJournal(join(dataDir, 'chain.sqlite'))) });
     const electrum = teardown.add(await startElectrumServer(chain, { host }));
-    const nodes = await openNodes({ stores, electrumUrl: electrum.tcp, log, teardown });
+    const nodes = await openNodes({
+      stores,
+      electrumUrl: electrum.tcp,
+      hubService: hubService(http.port),
+      log,
+      teardown,
+    });
     const network = new SandboxNetwork(chain, nodes);
     await network.setUp();
+    teardown.add({ close: tendHub(network, log) });
 
     const toHub = (socket: Socket): void => nodes.hub.node.accept(socket);
     const hub = {

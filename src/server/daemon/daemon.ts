@@ -96,6 +96,7 @@ async function startWallet(settings: DaemonSettings, parts: WalletParts, teardow
     names: doh === undefined ? undefined : () => nameResolver({ network, environment, dohUrl: doh }),
     dnsProofs: doh && settings.answerDnsQueries ? dohProofSource({ url: doh, clock: environment.clock }) : undefined,
     config: settings.node,
+    liquidityService: settings.provider,
     provider: settings.useProvider === undefined ? undefined : parseNodeUri(settings.useProvider),
   });
   teardown.add({ close: () => wallet.stop() });

@@ -5,10 +5,12 @@ import { parse, TomlError } from 'smol-toml';
 import * as v from 'valibot';
 import type { NetworkName } from '../../bitcoin/networks.ts';
 import type { NodeConfig } from '../../node/config.ts';
+import type { LiquidityService } from '../../node/liquidity/provider/settings.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import { API_PORT, DATA_DIR, LOOPBACK, networkSpelled } from './defaults.ts';
 import { LOG_LEVELS, type LogLevel } from './logger.ts';
 import { nodeConfigOf, nodeTable } from './node-table.ts';
+import { liquidityServiceOf, providerTable } from './provider-table.ts';
 import { camelCased, flag, listOf, port, snakeCase, table, text, urlWith } from './setting-types.ts';
 
 /** Looked for in the data folder, unless another file is named. */
@@ -55,6 +57,7 @@ const schema = table({
   answerDnsQueries: flag,
   useProvider: text,
   node: nodeTable,
+  provider: providerTable,
 });
 
 type Layer = v.InferOutput<typeof schema>;
@@ -86,6 +89,8 @@ export interface DaemonSettings {
   /** Whom to buy channels from, as `id@host:port`. */
   readonly useProvider?: string;
   readonly node: Partial<NodeConfig>;
+  /** Present if the node sells channels. */
+  readonly provider?: LiquidityService;
 }
 
 const refusal = (sentence: string): LeydenError => new LeydenError('invalidArgument', sentence);
@@ -145,5 +150,6 @@ export async function readSettings(given: GivenSettings): Promise<DaemonSettings
     tls: tlsCert && tlsKey ? { cert: tlsCert, key: tlsKey } : undefined,
     logLevel: rest.logLevel ?? 'info',
     node: nodeConfigOf(rest.node),
+    provider: liquidityServiceOf(rest.provider),
   };
 }
