@@ -27,7 +27,9 @@ import type { SnapshotSource } from './ports/snapshots.ts';
 import type { Dial } from './ports/sockets.ts';
 import type { Store } from './ports/store.ts';
 import type { Watch } from './ports/watch.ts';
+import type { Watchtower } from './ports/watchtower.ts';
 import type { ResourcesApi } from './resources/api.ts';
+import type { TowerApi } from './tower/api.ts';
 
 export type * from './channels/api.ts';
 export type * from './gossip/api.ts';
@@ -38,6 +40,7 @@ export type * from './payments/history-api.ts';
 export type * from './payments/receiving-api.ts';
 export type * from './payments/sending-api.ts';
 export type * from './resources/api.ts';
+export type * from './tower/api.ts';
 
 export interface NodeOptions {
   readonly network: NetworkName;
@@ -55,6 +58,8 @@ export interface NodeOptions {
   readonly snapshots?: SnapshotSource;
   /** With it, the node answers anyone's DNSSEC queries by onion message (bLIP 32). See `dohProofSource`. */
   readonly dnsProofs?: ProofSource;
+  /** Gets a sealed justice transaction for each state that a peer revokes. See `towerClient`. */
+  readonly tower?: Watchtower;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same on every node that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
@@ -89,6 +94,7 @@ export interface LightningNode
     ReceivingApi,
     LiquidityClientApi,
     OffersApi,
+    TowerApi,
     HistoryApi {
   readonly nodeId: NodeId;
   readonly graph: GraphApi;

@@ -15,6 +15,7 @@ import { historyApi } from './payments/history-api.ts';
 import { receivingApi } from './payments/receiving-api.ts';
 import { sendingApi } from './payments/sending-api.ts';
 import { peersApi } from './peers/api.ts';
+import { NO_TOWER } from './tower/api.ts';
 
 /**
  * Starts a node from its store, without waiting for any server: it then catches up with the chain, and only after
@@ -42,6 +43,7 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...offersApi(parts.payee),
     ...forwardingApi(services, channels, forwarding.interceptor),
     channelResources: () => forwarding.guard?.describe() ?? [],
+    towerStatus: () => parts.tower?.status() ?? NO_TOWER,
     graph: graphApi(graph, network),
     ...gossipApi(gossip),
     ...messagesApi(parts.messenger),

@@ -27,6 +27,7 @@ import { fencedDial, hangUpWhilePaused } from './peers/fence.ts';
 import { PeerManager } from './peers/peer-manager.ts';
 import { Router } from './routing/router.ts';
 import type { Services } from './services.ts';
+import { TowerUploader } from './tower/uploader.ts';
 
 /** Builds the parts of a node from its store, and connects them. It only reads: nothing happens until `startParts`. */
 export async function loadParts(options: NodeOptions, services: Services, changes: Changes) {
@@ -42,7 +43,9 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const htlcSets = await journal.load(HTLC_SETS);
   const router = await Router.load(services);
   const book = await SendingBook.load(services, reconciled.overtaken);
-  const watch = options.watch?.(monitors) ?? monitors;
+  const tower = options.tower && (await TowerUploader.load(services, options.tower, monitors, changes));
+  const ownWatch = tower?.watch ?? monitors;
+  const watch = options.watch?.(ownWatch) ?? ownWatch;
   const channels = new ChannelManager(
     services,
     watch,
@@ -115,6 +118,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     gossip,
     messenger,
     dns: new OnionDns(services, messenger),
+    tower,
     lsps,
     provider,
     peers,
@@ -171,6 +175,7 @@ export function startParts(parts: Parts): () => Promise<void> {
     () => monitors.stop(),
     hangUpWhilePaused(peers, journal.replica, changes),
   ];
+  if (parts.tower) subscriptions.push(parts.tower.resume());
   const signerReady = () => {
     desk.signerReady();
     monitors.signerReady();
