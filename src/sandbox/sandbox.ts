@@ -5,13 +5,14 @@ import { systemEnvironment } from '../adapters/system-environment.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import type { Log } from '../node/ports/environment.ts';
 import type { Socket } from '../node/ports/sockets.ts';
-import { appUrl, isLoopback } from '../server/addresses.ts';
+import { appUrl, isLoopback, reachable } from '../server/addresses.ts';
 import { backupRoutes } from '../server/backup/routes.ts';
 import { openDatabase } from '../server/database/open.ts';
 import { gossipRoutes } from '../server/gossip-routes.ts';
 import { listenHttp, type Responder } from '../server/http-server.ts';
 import { BUILT_APP, staticApp } from '../server/static-app.ts';
 import { Teardown } from '../server/teardown.ts';
+import { onElectrum, startTower } from '../server/watchtower/tower.ts';
 import { RegtestChain } from './chain/regtest-chain.ts';
 import { openSqliteJournal } from './chain/sqlite-journal.ts';
 import { startElectrumServer } from './electrum/server.ts';
@@ -86,6 +87,9 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       tcp: teardown.add(await listenTcp({ host, port: 0 }, toHub)).url,
     };
     const database = teardown.add(await openDatabase({ dataDir }));
+    const tower = teardown.add(
+      await startTower(database, onElectrum('regtest', reachable(electrum.tcp), systemEnvironment(log))),
+    );
     const access = { loopback: isLoopback(host), log };
     const offer = shopOffer(network);
     respond = new Hono()
@@ -94,6 +98,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       .route('/sandbox', sandboxRoutes(network, { electrum, hub }, offer, access))
       .route('/gossip', gossipRoutes(nodes.hub.node.graph, { ...access, clock: Date, reuseSeconds: 0 }))
       .route('/vss', await backupRoutes(database, { environment: systemEnvironment(log) }))
+      .route('/tower', tower.routes)
       .route('/', staticApp(appDir)).fetch;
     // Again, so that it closes first: no request may reach a node that has stopped.
     teardown.add(http);
