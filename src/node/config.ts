@@ -31,6 +31,8 @@ export interface NodeConfig extends ChannelPolicy {
   readonly peerGossip: boolean;
   /** How long other nodes' gossip is collected before it is passed on. Zero passes it on at once, as ours always is. */
   readonly gossipIntervalMs: number;
+  /** Whether to keep up to 64 kB for each peer that has a channel with us, and give it back when it connects (BOLT 1). */
+  readonly provideStorage: boolean;
   /** The name that a node with a public channel goes by: up to 32 bytes of UTF-8. */
   readonly alias: string;
   /** Where such a node can be dialled, each as `host:port`. The whole network gets to see them. */
@@ -63,12 +65,18 @@ const DEFAULTS: NodeConfig = {
   resourceSettings: {},
   peerGossip: true,
   gossipIntervalMs: 60_000,
+  provideStorage: true,
   alias: '',
   announcedAddresses: [],
 };
 
 /** For a wallet that is closed most of the time: a week to notice a cheat, and no payments of others to look after. */
-export const OFTEN_OFFLINE: Partial<NodeConfig> = { counterpartyDelay: 1008, acceptForwards: false, peerGossip: false };
+export const OFTEN_OFFLINE: Partial<NodeConfig> = {
+  counterpartyDelay: 1008,
+  acceptForwards: false,
+  peerGossip: false,
+  provideStorage: false,
+};
 
 export function checkRange(name: string, value: number | bigint, min: number, max: number): void {
   if (Number.isInteger(Number(value)) && value >= min && value <= max) return;
@@ -110,7 +118,7 @@ export function resolveConfig(given: Partial<NodeConfig> = {}): NodeConfig {
 }
 
 /** What we advertise in `init`. We require only what BOLT 9 now assumes of every node. */
-export const nodeFeatures = ({ acceptKeysend, anchors, peerGossip }: NodeConfig): Features =>
+export const nodeFeatures = ({ acceptKeysend, anchors, peerGossip, provideStorage }: NodeConfig): Features =>
   featureSet({
     dataLossProtect: 'required',
     varOnion: 'required',
@@ -125,6 +133,7 @@ export const nodeFeatures = ({ acceptKeysend, anchors, peerGossip }: NodeConfig)
     scidAlias: 'optional',
     attributionData: 'optional',
     onionMessages: 'optional',
+    provideStorage: provideStorage ? 'optional' : undefined,
     zeroConf: 'optional',
     basicMpp: 'optional',
     routeBlinding: 'optional',

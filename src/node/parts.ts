@@ -25,6 +25,7 @@ import { Sending } from './payments/sending.ts';
 import { SendingBook } from './payments/sending-book.ts';
 import { fencedDial, hangUpWhilePaused } from './peers/fence.ts';
 import { PeerManager } from './peers/peer-manager.ts';
+import { loadPeerStorage } from './recovery/peer-storage.ts';
 import { Router } from './routing/router.ts';
 import type { Services } from './services.ts';
 import { TowerUploader } from './tower/uploader.ts';
@@ -85,6 +86,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     (nodeId, type, payload) => peers.sendCustom(nodeId, type, payload),
     provider?.methods,
   );
+  const storage = await loadPeerStorage(services, monitors, channels, addresses);
   const peers: PeerManager = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
@@ -94,6 +96,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     handler: desk,
     gossip,
     messenger,
+    storage: storage.handler,
     customMessages: [lsps, ...(options.customMessages ?? [])],
     hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
     onChange: changes.announce,
@@ -117,6 +120,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     desk,
     gossip,
     messenger,
+    safekeeping: storage.safekeeping,
     dns: new OnionDns(services, messenger),
     tower,
     lsps,
@@ -171,6 +175,7 @@ export function startParts(parts: Parts): () => Promise<void> {
       forwarding.guard ?? {},
       parts.provider ?? {},
       receiving,
+      parts.safekeeping,
     ]),
     () => monitors.stop(),
     hangUpWhilePaused(peers, journal.replica, changes),
@@ -188,6 +193,7 @@ export function startParts(parts: Parts): () => Promise<void> {
     receiving.stop();
     parts.provider?.stop();
     parts.dns.stop();
+    parts.safekeeping.stop();
     parts.paying.stop();
     events.stop();
     await journal.stop();

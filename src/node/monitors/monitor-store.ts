@@ -75,6 +75,11 @@ export class MonitorStore {
     return (await this.journal.read(ARCHIVE, channelId)) !== undefined;
   }
 
+  /** Runs `action` in the present turn, if the channel has never been seen to its end here. */
+  unlessArchived(channelId: ChannelId, action: () => void, onDamaged: (error: unknown) => void): void {
+    this.journal.consult(ARCHIVE, channelId, (archived) => archived ?? action(), onDamaged);
+  }
+
   saveUpdate(update: MonitorUpdate, { monitor, revoked }: Updated): void {
     const { channelId } = monitor;
     for (const commitment of revoked) this.journal.put(revokedOf(channelId), String(commitment.number), commitment);

@@ -16,6 +16,7 @@ import {
   type UnknownMessage,
 } from '../../wire/messages/index.ts';
 import type { OnionMessage } from '../../wire/messages/onion-message.ts';
+import type { StorageMessage } from '../../wire/messages/peer-storage.ts';
 import type { Cancel, Environment } from '../ports/environment.ts';
 import type { Socket } from '../ports/sockets.ts';
 import { KeepAlive } from './keep-alive.ts';
@@ -45,7 +46,7 @@ export interface LocalNode {
 export interface ConnectionListener {
   /** Both sides have sent `init`, and theirs is acceptable. */
   ready(connection: Connection, peer: Peer): void;
-  message(peer: Peer, message: ChannelMessage | GossipMessage | OnionMessage): void;
+  message(peer: Peer, message: ChannelMessage | GossipMessage | OnionMessage | StorageMessage): void;
   /** Answers whether anyone knew the type. */
   unknownMessage(peer: Peer, message: UnknownMessage): boolean;
   /** Called once, and last. */

@@ -5,8 +5,9 @@ import { ALL_CHANNELS } from '../../wire/messages/control.ts';
 import { type GossipMessage, isOnlyGossip } from '../../wire/messages/gossip.ts';
 import type { ChannelMessage, UnknownMessage } from '../../wire/messages/index.ts';
 import type { OnionMessage } from '../../wire/messages/onion-message.ts';
+import type { StorageMessage } from '../../wire/messages/peer-storage.ts';
 import type { Log } from '../ports/environment.ts';
-import type { CustomMessageHandler, GossipHandler, OnionHandler, Peer, PeerHandler } from './peer.ts';
+import type { CustomMessageHandler, GossipHandler, OnionHandler, Peer, PeerHandler, StorageHandler } from './peer.ts';
 
 type Watcher = Omit<PeerHandler, 'message'>;
 
@@ -32,6 +33,7 @@ export class Handlers {
     private readonly messenger: OnionHandler | undefined,
     customHandlers: readonly CustomMessageHandler[],
     private readonly log: Log,
+    private readonly storage?: StorageHandler,
   ) {
     for (const custom of customHandlers) {
       for (const type of custom.types) {
@@ -44,6 +46,7 @@ export class Handlers {
     }
     this.features = featuresFromBits(customHandlers.flatMap((custom) => custom.featureBits ?? []));
     this.#watchers = [
+      ...(storage ? [storage] : []),
       handler,
       ...(gossip ? [gossip] : []),
       ...(messenger ? [messenger] : []),
@@ -64,10 +67,16 @@ export class Handlers {
     }
   }
 
-  message(peer: Peer, message: ChannelMessage | GossipMessage | OnionMessage): void {
+  message(peer: Peer, message: ChannelMessage | GossipMessage | OnionMessage | StorageMessage): void {
     this.#guard(peer, message.type, () => {
       if (message.type === 'onionMessage') return this.messenger?.message(peer, message);
-      if (!isOnlyGossip(message)) this.handler.message(peer, message);
+      if (message.type === 'peerStorage' || message.type === 'peerStorageRetrieval')
+        return this.storage?.message(peer, message);
+      if (!isOnlyGossip(message)) {
+        this.handler.message(peer, message);
+        // The channels may have hung up over it.
+        if (this.#told.has(peer)) this.storage?.message(peer, message);
+      }
       if (isOnlyGossip(message) || message.type === 'channelUpdate') this.gossip?.message(peer, message);
     });
   }

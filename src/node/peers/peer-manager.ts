@@ -9,7 +9,15 @@ import type { Dial, Socket } from '../ports/sockets.ts';
 import { Connection, type ConnectionListener, type LocalNode } from './connection.ts';
 import { Contact, type ContactHost } from './contact.ts';
 import { checkCustomType, Handlers } from './handlers.ts';
-import type { CustomMessageHandler, GossipHandler, OnionHandler, Peer, PeerDetails, PeerHandler } from './peer.ts';
+import type {
+  CustomMessageHandler,
+  GossipHandler,
+  OnionHandler,
+  Peer,
+  PeerDetails,
+  PeerHandler,
+  StorageHandler,
+} from './peer.ts';
 
 export interface PeerLimits {
   /** Callers who have not finished `init`. One more pushes out the oldest, so idlers cannot block the door. */
@@ -30,6 +38,7 @@ export interface PeerManagerOptions {
   readonly handler: PeerHandler;
   readonly gossip?: GossipHandler;
   readonly messenger?: OnionHandler;
+  readonly storage?: StorageHandler;
   readonly customMessages?: readonly CustomMessageHandler[];
   /** Called when `peers()` may have changed. */
   readonly onChange?: () => void;
@@ -62,7 +71,7 @@ export class PeerManager {
   constructor(private readonly options: PeerManagerOptions) {
     const { nodeSecret, network, environment, dial, handler, gossip, messenger, customMessages = [] } = options;
     this.#limits = { ...DEFAULT_LIMITS, ...options.limits };
-    this.#handlers = new Handlers(handler, gossip, messenger, customMessages, environment.log);
+    this.#handlers = new Handlers(handler, gossip, messenger, customMessages, environment.log, options.storage);
     this.#local = { secret: nodeSecret, network, features: options.features | this.#handlers.features, environment };
     this.#host = {
       localId: toHex(publicKey(nodeSecret)) as NodeId,

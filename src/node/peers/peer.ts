@@ -3,6 +3,7 @@ import type { Features } from '../../wire/features.ts';
 import type { GossipMessage } from '../../wire/messages/gossip.ts';
 import type { ChannelMessage } from '../../wire/messages/index.ts';
 import type { OnionMessage } from '../../wire/messages/onion-message.ts';
+import type { StorageMessage } from '../../wire/messages/peer-storage.ts';
 
 /** One connection, after `init`. A reconnection is a new `Peer`, so a late message cannot stray into it. */
 export interface Peer {
@@ -10,7 +11,7 @@ export interface Peer {
   /** What the peer advertised in `init`. */
   readonly features: Features;
   /** Does nothing once this connection has ended. */
-  send(message: ChannelMessage | GossipMessage | OnionMessage): void;
+  send(message: ChannelMessage | GossipMessage | OnionMessage | StorageMessage): void;
   /** How much was sent and has not left yet. */
   bufferedBytes(): number;
   /** Ends this connection. The handler hears of it before this returns. */
@@ -33,6 +34,11 @@ export interface GossipHandler extends Omit<PeerHandler, 'message'> {
 /** A `PeerHandler` for onion messages. */
 export interface OnionHandler extends Omit<PeerHandler, 'message'> {
   message(peer: Peer, message: OnionMessage): void;
+}
+
+/** A `PeerHandler` for peer storage. It also hears every channel message, after the channels have. */
+export interface StorageHandler extends Omit<PeerHandler, 'message'> {
+  message(peer: Peer, message: StorageMessage | ChannelMessage): void;
 }
 
 /** Adds a protocol of your own on top of Lightning connections, with message types from 32768 up. */

@@ -6,10 +6,12 @@ import { channelMessages } from './channel.ts';
 import { controlMessages, type ErrorMessage, type Warning } from './control.ts';
 import { type GossipMessage, gossipMessages } from './gossip.ts';
 import { type OnionMessage, onionMessage } from './onion-message.ts';
+import { type StorageMessage, storageMessages } from './peer-storage.ts';
 
 /** What concerns the channels, as opposed to the connection. */
 export type ChannelMessage = Infer<(typeof channelMessages)[number]> | ErrorMessage | Warning;
-export type PeerMessage = ChannelMessage | GossipMessage | OnionMessage | Infer<(typeof controlMessages)[number]>;
+export type PeerMessage =
+  ChannelMessage | GossipMessage | OnionMessage | StorageMessage | Infer<(typeof controlMessages)[number]>;
 
 /** A message that is not declared here: a custom message, or one from the future. */
 export interface UnknownMessage {
@@ -20,7 +22,13 @@ export interface UnknownMessage {
 
 type Declaration = Codec<PeerMessage> & { readonly name: string; readonly number: number };
 
-const declarations: readonly Declaration[] = [...controlMessages, ...channelMessages, ...gossipMessages, onionMessage];
+const declarations: readonly Declaration[] = [
+  ...controlMessages,
+  ...channelMessages,
+  ...gossipMessages,
+  ...storageMessages,
+  onionMessage,
+];
 const byName = new Map(declarations.map((declaration) => [declaration.name, declaration]));
 const byNumber = new Map(declarations.map((declaration) => [declaration.number, declaration]));
 
