@@ -7,15 +7,7 @@ import { LeydenError } from '../../values/errors.ts';
 import type { Txid } from '../../values/ids.ts';
 import type { Database, Sql } from '../database/database.ts';
 import { type Migration, migrate } from '../database/migrate.ts';
-
-/** Anyone may upload. These bound what strangers can cost. */
-export interface TowerLimits {
-  readonly channels: number;
-  readonly bytesPerChannel: number;
-}
-
-/** Room for about 13,000 payments on each channel. */
-export const DEFAULT_TOWER_LIMITS: TowerLimits = { channels: 5_000, bytesPerChannel: 64 * 1024 * 1024 };
+import { DEFAULT_TOWER_LIMITS, type TowerLimits } from './limits.ts';
 
 /** What a row costs beyond its kit, so that tiny kits are not free. */
 const ROW_BYTES = 256;

@@ -14,7 +14,8 @@ import { VssRefusal } from '../backup/refusal.ts';
 import type { Database } from '../database/database.ts';
 import { clientOf } from '../gateway/client-address.ts';
 import { jsonApi, refusal } from '../json-api.ts';
-import { KitStore, type TowerLimits } from './kit-store.ts';
+import { KitStore } from './kit-store.ts';
+import type { TowerLimits } from './limits.ts';
 import { Lookout, type TowerChain } from './lookout.ts';
 
 export interface TowerOptions {
