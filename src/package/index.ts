@@ -20,6 +20,7 @@ export type {
   ChannelDetails,
   ChannelResources,
   CreatedInvoice,
+  ForceCloseOptions,
   GraphApi,
   GraphSummary,
   HoldInvoiceRequest,
@@ -29,6 +30,7 @@ export type {
   LightningNode,
   NodeOptions,
   NodeStatus,
+  OpenBy,
   OpenChannelRequest,
   PayeeFailure,
   Payment,
@@ -44,6 +46,7 @@ export type {
   Route,
   SendOptions,
   SettledForward,
+  UnconfirmedState,
 } from '../node/api.ts';
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';
@@ -103,6 +106,7 @@ export type {
   WalletOptions,
   WalletStatus,
 } from '../wallet/api.ts';
+export { type BackupFileOptions, exportBackupFile, importBackupFile } from '../wallet/backup/file.ts';
 export type { ChannelPrice, OrderedChannel, Provider, ProviderAddress } from '../wallet/liquidity/api.ts';
 export {
   type NameResolver,

@@ -33,6 +33,7 @@ export const nodeTable = table({
     reputationMultiplier: whole,
   }),
   peerGossip: flag,
+  provideStorage: flag,
   gossipIntervalMs: whole,
 });
 
