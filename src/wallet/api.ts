@@ -53,6 +53,8 @@ export interface WalletOptions {
   readonly dnsProofs?: NodeOptions['dnsProofs'];
   /** Whom to get a channel from when a payment finds no room. Its channels are trusted before they confirm. */
   readonly provider?: ProviderAddress;
+  /** Punishes a peer that cheats while the wallet is closed. See `towerClient` and `node.towerStatus`. */
+  readonly tower?: NodeOptions['tower'];
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;

@@ -90,6 +90,7 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       snapshots,
       config,
       dnsProofs: options.dnsProofs,
+      tower: options.tower,
       phantomSeed: options.phantomSeed,
       liquidityService: options.liquidityService,
     });
