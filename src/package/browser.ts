@@ -15,6 +15,7 @@ import {
 export { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 export { fetchHttp } from '../adapters/http/fetch-http.ts';
 export { systemEnvironment } from '../adapters/system-environment.ts';
+export { towerClient } from '../adapters/watchtower/tower-client.ts';
 export { newPhrase } from './platform-wallet.ts';
 export { dialThroughGateway, dialWebSocket as dial, openExclusiveStore as openIndexedDbStore };
 

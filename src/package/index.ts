@@ -14,6 +14,7 @@ export type { ChannelSigner, Signer, SigningKey } from '../lightning/keys/signer
 export type { ClaimableBalance } from '../lightning/monitor/claimable-balance.ts';
 export type { ResourceSettings } from '../lightning/resources/settings.ts';
 export type { ForwardingPolicy, RouteHint } from '../lightning/routing/hints.ts';
+export type { TowerUpload } from '../lightning/tower/upload.ts';
 export type {
   AnnouncedNode,
   ChannelApproval,
@@ -72,6 +73,8 @@ export type { SnapshotSource } from '../node/ports/snapshots.ts';
 export type { Dial, Socket } from '../node/ports/sockets.ts';
 export type { Page, PageRequest, Store } from '../node/ports/store.ts';
 export type { MonitorEvent, UpdateStatus, Watch } from '../node/ports/watch.ts';
+export type { Watchtower } from '../node/ports/watchtower.ts';
+export type { TowerStatus } from '../node/tower/api.ts';
 export {
   type ApiClient,
   type ApiClientOptions,

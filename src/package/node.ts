@@ -18,6 +18,7 @@ export { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 export { fetchHttp } from '../adapters/http/fetch-http.ts';
 export { listenTcp, listenWebSocket } from '../adapters/sockets/node.ts';
 export { systemEnvironment } from '../adapters/system-environment.ts';
+export { towerClient } from '../adapters/watchtower/tower-client.ts';
 export { newPhrase } from './platform-wallet.ts';
 export { dialNode as dial, openPostgresStore, openSqliteStore };
 

@@ -1,9 +1,11 @@
 /** What the browser's and Node.js's entry points share. */
+
 import { ElectrumChain } from '../adapters/electrum/electrum-chain.ts';
 import { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 import { fetchHttp } from '../adapters/http/fetch-http.ts';
 import type { DialText } from '../adapters/sockets/text-socket.ts';
 import { systemEnvironment } from '../adapters/system-environment.ts';
+import { towerClient } from '../adapters/watchtower/tower-client.ts';
 import type { NetworkName } from '../bitcoin/networks.ts';
 import { loadCrypto } from '../crypto/index.ts';
 import type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
@@ -24,6 +26,8 @@ export interface PlatformWalletOptions
    * Without it, the wallet has only invoices' route hints and the setting `peerGossip`, which is off in a browser.
    */
   readonly snapshots?: string;
+  /** The URL of a watchtower, such as `https://example.com/tower`. */
+  readonly tower?: string;
   /** A DNS over HTTPS server, which learns the names that are paid. Without it or `names`, no name can be. */
   readonly dohUrl?: string;
   /** Silent by default. */
@@ -61,6 +65,7 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
   const { phrase, network, config, onEvent, electrum, dohUrl, log } = options;
   const environment = systemEnvironment(log);
   const snapshots = options.snapshots === undefined ? undefined : snapshotServer(options.snapshots);
+  const tower = options.tower === undefined ? undefined : towerClient(options.tower);
   const names = dohUrl === undefined ? undefined : () => nameResolver({ network, environment, dohUrl });
   const store = await platform.openStore();
   let chain: RunningChain | undefined;
@@ -79,6 +84,7 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
       dialRelay: platform.dialText,
       environment,
       snapshots,
+      tower,
       names: options.names ?? names,
       http: fetchHttp(),
       config,
