@@ -1,5 +1,5 @@
 import { useCallback } from 'react';
-import type { Msat } from '../../values/amounts.ts';
+import { type Msat, msat } from '../../values/amounts.ts';
 import type { ChannelPrice } from '../../wallet/app-api.ts';
 import { type Answer, useLiveAnswer } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
@@ -18,9 +18,9 @@ export function useChannelPrice(amount: Msat | undefined): Answer<ChannelPrice> 
 
 function sentence({ fee, minFee, proportional, minAmount, maxAmount }: ChannelPrice, amount: Msat | undefined): string {
   if (fee !== undefined && amount !== undefined) {
-    return `This payment opens a channel. Your provider keeps ${formatExact(fee)}, and you get ${formatExact((amount - fee) as Msat)}.`;
+    return `A new channel costs ${formatExact(fee)} of this payment. You get ${formatExact(msat(amount - fee))}.`;
   }
-  const range = `${formatRounded((minAmount + 999n) as Msat)} to ${formatRounded(maxAmount)}`;
+  const range = `${formatRounded(msat(minAmount + 999n))} to ${formatRounded(maxAmount)}`;
   return `A payment of ${range} opens a channel. Your provider keeps ${percent.format(proportional / 1e6)}, and at least ${formatExact(minFee)}.`;
 }
 

@@ -35,10 +35,10 @@ export default function BuyRoom() {
       ) : (
         <Form action={ask} submit="See the price" submitTestId="buy-price">
           <AmountField
-            label="Room to receive"
+            label="Channel size"
             value={typed}
             onChange={setTyped}
-            hint={`${range}Your provider opens a channel with its own coins, for a fee.`}
+            hint={`${range}Your provider funds it, for a fee. You can receive all but its reserve and closing costs.`}
             testId="buy-amount"
           />
         </Form>
@@ -52,7 +52,7 @@ function Offer({ order: { room, fee, invoice, lifetimeBlocks } }: { order: Order
   return (
     <>
       <Details>
-        <Detail name="Room to receive">{formatSats(room)}</Detail>
+        <Detail name="Channel size">{formatSats(room)}</Detail>
         <Detail name="Kept open">At least {formatBlockTime(lifetimeBlocks)}</Detail>
         <Detail name="Price">
           <span data-testid="buy-fee" data-sats={`${fee}`}>

@@ -11,7 +11,7 @@ import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { blocksToMine } from '../text/closing-words.ts';
-import { counted, formatNumber, formatSats } from '../text/format.ts';
+import { counted, formatExact, formatNumber, formatSats } from '../text/format.ts';
 import { requireTypedAmount, type TypedAmount } from '../text/typed-amount.ts';
 
 const FAUCET_AMOUNT = sat(1_000_000);
@@ -70,9 +70,13 @@ function Shop() {
   }
   async function bePaid() {
     const amount = requireTypedAmount(typed);
-    const { invoice } = await api.requestPayment({ amount: toMsat(amount), description: 'From the sandbox shop' });
+    const { invoice, newChannel } = await api.requestPayment({
+      amount: toMsat(amount),
+      description: 'From the sandbox shop',
+    });
     await api.shopPay(invoice);
-    return `The shop paid you ${formatSats(amount)}.`;
+    const kept = newChannel?.fee ? ` The hub kept ${formatExact(newChannel.fee)} for a new channel.` : '';
+    return `The shop paid you ${formatSats(amount)}.${kept}`;
   }
   return (
     <section className="card stack">

@@ -45,7 +45,10 @@ export async function startSandboxControls(
       shopCodes: () => client.shopCodes(),
       async shopPay(request, amount) {
         if (await client.pay(request, amount)) return;
-        throw new LeydenError('noRoute', 'The shop could not pay this wallet. Top up first, or ask for less.');
+        throw new LeydenError(
+          'noRoute',
+          'The shop could not pay this wallet. Ask for another amount, or top up first.',
+        );
       },
     },
     view() {
