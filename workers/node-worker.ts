@@ -1,5 +1,6 @@
 /** The worker that runs the node: it joins the app to the browser's adapters, and offers it to the page. */
 import { expose } from 'comlink';
+import { vssClient } from '../src/adapters/backup/vss-client.ts';
 import { openPreferences, storageOf } from '../src/adapters/browser/databases.ts';
 import { acquireWriterLock } from '../src/adapters/browser/writer-lock.ts';
 import { ElectrumChain } from '../src/adapters/electrum/electrum-chain.ts';
@@ -30,6 +31,7 @@ expose(
     dialThrough: (gatewayUrl) => dialThroughGateway(gatewayUrl, dialWebSocket),
     dialRelay: dialTextWebSocket,
     snapshotsAt: snapshotServer,
+    backupAt: (url) => (account) => vssClient({ url, clock: environment.clock, ...account }),
     acquireLock: (request) => acquireWriterLock(LOCK, request),
     openPreferences,
     storageOf,

@@ -11,10 +11,17 @@ import { useAppState } from './state/worker.ts';
 
 const MainnetWarning = lazy(() => import('./screens/mainnet-warning.tsx'));
 const Network = lazy(() => import('./screens/network.tsx'));
+const Replaced = lazy(() => import('./screens/replaced.tsx'));
 const Restore = lazy(() => import('./screens/restore.tsx'));
 
 /** No wallet is open in these, and none of them may be a dead end. */
-const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = ['welcome', 'mainnetWarning', 'sandboxReset', 'broken'];
+const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = [
+  'welcome',
+  'mainnetWarning',
+  'sandboxReset',
+  'replaced',
+  'broken',
+];
 
 function CurrentPhase() {
   const state = useAppState();
@@ -32,13 +39,15 @@ function CurrentPhase() {
     case 'mainnetWarning':
       return <MainnetWarning />;
     case 'welcome':
-      return path === '/restore' ? <Restore realm={state.choice.network} /> : <Welcome choice={state.choice} />;
+      return path === '/restore' ? <Restore {...state} /> : <Welcome choice={state.choice} />;
     case 'elsewhere':
       return <Elsewhere why={state.why} />;
+    case 'replaced':
+      return <Replaced progress={state.progress} />;
     case 'sandboxReset':
       return <SandboxReset />;
     case 'broken':
-      return <Broken problem={state.problem} offersNetworks={state.isOfOneWallet} />;
+      return <Broken problem={state.problem} isOfOneWallet={state.isOfOneWallet} />;
     case 'open':
       return (
         <WalletContext value={state.wallet}>

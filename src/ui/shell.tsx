@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
+import { BackupPause } from './components/backup-notices.tsx';
 import { LightningBalance } from './components/balance.tsx';
 import { Icon, type IconName } from './components/icon.tsx';
 import { Link } from './components/link.tsx';
 import { Notice } from './components/notice.tsx';
+import { useLeaveWarning } from './state/leave-warning.ts';
 import { useVisit } from './state/router.ts';
 import { useWallet } from './state/wallet.ts';
 import { REALMS, realmOf } from './text/network-words.ts';
@@ -18,6 +20,7 @@ const TABS: readonly { path: string; name: string; icon: IconName; testId?: stri
 /** What surrounds every screen of an open wallet: the balance, the mark of a test network, and the ways to go. */
 export function Shell({ children }: { children: ReactNode }) {
   const wallet = useWallet();
+  useLeaveWarning(wallet);
   const { storageProblem } = wallet.status;
   const realm = realmOf(wallet);
   const { path: here } = useVisit();
@@ -43,6 +46,7 @@ export function Shell({ children }: { children: ReactNode }) {
             <strong>Payments are paused, because the wallet cannot save.</strong> {storageProblem} It keeps trying.
           </Notice>
         )}
+        <BackupPause linked={here !== '/settings/backup'} />
         {children}
       </main>
       <nav className="tabs" aria-label="Main">

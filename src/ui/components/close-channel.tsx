@@ -6,6 +6,7 @@ import { counted, formatBlockTime, formatRounded, formatSats } from '../text/for
 import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
 import { Question } from './question.tsx';
+import { AskToRiskClose } from './risky-close.tsx';
 
 interface Asking {
   channel: ChannelDetails;
@@ -17,6 +18,9 @@ export function CloseChannel({ channel }: { channel: ChannelDetails }) {
   const [asking, setAsking] = useState<'agreed' | 'forced'>();
   const onCancel = () => setAsking(undefined);
   if (channel.shutdown === 'agreed') return null;
+  if (asking === 'forced' && channel.unconfirmedState) {
+    return <AskToRiskClose channelId={channel.channelId} why={channel.unconfirmedState} onCancel={onCancel} />;
+  }
   if (asking === 'forced') return <AskToForce channel={channel} onCancel={onCancel} />;
   if (asking === 'agreed' && !channel.shutdown) return <AskToClose channel={channel} onCancel={onCancel} />;
   return (

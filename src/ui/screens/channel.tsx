@@ -9,8 +9,10 @@ import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { PendingHtlcs } from '../components/pending-htlcs.tsx';
+import { HeldBackClose } from '../components/risky-close.tsx';
 import { Screen } from '../components/screen.tsx';
 import { useWallet } from '../state/wallet.ts';
+import { UNCONFIRMED_STATES } from '../text/backup-words.ts';
 import { fundingCautionOf, peerNameOf } from '../text/channel-words.ts';
 import { CLOSING_STAGES } from '../text/closing-words.ts';
 import { formatDateTime, formatExact, formatRounded, formatSats } from '../text/format.ts';
@@ -38,6 +40,7 @@ export default function Channel({ id }: { id: string }) {
       <ChannelSummary channel={channel} />
       <Notice tone="caution">{channel.shutdown && CLOSING_STAGES[channel.shutdown]}</Notice>
       <Notice tone="caution">{fundingCautionOf(channel)}</Notice>
+      <Notice tone="caution">{channel.unconfirmedState && UNCONFIRMED_STATES[channel.unconfirmedState]}</Notice>
       <PendingHtlcs htlcs={channel.pendingHtlcs} />
       <Details>
         <Detail name="Capacity">{formatSats(channel.capacity)}</Detail>
@@ -68,6 +71,7 @@ function Closed({ channel }: { channel: ClosedChannel }) {
     <Screen title="Closed channel" parent="/channels">
       {channel.peerCheated && <CheatNotice channel={channel} />}
       <ClosingFundsList funds={funds} />
+      <HeldBackClose funds={funds} />
       <Details>
         <Detail name="With">{peerNameOf(channel, wallet)}</Detail>
         <Detail name="Closed">{formatDateTime(channel.closedAt)}</Detail>

@@ -1,5 +1,6 @@
 import { least, toMsat, toSat } from '../../values/amounts.ts';
 import { ActivityList } from '../components/activity-list.tsx';
+import { PhrasePrompt } from '../components/backup-notices.tsx';
 import { LightningBalance } from '../components/balance.tsx';
 import { CheatNotices } from '../components/cheat-notice.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
@@ -10,6 +11,7 @@ import { Icon } from '../components/icon.tsx';
 import { Jar } from '../components/jar.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
+import { OpenByLine } from '../components/open-by.tsx';
 import { TopUp } from '../components/top-up.tsx';
 import { followPayment, useFollowedPayment } from '../state/followed-payment.ts';
 import { useActivityItem, useWallet } from '../state/wallet.ts';
@@ -41,6 +43,8 @@ export function Home() {
         <CheatNotices />
         <ClosingFundsList funds={closingFunds} linked />
         {sandbox ? <TopUp pointsToShop /> : <FirstSteps />}
+        <PhrasePrompt />
+        <OpenByLine />
       </div>
       <section className="stack tight">
         <h2>Activity</h2>

@@ -1,6 +1,7 @@
 /** The screens that stand in for the wallet while it cannot be shown. */
 import type { ReactNode } from 'react';
 import type { AppState } from '../../wallet/app-api.ts';
+import { SaveBackupFile } from '../components/backup-file.tsx';
 import { Button } from '../components/button.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Jar } from '../components/jar.tsx';
@@ -10,7 +11,7 @@ import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
 
-function Interruption({ title, story, children }: { title: string; story: string; children: ReactNode }) {
+export function Interruption({ title, story, children }: { title: string; story: string; children: ReactNode }) {
   return (
     <main className="cover">
       <div className="cover-story">
@@ -94,14 +95,15 @@ export function SandboxReset() {
   );
 }
 
-export function Broken({ problem, offersNetworks }: { problem: string; offersNetworks?: boolean }) {
+export function Broken({ problem, isOfOneWallet }: { problem: string; isOfOneWallet?: boolean }) {
   return (
     <Interruption title="Leyden could not open" story="Nothing has been deleted.">
       <Notice tone="problem">{problem}</Notice>
       <Button look="primary" onClick={() => location.reload()}>
         Try again
       </Button>
-      {offersNetworks && <OtherNetwork />}
+      {isOfOneWallet && <SaveBackupFile />}
+      {isOfOneWallet && <OtherNetwork />}
     </Interruption>
   );
 }

@@ -16,6 +16,12 @@ const NO_SERVERS: Servers = { electrum: [] };
 
 const OPTIONAL_SERVERS = [
   {
+    kind: 'backup',
+    label: 'Backup server',
+    placeholder: 'https://…/vss',
+    hint: 'Keeps an encrypted copy. Without one, losing this device closes your channels.',
+  },
+  {
     kind: 'gateway',
     label: 'Gateway',
     placeholder: 'wss://',

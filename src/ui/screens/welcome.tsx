@@ -4,13 +4,13 @@ import { Heading } from '../components/heading.tsx';
 import { Jar } from '../components/jar.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
-import { adoptWallet } from '../state/adopt-wallet.ts';
+import { enterWallet } from '../state/enter-wallet.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
 import { describeChoice } from '../text/network-words.ts';
 
 export function Welcome({ choice }: { choice: NetworkChoice }) {
-  const create = useAction(() => adoptWallet(api.createWallet()));
+  const create = useAction(() => api.createWallet().then(enterWallet));
   return (
     <main className="cover">
       <div className="cover-story">

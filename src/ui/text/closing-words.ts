@@ -21,7 +21,8 @@ const WAITS: Readonly<Record<ClosingFunds['waitsFor'], string>> = {
   penalty: 'The peer’s share, forfeited by cheating. Keep the wallet open until it arrives.',
 };
 
-export function waitOf({ waitsFor, earliestHeight }: ClosingFunds): string {
+export function waitOf({ waitsFor, earliestHeight, unconfirmedState }: ClosingFunds): string {
+  if (unconfirmedState) return 'Waiting for the peer to close, because this device’s copy of the channel may be old.';
   const delayFollows = waitsFor === 'closingTransaction' && earliestHeight !== undefined;
   return delayFollows ? 'Waiting for the force close to be mined. Its delay starts then.' : WAITS[waitsFor];
 }

@@ -20,7 +20,13 @@ function profile(files = {}) {
       (method) =>
       (...input) =>
         store[method](...input);
-    return { get: call('get'), commit: call('commit'), list: call('list'), close: async () => {} };
+    return {
+      get: call('get'),
+      commit: call('commit'),
+      list: call('list'),
+      namespaces: call('namespaces'),
+      close: async () => {},
+    };
   }
   let closePage = async () => {};
   onTestFinished(() => closePage());

@@ -1,7 +1,18 @@
 import { loadCrypto } from '../../crypto/index.ts';
 import type { Cancel } from '../../node/ports/environment.ts';
+import type { Store } from '../../node/ports/store.ts';
 import { LeydenError, messageOf, present } from '../../values/errors.ts';
-import type { AppApi, AppState, FeatureActions, NetworkChoice, NetworkOptions, Realm } from '../app-api.ts';
+import type {
+  AppApi,
+  AppState,
+  FeatureActions,
+  NetworkChoice,
+  NetworkOptions,
+  Realm,
+  RestoreOutcome,
+  RestoreProgress,
+  RestoreSource,
+} from '../app-api.ts';
 import { generatePhrase, readPhrase } from '../phrase.ts';
 import { askHost } from './host.ts';
 import type { Platform, WalletStorage } from './platform.ts';
@@ -12,7 +23,9 @@ import { readServers } from './servers.ts';
 /** One turn of the node changes many things. Changes within a frame of each other reach the page as one. */
 const PUBLISH_DELAY_MS = 16;
 
-type Phase = Exclude<AppState, { phase: 'open' }> | { readonly phase: 'open'; readonly running: RunningWallet };
+type Phase =
+  | Exclude<AppState, { phase: 'open' }>
+  | { readonly phase: 'open'; readonly running: RunningWallet; readonly isPhraseChecked: boolean };
 
 /** Takes the lock and opens this browser's wallet, and gives the page its way to follow and steer that. */
 export function startApp(platform: Platform): AppApi {
@@ -21,8 +34,11 @@ export function startApp(platform: Platform): AppApi {
   const own: Omit<AppApi, keyof FeatureActions> = {
     watch: (listener) => app.watch(listener),
     takeOver: () => app.claim({ takeOver: true }),
-    createWallet: () => app.adopt(generatePhrase(platform.environment.entropy)),
-    restoreWallet: async (typed) => app.adopt(readPhrase(typed)),
+    createWallet: () => app.create(),
+    restoreWallet: async (typed, source = { kind: 'server' }) => app.restore(readPhrase(typed), source),
+    takeOverFromBackup: (options) => app.takeOverFromBackup({ ...options, kind: 'server' }),
+    exportBackup: () => app.exportBackup(),
+    checkPhrase: async (typed) => app.checkPhrase(readPhrase(typed)),
     startAfresh: () => app.startAfresh(),
     recoveryPhrase: () => app.recoveryPhrase(),
     networkOptions: () => app.networkOptions(),
@@ -82,13 +98,60 @@ class App {
     });
   }
 
-  adopt(phrase: string): Promise<void> {
+  create(): Promise<void> {
     return this.#move(async () => {
       if (this.#current.phase !== 'welcome') throw new LeydenError('notReady', 'A wallet cannot be added here now.');
-      // First, so that a phrase is never kept without the network that leads to it.
-      await this.#preferences.choose(present(this.#choice, 'the network'));
-      await this.#storage().vault.save(phrase);
+      await this.#keepPhrase(generatePhrase(this.platform.environment.entropy), { isChecked: false });
       await this.#open();
+    });
+  }
+
+  /**
+   * The phrase is kept just before the first write. Any sooner, and a wrong one could not be taken back; any later,
+   * and a crash would leave a store without its phrase.
+   */
+  restore(phrase: string, source: RestoreSource): Promise<RestoreOutcome> {
+    return this.#move(async () => {
+      if (this.#current.phase !== 'welcome') throw new LeydenError('notReady', 'A wallet cannot be added here now.');
+      let keeping: Promise<void> | undefined;
+      const keep = () => (keeping ??= this.#keepPhrase(phrase, { isChecked: true }));
+      try {
+        const outcome = await this.#withStore((store) => this.#fill(store, phrase, source, keep));
+        if (outcome.kind === 'restored') await keep();
+        return outcome;
+      } finally {
+        if (keeping) await this.#open();
+      }
+    });
+  }
+
+  takeOverFromBackup(source: RestoreSource): Promise<RestoreOutcome> {
+    return this.#move(async () => {
+      if (this.#current.phase !== 'replaced') throw new LeydenError('notReady', 'No other device has this wallet.');
+      const phrase = await this.#phrase();
+      const outcome = await this.#withStore((store) => this.#fill(store, phrase, source));
+      if (outcome.kind === 'restored') await this.#open();
+      return outcome;
+    });
+  }
+
+  exportBackup(): ReturnType<AppApi['exportBackup']> {
+    return this.#move(async () => {
+      this.#requireLock();
+      const [phrase, { backupFileOf }] = await Promise.all([this.#phrase(), import('./restore.ts')]);
+      const read = (store: Store) => backupFileOf({ platform: this.platform, choice: this.#chosen(), phrase, store });
+      return this.#current.phase === 'open' ? read(this.#current.running.store) : this.#withStore(read);
+    });
+  }
+
+  checkPhrase(copy: string): Promise<void> {
+    return this.#move(async () => {
+      const { running } = this;
+      if (copy !== (await this.#phrase())) {
+        throw new LeydenError('invalidPhrase', 'That is the phrase of another wallet. Write this one’s down again.');
+      }
+      await this.#preferences.setPhraseChecked(this.#chosen().network, true);
+      this.#enter({ phase: 'open', running, isPhraseChecked: true });
     });
   }
 
@@ -103,7 +166,7 @@ class App {
   recoveryPhrase(): Promise<string> {
     return this.#move(async () => {
       if (this.#current.phase !== 'open') throw new LeydenError('stopped', 'The wallet is not open in this tab.');
-      return present(await this.#storage().vault.read(), 'the recovery phrase');
+      return this.#phrase();
     });
   }
 
@@ -137,7 +200,7 @@ class App {
   acceptMainnetRisk(): Promise<void> {
     return this.#move(async () => {
       if (this.#current.phase !== 'mainnetWarning') throw new LeydenError('notReady', 'Choose mainnet first.');
-      await this.#preferences.choose(present(this.#choice, 'the network'));
+      await this.#preferences.choose(this.#chosen());
       await this.#preferences.acceptMainnetRisk();
       await this.#open();
     });
@@ -147,8 +210,46 @@ class App {
     if (!this.#releaseLock) throw new LeydenError('stopped', 'The wallet is not open in this tab.');
   }
 
+  #chosen(): NetworkChoice {
+    return present(this.#choice, 'the network');
+  }
+
   #storage(): WalletStorage {
-    return this.platform.storageOf(present(this.#choice, 'the network').network);
+    return this.platform.storageOf(this.#chosen().network);
+  }
+
+  async #phrase(): Promise<string> {
+    const phrase = await this.#storage().vault.read();
+    if (phrase === undefined) throw new LeydenError('notReady', 'This browser has no wallet on this network.');
+    return phrase;
+  }
+
+  async #keepPhrase(phrase: string, { isChecked }: { isChecked: boolean }): Promise<void> {
+    // First, so that a phrase is never kept without the network that leads to it.
+    await this.#preferences.choose(this.#chosen());
+    await this.#preferences.setPhraseChecked(this.#chosen().network, isChecked);
+    await this.#storage().vault.save(phrase);
+  }
+
+  /** Only while no wallet is open. */
+  async #withStore<T>(action: (store: Store) => Promise<T>): Promise<T> {
+    const store = await this.#storage().openStore();
+    return action(store).finally(() => store.close());
+  }
+
+  async #fill(
+    store: Store,
+    phrase: string,
+    source: RestoreSource,
+    beforeWrite = async () => {},
+  ): Promise<RestoreOutcome> {
+    const { fillStore } = await import('./restore.ts');
+    const before = this.#current;
+    const onProgress = (progress: RestoreProgress) => {
+      if (before.phase === 'welcome' || before.phase === 'replaced') this.#enter({ ...before, progress });
+    };
+    const wallet = { platform: this.platform, choice: this.#chosen(), phrase, store };
+    return fillStore(wallet, source, { onProgress, beforeWrite }).finally(() => this.#enter(before));
   }
 
   async #hasPhrase(realm: Realm): Promise<boolean> {
@@ -166,7 +267,10 @@ class App {
 
   async #open(): Promise<void> {
     try {
-      const [{ current, acceptsMainnetRisk }] = await Promise.all([this.#preferences.read(), loadCrypto()]);
+      const [{ current, acceptsMainnetRisk, checkedPhrases }] = await Promise.all([
+        this.#preferences.read(),
+        loadCrypto(),
+      ]);
       const choice = current ?? (await this.#proposal());
       this.#choice = choice;
       if (!choice) return this.#enter({ phase: 'noNetwork' });
@@ -177,7 +281,7 @@ class App {
         changed: () => this.#publishSoon(),
         sandboxReset: () => void this.#stopForReset(),
       });
-      this.#enter({ phase: 'open', running });
+      this.#enter({ phase: 'open', running, isPhraseChecked: checkedPhrases.includes(choice.network) });
     } catch (error) {
       this.#enter({ phase: 'broken', problem: messageOf(error), isOfOneWallet: this.#choice !== undefined });
     }
@@ -196,6 +300,13 @@ class App {
     return this.#move(async () => {
       const isInSandbox = this.#current.phase === 'open' && this.#choice?.network === 'sandbox';
       if (isInSandbox) await this.#stopAndEnter({ phase: 'sandboxReset' });
+    });
+  }
+
+  #stopIfReplaced(running: RunningWallet): Promise<void> {
+    return this.#move(async () => {
+      const isCurrent = this.#current.phase === 'open' && this.#current.running === running;
+      if (isCurrent) await this.#stopAndEnter({ phase: 'replaced' });
     });
   }
 
@@ -224,6 +335,10 @@ class App {
     this.#publishing?.();
     this.#publishing = undefined;
     const current = this.#current;
-    this.#listener?.(current.phase === 'open' ? { phase: 'open', wallet: current.running.view() } : current);
+    if (current.phase !== 'open') return this.#listener?.(current);
+    const wallet = { ...current.running.view(), isPhraseChecked: current.isPhraseChecked };
+    // Its figures are no longer the wallet's, so the page does not get to show them.
+    if (wallet.backup.state === 'replaced') void this.#stopIfReplaced(current.running);
+    else this.#listener?.({ phase: 'open', wallet });
   }
 }

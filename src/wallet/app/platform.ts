@@ -6,6 +6,7 @@ import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
 import type { Realm } from '../app-api.ts';
+import type { BackupConnector } from '../backup/api.ts';
 import type { DialRelay } from '../nwc/api.ts';
 import type { Fetch } from './sandbox-client.ts';
 
@@ -35,6 +36,7 @@ export interface Platform {
   dialThrough(gatewayUrl: string): Dial;
   readonly dialRelay: DialRelay;
   snapshotsAt(url: string): SnapshotSource;
+  backupAt(url: string): BackupConnector;
   /** One lock guards every wallet and the preferences. Resolves to its release, or `undefined` if another tab keeps it. */
   acquireLock(request: {
     readonly takeOver: boolean;

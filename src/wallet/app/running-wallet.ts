@@ -1,16 +1,22 @@
 import { cryptoBackendName } from '../../crypto/index.ts';
 import { OFTEN_OFFLINE } from '../../node/config.ts';
 import type { EventHandler } from '../../node/events.ts';
+import type { Store } from '../../node/ports/store.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { Wallet } from '../api.ts';
 import type { FeatureActions, FeatureViews, NetworkChoice, WalletView } from '../app-api.ts';
 import { openWallet } from '../wallet.ts';
+import { backupServerOf } from './backup.ts';
 import type { Feature, FeatureContext } from './feature.ts';
 import { startFeatures } from './features.ts';
 import type { Platform } from './platform.ts';
 import { openSite } from './site.ts';
 
-export interface RunningWallet extends Feature<FeatureActions, WalletView> {
+type View = Omit<WalletView, 'isPhraseChecked'>;
+
+export interface RunningWallet extends Feature<FeatureActions, View> {
+  /** For reading only. */
+  readonly store: Store;
   /** Once this resolves, nothing more is written, and the store is closed. */
   stop(): Promise<void>;
 }
@@ -63,6 +69,7 @@ export async function runWallet(
       environment,
       http,
       dialRelay,
+      backup: backupServerOf(platform, choice, site.sandbox?.link),
       config: OFTEN_OFFLINE,
       onEvent,
     });
@@ -72,14 +79,19 @@ export async function runWallet(
       platform,
       choice,
       wallet,
-      store,
+      store: wallet.backup.store,
       changed,
       onEvent: (handler) => void handlers.push(handler),
       onStop: (cleanUp) => void cleanUps.push(cleanUp),
     };
     const { actions, view } = await startFeatures(context, site);
     settleStart(true);
-    return { actions, view: () => ({ ...viewOf(wallet), server: site.ports.chain.status().server, ...view() }), stop };
+    return {
+      actions,
+      view: () => ({ ...viewOf(wallet), server: site.ports.chain.status().server, ...view() }),
+      store,
+      stop,
+    };
   } catch (error) {
     settleStart(false);
     await stop();
@@ -87,7 +99,7 @@ export async function runWallet(
   }
 }
 
-function viewOf(wallet: Wallet): Omit<WalletView, keyof FeatureViews> {
+function viewOf(wallet: Wallet): Omit<View, keyof FeatureViews> {
   return {
     network: wallet.network,
     nodeId: wallet.node.nodeId,
@@ -98,6 +110,7 @@ function viewOf(wallet: Wallet): Omit<WalletView, keyof FeatureViews> {
     channels: wallet.node.channels(),
     closingFunds: wallet.closingFunds(),
     closedChannels: wallet.closedChannels(),
+    openBy: wallet.openBy(),
     peers: wallet.node.peers(),
   };
 }

@@ -13,7 +13,7 @@ export function walletActions(wallet: Wallet, ready: () => Promise<void>): Walle
     review: (text, options) => ready().then(() => wallet.review(text, options)),
     send: (reviewId) => ready().then(() => wallet.send(reviewId)),
     closeChannel: (channelId) => ready().then(() => wallet.closeChannel(channelId)),
-    forceCloseChannel: (channelId) => wallet.forceCloseChannel(channelId),
+    forceCloseChannel: (channelId, options) => wallet.forceCloseChannel(channelId, options),
     async openChannel({ nodeId, url, amount }) {
       await wallet.openChannel({ ...readPeer(nodeId.trim(), url.trim()), amount });
     },

@@ -1,0 +1,34 @@
+import { useState } from 'react';
+import { useAction } from '../state/use-action.ts';
+import { api } from '../state/worker.ts';
+import { Button } from './button.tsx';
+import { Notice } from './notice.tsx';
+
+/** Long enough for any browser to have begun the download. */
+const LINK_LIFE_MS = 60_000;
+
+function download(name: string, content: Uint8Array): void {
+  const href = URL.createObjectURL(new Blob([content.slice()], { type: 'application/octet-stream' }));
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), LINK_LIFE_MS);
+}
+
+/** Downloads the encrypted backup file. It needs no open wallet. */
+export function SaveBackupFile() {
+  const [saved, setSaved] = useState<string>();
+  const save = useAction(async () => {
+    setSaved(undefined);
+    const { name, content } = await api.exportBackup();
+    download(name, content);
+    setSaved(name);
+  });
+  return (
+    <>
+      <Notice tone="problem">{save.problem}</Notice>
+      <Notice tone="done">{saved && `Look for ${saved} in your downloads, and keep it off this device.`}</Notice>
+      <Button busy={save.busy} onClick={() => save.run()} data-testid="backup-export">
+        Save a backup file
+      </Button>
+    </>
+  );
+}

@@ -1,0 +1,58 @@
+import { useState } from 'react';
+import { LeydenError } from '../../values/errors.ts';
+import type { ChannelId } from '../../values/ids.ts';
+import type { ClosingFunds } from '../../wallet/app-api.ts';
+import { api } from '../state/worker.ts';
+import { UNCONFIRMED_STATES, type UnconfirmedState } from '../text/backup-words.ts';
+import { Button } from './button.tsx';
+import { Notice } from './notice.tsx';
+import { Question } from './question.tsx';
+
+interface Props {
+  channelId: ChannelId;
+  why: UnconfirmedState;
+  onCancel(): void;
+}
+
+/** The only way to broadcast a state that may have been revoked. */
+export function AskToRiskClose({ channelId, why, onCancel }: Props) {
+  const [accepts, setAccepts] = useState(false);
+  async function run(): Promise<void> {
+    if (!accepts) throw new LeydenError('invalidArgument', 'Tick the box first, or cancel and wait for the peer.');
+    await api.forceCloseChannel(channelId, { acceptRisk: true });
+  }
+  const answer = { words: 'Force close', testId: 'channel-risk-close-confirm', run };
+  return (
+    <Question title="You could lose this whole channel" refusal="Cancel" answer={answer} onCancel={onCancel}>
+      <Notice tone="caution">{UNCONFIRMED_STATES[why]}</Notice>
+      <ul className="consequences">
+        <li>
+          <strong>An old state counts as cheating</strong>
+          If the channel was used after this copy was made, the peer can take all of your share.
+        </li>
+        <li>
+          <strong>Waiting is safer</strong>
+          Do this only if the peer is gone for good, or you are sure that nothing was paid since.
+        </li>
+      </ul>
+      <label className="choice">
+        <input type="checkbox" checked={accepts} onChange={(event) => setAccepts(event.target.checked)} />
+        <span>I accept that I may lose all of it</span>
+      </label>
+    </Question>
+  );
+}
+
+/** For a channel that has ended, but whose commitment the wallet will not broadcast by itself. */
+export function HeldBackClose({ funds }: { funds: readonly ClosingFunds[] }) {
+  const [isAsking, setAsking] = useState(false);
+  const held = funds.find(({ unconfirmedState }) => unconfirmedState);
+  if (!held?.unconfirmedState) return null;
+  return isAsking ? (
+    <AskToRiskClose channelId={held.channelId} why={held.unconfirmedState} onCancel={() => setAsking(false)} />
+  ) : (
+    <Button look="quiet" onClick={() => setAsking(true)} data-testid="channel-force-close">
+      Peer gone for good? Force close…
+    </Button>
+  );
+}
