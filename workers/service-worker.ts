@@ -1,11 +1,33 @@
 /**
  * Serves the app from a cache, so that it opens offline. Only the build's own files are ever cached.
  * A new build waits until every tab of the old one is closed, so a page never mixes the two.
+ * It also shows notifications. It never opens the wallet, which has one writer: a tab.
  */
 import { cleanupOutdatedCaches, type PrecacheEntry, precacheAndRoute } from 'workbox-precaching';
 import { registerRoute } from 'workbox-routing';
+import { notificationFor } from '../src/ui/text/notification-words.ts';
 
-declare const self: { readonly __WB_MANIFEST: PrecacheEntry[]; readonly clients: { claim(): Promise<void> } };
+interface LastingEvent {
+  waitUntil(work: Promise<unknown>): void;
+}
+
+/** TypeScript's types for workers cannot be loaded beside those for pages. */
+declare const self: {
+  readonly __WB_MANIFEST: PrecacheEntry[];
+  readonly registration: {
+    showNotification(title: string, options: NotificationOptions & { renotify: boolean }): Promise<void>;
+  };
+  readonly clients: {
+    claim(): Promise<void>;
+    matchAll(): Promise<{ focus(): Promise<unknown> }[]>;
+    openWindow(url: string): Promise<unknown>;
+  };
+  addEventListener(type: 'push', listener: (event: LastingEvent & { data: { text(): string } | null }) => void): void;
+  addEventListener(
+    type: 'notificationclick',
+    listener: (event: LastingEvent & { notification: Notification }) => void,
+  ): void;
+};
 
 // So that even on the first visit, a screen that loads on demand is there after the network has gone.
 addEventListener('activate', () => void self.clients.claim());
@@ -20,3 +42,13 @@ registerRoute(
   ({ request, url }) => request.mode === 'navigate' && SCREEN.test(url.href.slice(root.length)),
   async ({ url }) => Response.redirect(`${root}#/${url.href.slice(root.length)}`),
 );
+
+self.addEventListener('push', (event) => {
+  const { title, body, tag } = notificationFor(event.data?.text() ?? '');
+  event.waitUntil(self.registration.showNotification(title, { body, tag, renotify: true, icon: 'icon-192.png' }));
+});
+
+self.addEventListener('notificationclick', (event) => {
+  event.notification.close();
+  event.waitUntil(self.clients.matchAll().then(([tab]) => (tab ? tab.focus() : self.clients.openWindow(root))));
+});

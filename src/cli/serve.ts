@@ -13,6 +13,8 @@ export interface ServeCommand
   readonly network?: NetworkName;
   readonly electrum?: string[];
   readonly allowTarget?: string[];
+  readonly pushContact?: string;
+  readonly pushOrigin?: string[];
   readonly tlsCert?: string;
   readonly tlsKey?: string;
   readonly maxConnections: number;
@@ -53,6 +55,7 @@ export async function runServe(command: ServeCommand): Promise<void> {
     database: command.database || undefined,
     dataDir: join(command.dataDir || DATA_DIR, network),
     backupLimits: { bytesPerUser: command.backupQuota, users: command.backupUsers },
+    push: { contact: command.pushContact || undefined, origins: command.pushOrigin },
     allowTargets: command.allowTarget,
     tls: await tlsIdentity(command),
     limits: {

@@ -8,8 +8,10 @@ import type { Socket } from '../node/ports/sockets.ts';
 import { appUrl, isLoopback, reachable } from '../server/addresses.ts';
 import { backupRoutes } from '../server/backup/routes.ts';
 import { openDatabase } from '../server/database/open.ts';
+import { addressGuard } from '../server/gateway/address-guard.ts';
 import { gossipRoutes } from '../server/gossip-routes.ts';
 import { listenHttp, type Responder } from '../server/http-server.ts';
+import { pushRoutes } from '../server/push/routes.ts';
 import { BUILT_APP, staticApp } from '../server/static-app.ts';
 import { Teardown } from '../server/teardown.ts';
 import { onElectrum, startTower } from '../server/watchtower/tower.ts';
@@ -99,6 +101,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       .route('/gossip', gossipRoutes(nodes.hub.node.graph, { ...access, clock: Date, reuseSeconds: 0 }))
       .route('/vss', await backupRoutes(database, { environment: systemEnvironment(log) }))
       .route('/tower', tower.routes)
+      .route('/push', await pushRoutes(database, { guard: addressGuard(), environment: systemEnvironment(log) }))
       .route('/', staticApp(appDir)).fetch;
     // Again, so that it closes first: no request may reach a node that has stopped.
     teardown.add(http);

@@ -37,6 +37,7 @@ test("it serves the app and its servers' addresses, and nothing of the sandbox",
     electrum: ['/electrum', 'wss://electrum.example/', '/electrum/2'],
     gateway: '/',
     backup: '/vss',
+    push: '/push',
     snapshots: '/gossip/snapshot',
     doh: 'https://dns.example/dns-query',
   });

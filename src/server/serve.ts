@@ -14,6 +14,7 @@ import { addressGuard } from './gateway/address-guard.ts';
 import { Gateway, type GatewayOptions } from './gateway/gateway.ts';
 import { listenHttp, type TlsIdentity } from './http-server.ts';
 import { refusal } from './json-api.ts';
+import { type PushOptions, pushRoutes } from './push/routes.ts';
 import { BUILT_APP, staticApp } from './static-app.ts';
 
 export interface ServeOptions extends DatabaseOptions, Pick<GatewayOptions, 'peerPorts' | 'limits' | 'proxies'> {
@@ -24,9 +25,10 @@ export interface ServeOptions extends DatabaseOptions, Pick<GatewayOptions, 'pee
   readonly snapshots?: string;
   /** A DNS over HTTPS server, for names. */
   readonly doh?: string;
-  /** Private addresses and ranges at which peers may be dialled. */
+  /** Private addresses and ranges at which peers and push services may be dialled. */
   readonly allowTargets?: readonly string[];
   readonly backupLimits?: BackupLimits;
+  readonly push?: PushOptions;
   /** 0 takes any free port. */
   readonly port: number;
   /** Loopback by default. */
@@ -63,12 +65,12 @@ function electrumRoutes(urls: readonly string[]): { advertised: string[]; carrie
 }
 
 /** What `/config.json` says. It is read here as the app will read it, so that the operator is the first to see a mistake. */
-function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[]): HostConfig {
+function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[]): HostConfig & { push: string } {
   const vague = [snapshots, doh].find((url) => url !== undefined && !/^(https?:\/)?\//.test(url));
   if (vague !== undefined) throw invalid(`Give "${vague}" as an https:// URL, or as a path that your proxy serves.`);
   const config = { network, electrum, gateway: '/', backup: '/vss', snapshots, doh };
   parseHostConfig(config, 'http://localhost/');
-  return config;
+  return { ...config, push: '/push' };
 }
 
 /**
@@ -95,9 +97,10 @@ async function listen(
 ): Promise<AppServer> {
   const { port, host = '127.0.0.1', tls, appDir = BUILT_APP, peerPorts, limits, proxies } = options;
   const environment = systemEnvironment(options.log);
+  const guard = addressGuard({ allow: options.allowTargets });
   const gateway = new Gateway({
     electrum: carried,
-    guard: addressGuard({ allow: options.allowTargets }),
+    guard,
     peerPorts,
     limits,
     proxies,
@@ -108,6 +111,7 @@ async function listen(
     .get('/config.json', (c) => c.json(config, 200, uncached))
     .get('/health', (c) => c.json({ status: 'ok', connections: gateway.connections }, 200, uncached))
     .route('/vss', await backupRoutes(database, { environment, limits: options.backupLimits, proxies }))
+    .route('/push', await pushRoutes(database, { ...options.push, guard, environment, proxies }))
     // Otherwise these would be taken for screens of the app.
     .all('/sandbox/*', (c) => refusal(c, 404, 'notFound', 'This is not the sandbox. Run "leyden sandbox" for that.'))
     .on('GET', ['/electrum/*', '/v1/*'], (c) => c.text('Connect with a WebSocket.\n', 426, { upgrade: 'websocket' }))
