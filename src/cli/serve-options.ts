@@ -1,8 +1,10 @@
 /** The flags of `leyden serve`, apart from its code so that `--help` loads no server. */
+
 import { InvalidArgumentError, type Option } from 'commander';
 import { DEFAULT_BACKUP_LIMITS } from '../server/backup/limits.ts';
 import { DEFAULT_LIMITS } from '../server/gateway/admission.ts';
 import { DEFAULT_PEER_PORTS } from '../server/gateway/ports.ts';
+import { DEFAULT_TOWER_LIMITS } from '../server/watchtower/limits.ts';
 import { option } from './defaults.ts';
 
 /** May be repeated, or given with commas. */
@@ -27,6 +29,8 @@ export const serveOptions = (): Option[] => [
   option('--database <url>', 'PostgreSQL, which copies can share, in place of SQLite in the data folder'),
   count('--backup-quota <bytes>', "of one user's backup").default(DEFAULT_BACKUP_LIMITS.bytesPerUser),
   count('--backup-users <count>', 'who may keep a backup here').default(DEFAULT_BACKUP_LIMITS.users),
+  count('--tower-quota <bytes>', "of one channel's justice transactions").default(DEFAULT_TOWER_LIMITS.bytesPerChannel),
+  count('--tower-channels <count>', 'that the watchtower watches').default(DEFAULT_TOWER_LIMITS.channels),
   option('--push-contact <url>', 'mailto: or https:// URL at which push services can reach you'),
   list('--push-origin <origin>', 'push service to use although it is not HTTPS on port 443'),
   option('--tls-cert <file>', 'certificate chain in PEM, to serve HTTPS'),

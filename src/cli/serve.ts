@@ -23,6 +23,8 @@ export interface ServeCommand
   readonly clientRate: number;
   readonly backupQuota: number;
   readonly backupUsers: number;
+  readonly towerQuota: number;
+  readonly towerChannels: number;
 }
 
 async function tlsIdentity({ tlsCert, tlsKey }: ServeCommand): Promise<TlsIdentity | undefined> {
@@ -55,6 +57,7 @@ export async function runServe(command: ServeCommand): Promise<void> {
     database: command.database || undefined,
     dataDir: join(command.dataDir || DATA_DIR, network),
     backupLimits: { bytesPerUser: command.backupQuota, users: command.backupUsers },
+    towerLimits: { bytesPerChannel: command.towerQuota, channels: command.towerChannels },
     push: { contact: command.pushContact || undefined, origins: command.pushOrigin },
     allowTargets: command.allowTarget,
     tls: await tlsIdentity(command),

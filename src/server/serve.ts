@@ -1,4 +1,5 @@
 /** `leyden serve`: the app, what it needs to know about its network, the gateway and the backup server. */
+
 import { Hono } from 'hono';
 import { systemEnvironment } from '../adapters/system-environment.ts';
 import type { NetworkName } from '../bitcoin/networks.ts';
@@ -16,6 +17,8 @@ import { listenHttp, type TlsIdentity } from './http-server.ts';
 import { refusal } from './json-api.ts';
 import { type PushOptions, pushRoutes } from './push/routes.ts';
 import { BUILT_APP, staticApp } from './static-app.ts';
+import type { TowerLimits } from './watchtower/limits.ts';
+import { onElectrum, startTower, type Tower } from './watchtower/tower.ts';
 
 export interface ServeOptions extends DatabaseOptions, Pick<GatewayOptions, 'peerPorts' | 'limits' | 'proxies'> {
   readonly network: NetworkName;
@@ -28,6 +31,7 @@ export interface ServeOptions extends DatabaseOptions, Pick<GatewayOptions, 'pee
   /** Private addresses and ranges at which peers and push services may be dialled. */
   readonly allowTargets?: readonly string[];
   readonly backupLimits?: BackupLimits;
+  readonly towerLimits?: TowerLimits;
   readonly push?: PushOptions;
   /** 0 takes any free port. */
   readonly port: number;
@@ -68,7 +72,7 @@ function electrumRoutes(urls: readonly string[]): { advertised: string[]; carrie
 function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[]): HostConfig & { push: string } {
   const vague = [snapshots, doh].find((url) => url !== undefined && !/^(https?:\/)?\//.test(url));
   if (vague !== undefined) throw invalid(`Give "${vague}" as an https:// URL, or as a path that your proxy serves.`);
-  const config = { network, electrum, gateway: '/', backup: '/vss', snapshots, doh };
+  const config = { network, electrum, gateway: '/', backup: '/vss', tower: '/tower', snapshots, doh };
   parseHostConfig(config, 'http://localhost/');
   return { ...config, push: '/push' };
 }
@@ -81,9 +85,13 @@ export async function startAppServer(options: ServeOptions): Promise<AppServer> 
   const { advertised, carried } = electrumRoutes(options.electrum);
   const config = hostConfig(options, advertised);
   const database = await openDatabase(options);
+  let tower: Tower | undefined;
   try {
-    return await listen(options, config, carried, database);
+    const { network, electrum, towerLimits: limits, proxies, log } = options;
+    tower = await startTower(database, { ...onElectrum(network, electrum, systemEnvironment(log)), limits, proxies });
+    return await listen(options, config, carried, database, tower);
   } catch (error) {
+    await tower?.close();
     await database.close();
     throw error;
   }
@@ -94,6 +102,7 @@ async function listen(
   config: HostConfig,
   carried: Map<string, URL>,
   database: Database,
+  tower: Tower,
 ): Promise<AppServer> {
   const { port, host = '127.0.0.1', tls, appDir = BUILT_APP, peerPorts, limits, proxies } = options;
   const environment = systemEnvironment(options.log);
@@ -112,6 +121,7 @@ async function listen(
     .get('/health', (c) => c.json({ status: 'ok', connections: gateway.connections }, 200, uncached))
     .route('/vss', await backupRoutes(database, { environment, limits: options.backupLimits, proxies }))
     .route('/push', await pushRoutes(database, { ...options.push, guard, environment, proxies }))
+    .route('/tower', tower.routes)
     // Otherwise these would be taken for screens of the app.
     .all('/sandbox/*', (c) => refusal(c, 404, 'notFound', 'This is not the sandbox. Run "leyden sandbox" for that.'))
     .on('GET', ['/electrum/*', '/v1/*'], (c) => c.text('Connect with a WebSocket.\n', 426, { upgrade: 'websocket' }))
@@ -127,6 +137,7 @@ async function listen(
     async close() {
       gateway.close();
       await http.close();
+      await tower.close();
       await database.close();
     },
   };
