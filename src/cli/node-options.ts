@@ -1,5 +1,5 @@
 /** The flags of `leyden node`. None has a default here, since that would win over the TOML file. */
-import type { Option } from 'commander';
+import { Option } from 'commander';
 import {
   API_PORT,
   DATA_DIR,
@@ -37,4 +37,7 @@ export const nodeOptions = (): Option[] => [
   option('--metrics-token <token>', 'bearer token for /metrics, which then includes amounts'),
   option('--snapshots <url>', "Rapid Gossip Sync server to fetch the network's graph from"),
   option('--doh <url>', 'DNS over HTTPS server, for paying names'),
+  option('--backup <url>', 'VSS server that gets an encrypted copy of each new state before peers do'),
+  new Option('--restore', 'first restore from --backup, taking over from the device that wrote it'),
+  new Option('--accept-stale', 'with --restore: go ahead although that backup was turned off'),
 ];

@@ -1,4 +1,5 @@
 /** `leyden-wallet`: the node and the wallet, on ports that the caller supplies. Whatever is exported here stays. */
+export { type VssClientOptions, vssClient } from '../adapters/backup/vss-client.ts';
 export {
   BlockFeed,
   type BlockFeedOptions,
@@ -64,11 +65,13 @@ export { type DohOptions, dohProofSource } from '../node/names/doh.ts';
 export type { CreatedOffer, OfferTerms } from '../node/offers/api.ts';
 export { openNode } from '../node/open-node.ts';
 export type { CustomMessageHandler } from '../node/peers/peer.ts';
+export type { BackupServer } from '../node/ports/backup-server.ts';
 export type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
 export type { DnsFetch, ProofSource } from '../node/ports/dns.ts';
 export type { Environment, Log } from '../node/ports/environment.ts';
 export type { OnchainFunds } from '../node/ports/funds.ts';
 export type { Http } from '../node/ports/http.ts';
+export type { Replica } from '../node/ports/replica.ts';
 export type { SnapshotSource } from '../node/ports/snapshots.ts';
 export type { Dial, Socket } from '../node/ports/sockets.ts';
 export type { Page, PageRequest, Store } from '../node/ports/store.ts';
@@ -92,6 +95,8 @@ export type {
   Activity,
   AppConnection,
   AppMethod,
+  BackupConnector,
+  BackupStatus,
   Balances,
   Claimed,
   ClosedChannel,
@@ -102,14 +107,17 @@ export type {
   PaymentRequested,
   PaymentWanted,
   RefundWanted,
+  RestoreOptions,
   Review,
   ReviewOptions,
   SuccessAction,
   Wallet,
+  WalletBackup,
   WalletOptions,
   WalletStatus,
 } from '../wallet/api.ts';
 export { type BackupFileOptions, exportBackupFile, importBackupFile } from '../wallet/backup/file.ts';
+export { restoreFromServer } from '../wallet/backup/restore.ts';
 export type { ChannelPrice, OrderedChannel, Provider, ProviderAddress } from '../wallet/liquidity/api.ts';
 export {
   type NameResolver,

@@ -1,5 +1,6 @@
 /** What the browser's and Node.js's entry points share. */
 
+import { vssClient } from '../adapters/backup/vss-client.ts';
 import { ElectrumChain } from '../adapters/electrum/electrum-chain.ts';
 import { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 import { fetchHttp } from '../adapters/http/fetch-http.ts';
@@ -30,6 +31,8 @@ export interface PlatformWalletOptions
   readonly tower?: string;
   /** A DNS over HTTPS server, which learns the names that are paid. Without it or `names`, no name can be. */
   readonly dohUrl?: string;
+  /** The URL of a VSS server that keeps an encrypted backup: `https://example.com/vss`. */
+  readonly backup?: string;
   /** Silent by default. */
   readonly log?: Log;
 }
@@ -67,6 +70,9 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
   const snapshots = options.snapshots === undefined ? undefined : snapshotServer(options.snapshots);
   const tower = options.tower === undefined ? undefined : towerClient(options.tower);
   const names = dohUrl === undefined ? undefined : () => nameResolver({ network, environment, dohUrl });
+  const { backup: url } = options;
+  const backup: WalletOptions['backup'] =
+    url === undefined ? undefined : (account) => vssClient({ ...account, url, clock: environment.clock });
   const store = await platform.openStore();
   let chain: RunningChain | undefined;
   const giveUp = (): Promise<void> => {
@@ -79,6 +85,7 @@ export async function openWalletOn(platform: Platform, options: PlatformWalletOp
       phrase,
       network,
       store,
+      backup,
       chain,
       dial: platform.dial,
       dialRelay: platform.dialText,

@@ -14,9 +14,11 @@ const OUTAGE_PATIENCE_MS = 60_000;
 
 export function fencedDial(dial: Dial, replica: Replica | undefined, changes: Changes): Dial {
   if (!replica) return dial;
+  const isSole = async () => replica.problem === undefined && (await replica.checkFence()) === 'sole';
   return async (url) => {
+    if (await isSole()) return dial(url);
     await changes.until(() => replica.problem === undefined, OUTAGE_PATIENCE_MS);
-    if ((await replica.checkFence()) === 'sole') return dial(url);
+    if (await isSole()) return dial(url);
     throw new LeydenError('backupUnreachable', replica.problem ?? 'The backup server has not answered yet.');
   };
 }

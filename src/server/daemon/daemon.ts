@@ -17,28 +17,32 @@ import { LeydenError, messageOf } from '../../values/errors.ts';
 import { nameResolver } from '../../wallet/names/resolver.ts';
 import { parseNodeUri } from '../../wallet/requests/node-uri.ts';
 import { openWallet, type Wallet } from '../../wallet/wallet.ts';
-import { appUrl, isLoopback } from '../addresses.ts';
+import { appUrl, isLoopback, type PeerUrls } from '../addresses.ts';
 import { openApi } from '../api/open-api.ts';
 import { gossipRoutes } from '../gossip-routes.ts';
 import { listenHttp, type Responder, type TlsIdentity } from '../http-server.ts';
 import { Teardown } from '../teardown.ts';
+import { prepareBackup } from './backup.ts';
 import { API_URL_FILE } from './defaults.ts';
 import { loadPhrase } from './identity.ts';
 import type { Logger } from './logger.ts';
 import { Metrics } from './metrics.ts';
 import { monitoringRoutes } from './monitoring-routes.ts';
-import { listenForPeers, type PeerUrls } from './peer-listeners.ts';
+import { listenForPeers } from './peer-listeners.ts';
 import type { DaemonSettings } from './settings.ts';
 
 /** Wallets ask once an hour, and making a snapshot of mainnet holds the node up for a moment. */
 const SNAPSHOT_REUSE_SECONDS = 600;
+
+/** Less than the ten seconds after which Docker kills a process that it has asked to stop. */
+const STOP_GRACE_MS = 5000;
 
 export interface Daemon {
   /** The origin of `/api`, `/health` and `/metrics`. */
   readonly url: string;
   readonly peers: PeerUrls;
   readonly wallet: Wallet;
-  /** Finishes the commit in progress, and frees the ports and the store. */
+  /** Answers the requests that have begun, finishes the commit in progress, and frees the ports and the store. */
   close(): Promise<void>;
 }
 
@@ -77,6 +81,7 @@ async function startWallet(settings: DaemonSettings, parts: WalletParts, teardow
   const { store, environment } = parts;
   const phrase = await loadPhrase(settings.folder, store, environment);
   await loadCrypto();
+  const backup = await prepareBackup(settings, { phrase, store, environment });
   const chain = new ElectrumChain({
     url: electrum,
     network: NETWORKS[network],
@@ -89,6 +94,7 @@ async function startWallet(settings: DaemonSettings, parts: WalletParts, teardow
     ...parts,
     phrase,
     network,
+    backup,
     chain,
     dial: dialNode,
     http: fetchHttp(),
@@ -134,7 +140,9 @@ export async function startDaemon(settings: DaemonSettings, logger: Logger): Pro
     const onEvent: EventHandler = async (event) => (await handler)(event);
     const wallet = await startWallet(settings, { store, environment, onEvent }, teardown);
     const peers = await listenForPeers((socket) => wallet.node.accept(socket), { settings, tls, log, teardown });
-    const api = teardown.add(await openApi({ wallet, store, folder, environment }));
+    const api = teardown.add(
+      await openApi({ wallet, store: wallet.backup.store, folder, environment, peerUrls: peers }),
+    );
     const metrics = new Metrics();
     handleWith((event) => {
       api.hear(event);
@@ -153,7 +161,13 @@ export async function startDaemon(settings: DaemonSettings, logger: Logger): Pro
     }
     respond = app.fetch;
     // Again, so that it closes first: no request may reach a node that has stopped.
-    teardown.add(http);
+    teardown.add({
+      async close() {
+        api.windDown();
+        await http.drain(STOP_GRACE_MS);
+        await http.close();
+      },
+    });
 
     const url = appUrl(host, http.port, tls ? 'https' : 'http');
     const urlFile = join(folder, API_URL_FILE);

@@ -10,8 +10,12 @@ test.each([
   [{ connected: false, synced: true }, 503, 'chainUnavailable'],
   [{ connected: true, synced: true, chainProblem: 'tls://private.example lied.' }, 503, 'chainUnavailable'],
   [{ connected: true, synced: true, storageProblem: 'The disk is full.' }, 503, 'storageFailing'],
+  [{ connected: true, synced: true, backup: { state: 'unreachable', problem: 'Away.' } }, 503, 'backupFailing'],
 ])('the health of %j is %i, %s', async (given, code, status) => {
-  const wallet = { status: () => ({ ...given, height: 7 }) };
+  const wallet = {
+    status: () => ({ ...given, height: 7 }),
+    backup: { status: () => given.backup ?? { state: 'off' } },
+  };
   const response = await monitoringRoutes(wallet, metrics, { loopback: true }).request('/health');
   expect([response.status, await response.json()]).toEqual([code, { status, height: 7 }]);
 });

@@ -15,9 +15,13 @@ const PROMETHEUS_TEXT = { 'content-type': 'text/plain; version=0.0.4; charset=ut
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 /** A word, not the problem's sentence: anyone may ask, and that would name the node's servers. */
-function healthOf(wallet: Wallet): 'ok' | 'storageFailing' | 'chainUnavailable' | 'syncing' {
+function healthOf(
+  wallet: Wallet,
+): 'ok' | 'storageFailing' | 'replaced' | 'backupFailing' | 'chainUnavailable' | 'syncing' {
   const { connected, synced, chainProblem, storageProblem } = wallet.status();
   if (storageProblem !== undefined) return 'storageFailing';
+  const backup = wallet.backup.status();
+  if (backup.problem !== undefined) return backup.state === 'replaced' ? 'replaced' : 'backupFailing';
   if (!connected || chainProblem !== undefined) return 'chainUnavailable';
   return synced ? 'ok' : 'syncing';
 }

@@ -55,6 +55,7 @@ const schema = table({
   serveSnapshots: flag,
   doh: urlWith('https', 'http'),
   answerDnsQueries: flag,
+  backup: urlWith('https', 'http'),
   useProvider: text,
   node: nodeTable,
   provider: providerTable,
@@ -62,10 +63,16 @@ const schema = table({
 
 type Layer = v.InferOutput<typeof schema>;
 
-/** Flags and environment variables, not yet checked. `config` is the path of the TOML file. */
-export type GivenSettings = v.InferInput<typeof schema> & { readonly config?: string };
+/** Flags only: in a file they would take over from another device at every start. */
+interface Restoring {
+  readonly restore?: boolean;
+  readonly acceptStale?: boolean;
+}
 
-export interface DaemonSettings {
+/** Flags and environment variables, not yet checked. `config` is the path of the TOML file. */
+export type GivenSettings = v.InferInput<typeof schema> & Restoring & { readonly config?: string };
+
+export interface DaemonSettings extends Restoring {
   readonly network: NetworkName;
   readonly electrum: readonly string[];
   /** `{data-dir}/{network}`. */
@@ -86,6 +93,8 @@ export interface DaemonSettings {
   readonly serveSnapshots?: boolean;
   readonly doh?: string;
   readonly answerDnsQueries?: boolean;
+  /** The URL of a VSS server. */
+  readonly backup?: string;
   /** Whom to buy channels from, as `id@host:port`. */
   readonly useProvider?: string;
   readonly node: Partial<NodeConfig>;
@@ -128,7 +137,7 @@ async function readLayer(path: string, mustExist: boolean): Promise<Layer> {
 /** Reads the file, and writes nothing. Rejects with `invalidArgument`, naming the setting that is wrong or missing. */
 export async function readSettings(given: GivenSettings): Promise<DaemonSettings> {
   // An empty variable is how a shell or a container says "not set".
-  const { config, ...set } = Object.fromEntries(
+  const { config, restore, acceptStale, ...set } = Object.fromEntries(
     Object.entries(given).filter(([, value]) => value !== undefined && value !== ''),
   ) as GivenSettings;
   const flags = checked(set, '');
@@ -139,8 +148,10 @@ export async function readSettings(given: GivenSettings): Promise<DaemonSettings
   if (!electrum?.length) throw refusal('Give an Electrum server with --electrum, like tls://example.com:50002.');
   if (!tlsCert !== !tlsKey) throw refusal('TLS needs both --tls-cert and --tls-key. Give both, or neither.');
   if (rest.answerDnsQueries && !rest.doh) throw refusal('Answering DNS queries needs a server to ask. Set doh.');
+  if (restore && !rest.backup) throw refusal('Restoring needs the server that has the backup. Give it with --backup.');
   return {
     ...rest,
+    ...(restore && { restore, acceptStale }),
     network,
     electrum,
     folder: resolve(dataDir ?? DATA_DIR, network),
