@@ -36,6 +36,7 @@ export const nodeOptions = (): Option[] => [
   option('--log-level <level>', 'debug, info, warn or error (default: info)'),
   option('--metrics-token <token>', 'bearer token for /metrics, which then includes amounts'),
   option('--snapshots <url>', "Rapid Gossip Sync server to fetch the network's graph from"),
+  option('--tower <url>', 'watchtower to punish a cheat while the node is down'),
   option('--doh <url>', 'DNS over HTTPS server, for paying names'),
   option('--backup <url>', 'VSS server that gets an encrypted copy of each new state before peers do'),
   new Option('--restore', 'first restore from --backup, taking over from the device that wrote it'),

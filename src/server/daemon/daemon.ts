@@ -1,4 +1,5 @@
 /** The headless node: a wallet on a store, with its API, its monitoring and its listeners for peers. */
+
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Hono } from 'hono';
@@ -7,6 +8,7 @@ import { snapshotServer } from '../../adapters/gossip/snapshot-server.ts';
 import { fetchHttp } from '../../adapters/http/fetch-http.ts';
 import { dialNode, dialTextNode } from '../../adapters/sockets/node.ts';
 import { systemEnvironment } from '../../adapters/system-environment.ts';
+import { towerClient } from '../../adapters/watchtower/tower-client.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
 import { loadCrypto } from '../../crypto/index.ts';
 import type { EventHandler } from '../../node/events.ts';
@@ -99,6 +101,7 @@ async function startWallet(settings: DaemonSettings, parts: WalletParts, teardow
     dial: dialNode,
     http: fetchHttp(),
     snapshots: settings.snapshots === undefined ? undefined : snapshotServer(settings.snapshots),
+    tower: settings.tower === undefined ? undefined : towerClient(settings.tower),
     names: doh === undefined ? undefined : () => nameResolver({ network, environment, dohUrl: doh }),
     dnsProofs: doh && settings.answerDnsQueries ? dohProofSource({ url: doh, clock: environment.clock }) : undefined,
     config: settings.node,

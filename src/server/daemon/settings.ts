@@ -53,6 +53,7 @@ const schema = table({
   metricsToken: v.pipe(v.string(TOKEN), v.regex(/^[!-~]+$/, TOKEN), v.minLength(MIN_TOKEN_LENGTH, TOKEN)),
   snapshots: urlWith('https', 'http'),
   serveSnapshots: flag,
+  tower: urlWith('https', 'http'),
   doh: urlWith('https', 'http'),
   answerDnsQueries: flag,
   backup: urlWith('https', 'http'),
@@ -91,6 +92,7 @@ export interface DaemonSettings extends Restoring {
   readonly metricsToken?: string;
   readonly snapshots?: string;
   readonly serveSnapshots?: boolean;
+  readonly tower?: string;
   readonly doh?: string;
   readonly answerDnsQueries?: boolean;
   /** The URL of a VSS server. */
