@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { MemoryBackupServer } from '../../../test/memory-backup-server.ts';
 import { ElectrumChain } from '../../adapters/electrum/electrum-chain.ts';
 import { memoryStore } from '../../adapters/storage/memory.ts';
 import { systemEnvironment } from '../../adapters/system-environment.ts';
@@ -9,7 +10,7 @@ const PHRASE = 'legal winner thank year wave sausage worth useful legal winner t
 const on = (network, url = 'wss://chain.example/') => ({ network, servers: { electrum: [url] } });
 
 /** A browser profile with no network, whose host has `files`. Each `open` is a new page, once the last has let go. */
-function profile(files = {}) {
+function profile(files = {}, backup = new MemoryBackupServer()) {
   const environment = systemEnvironment(() => {});
   const [stores, phrases, fetched, chains] = [new Map(), new Map(), [], []];
   const offline = () => Promise.reject(new Error('offline'));
@@ -44,6 +45,7 @@ function profile(files = {}) {
       dial: offline,
       dialThrough: () => offline,
       snapshotsAt: () => offline,
+      backupAt: () => () => backup,
       async acquireLock({ onHandOverRequest }) {
         const { promise, resolve } = deferred();
         closePage = () => {
@@ -74,7 +76,7 @@ function profile(files = {}) {
     await started.promise;
     return page;
   }
-  return { open, phrases, fetched, chains };
+  return { open, stores, phrases, fetched, chains };
 }
 
 function deferred() {
@@ -143,4 +145,65 @@ test('a sandbox wallet from before there was a choice opens as it did, and is ap
   expect(page.state.wallet).toMatchObject({ network: 'regtest', sandbox: { topUp: { kind: 'idle' } } });
   await page.api.chooseNetwork(on('regtest'));
   expect(page.state.phase).toBe('welcome');
+});
+
+const WITH_BACKUP = { 'config.json': { network: 'signet', electrum: ['/electrum'], backup: '/vss' } };
+
+async function backedUp(server) {
+  const browser = profile(WITH_BACKUP, server);
+  const page = await browser.open();
+  await page.api.createWallet();
+  await vi.waitUntil(() => page.state.wallet.backup.state === 'current');
+  return { browser, page, phrase: await page.api.recoveryPhrase() };
+}
+
+test('the backup server and the check of the phrase outlast a reload', async () => {
+  const { browser, page, phrase } = await backedUp(new MemoryBackupServer());
+  await expect(page.api.checkPhrase(PHRASE)).rejects.toMatchObject({ code: 'invalidPhrase' });
+  const second = await browser.open();
+  expect(second.state.wallet).toMatchObject({ isPhraseChecked: false, backup: { server: 'wallet.example' } });
+  await second.api.checkPhrase(phrase.toUpperCase());
+  expect((await browser.open()).state.wallet.isPhraseChecked).toBe(true);
+});
+
+test('a restore that finds nothing keeps no phrase, and silence is not "no backup"', async () => {
+  const server = new MemoryBackupServer();
+  const browser = profile(WITH_BACKUP, server);
+  const page = await browser.open();
+  expect(await page.api.restoreWallet(PHRASE)).toEqual({ kind: 'noBackup' });
+  server.away = true;
+  expect(await page.api.restoreWallet(PHRASE)).toMatchObject({ kind: 'failed' });
+  const file = { kind: 'file', content: Uint8Array.of(1, 2, 3) };
+  await expect(page.api.restoreWallet(PHRASE, file)).rejects.toMatchObject({ code: 'malformed' });
+  expect([page.state.phase, page.state.progress, browser.phrases.size]).toEqual(['welcome', undefined, 0]);
+});
+
+test('going on without a server that is away leaves its backup for later', async () => {
+  const server = new MemoryBackupServer();
+  const { phrase } = await backedUp(server);
+  const before = server.snapshot();
+  const page = await profile(WITH_BACKUP, server).open();
+  server.away = true;
+  await page.api.restoreWallet(phrase, { kind: 'phraseAlone' });
+  await vi.waitUntil(() => page.state.wallet.backup.state === 'unreachable');
+  server.away = false;
+  await vi.waitUntil(() => page.state.phase === 'replaced', { timeout: 20_000 });
+  expect(server.snapshot()).toEqual(before);
+  expect(await page.api.takeOverFromBackup()).toEqual({ kind: 'restored' });
+  await vi.waitUntil(() => page.state.wallet?.backup.state === 'current');
+});
+
+test('a restore whose write fails can be finished', async () => {
+  const server = new MemoryBackupServer();
+  const first = await backedUp(server);
+  const browser = profile(WITH_BACKUP, server);
+  const store = memoryStore();
+  vi.spyOn(store, 'commit').mockRejectedValueOnce(new Error('The disk is full.'));
+  browser.stores.set('signet', store);
+  const page = await browser.open();
+  expect(await page.api.restoreWallet(first.phrase)).toMatchObject({ kind: 'failed' });
+  await vi.waitUntil(() => page.state.phase === 'replaced');
+  await page.api.takeOverFromBackup();
+  await vi.waitUntil(() => page.state.wallet?.backup.state === 'current');
+  expect(page.state.wallet.nodeId).toBe(first.page.state.wallet.nodeId);
 });
