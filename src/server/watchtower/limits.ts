@@ -4,5 +4,5 @@ export interface TowerLimits {
   readonly bytesPerChannel: number;
 }
 
-/** Room for about 13,000 payments on each channel. */
+/** Room for about 11,000 payments on each channel. */
 export const DEFAULT_TOWER_LIMITS: TowerLimits = { channels: 5_000, bytesPerChannel: 64 * 1024 * 1024 };
