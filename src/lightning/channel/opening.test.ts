@@ -50,6 +50,7 @@ describe.each(FORMAT_NAMES)('opening a channel with %s', (format) => {
     ['acceptChannel', { channelType: 0n }, 'not the one that we asked for'],
     ['acceptChannel', { minimumDepth: 145 }, 'too many'],
     ['acceptChannel', { channelReserve: 353n }, 'below the dust limit'],
+    ['acceptChannel', { channelReserve: 0n }, 'below the dust limit'],
     ...['openChannel', 'acceptChannel'].flatMap((type) => [
       [type, { dustLimit: 353n }, 'dust limit of 353'],
       [type, { dustLimit: 5_001n }, 'dust limit of 5001'],

@@ -89,3 +89,13 @@ test.each(['example.com:50002', 'https://example.com', 'tcp://'])('%s is no Elec
     /^The setting electrum must be a URL/,
   );
 });
+
+test('the provider table makes the node sell channels, once it is enabled', async () => {
+  const providerIn = async (toml) =>
+    (await readSettings({ dataDir: folderWith(`${ENOUGH}[provider]\n${toml}`) })).provider;
+  expect(await providerIn('min_fee = 7')).toBeUndefined();
+  const provider = await providerIn('enabled = true\nmin_fee = 7');
+  expect(provider).toMatchObject({ minFee: 7n, holdSeconds: 60 });
+  expect(provider.webhooks.supports(new URL('http://push.example'))).toBe(false);
+  await expect(providerIn('enabled = true\nhold_seconds = 601')).rejects.toThrow('provider.hold_seconds is 601');
+});
