@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { settle } from '../../../test/memory-sockets.ts';
-import { aliceAndBob } from '../../../test/node-network.ts';
+import { aliceAndBob, NodeNetwork } from '../../../test/node-network.ts';
 import { restoredMarker } from './restored.ts';
 
 /** Starts from `copy`, marked as a restorer would mark it. */
@@ -97,6 +97,29 @@ describe('a restored channel', () => {
     const [{ balances }] = alice.node.claimableBalances();
     expect(balances.map(({ waitsFor }) => waitsFor)).toEqual([closer === 'peer' ? 'confirmations' : 'timelock']);
     expect(chain.spender(funding)).toBeDefined();
+  });
+
+  test('that was copied before its funding and its first payment is not written off', async () => {
+    const network = new NodeNetwork();
+    const alice = await network.node('alice');
+    const bob = await network.node('bob', { approveChannel: () => 'zeroConf' });
+    await alice.fund(300_000n);
+    await alice.node.connect(bob.id, bob.url);
+    const channelId = await alice.node.openChannel({ nodeId: bob.id, amount: 200_000n, zeroConf: true });
+    await settle();
+    const old = bob.store.copy();
+    expect((await alice.pay(bob.invoice(50_000_000n))).status).toBe('succeeded');
+    await bob.stop();
+    const { broadcast } = alice.source;
+    alice.source.broadcast = async () => {};
+    await alice.node.forceCloseChannel(channelId);
+    await restore(bob, old);
+    await bob.node.connect(alice.id, alice.url);
+    await settle();
+    expect(bob.eventsOf('channelClosed')).toMatchObject([{ cause: 'abandoned' }]);
+    alice.source.broadcast = broadcast;
+    await network.mine(5);
+    expect(bob.onchainBalance).toBeGreaterThan(49_000n);
   });
 
   test('still punishes a cheat', async () => {
