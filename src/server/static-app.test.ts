@@ -26,7 +26,6 @@ const FOREVER = 'public, max-age=31536000, immutable';
 
 test.each([
   ['/', 'index.html', 'text/html', 'no-cache'],
-  ['/channels/open', 'index.html', 'text/html', 'no-cache'],
   ['/service-worker.js', 'service-worker.js', 'text/javascript', 'no-cache'],
   ['/manifest.webmanifest', 'manifest.webmanifest', 'application/manifest+json', 'no-cache'],
   ['/assets/a-1.js', 'assets/a-1.js', 'text/javascript', FOREVER],
@@ -38,6 +37,17 @@ test.each([
   expect(response.headers.get('cache-control')).toBe(caching);
   expect(response.headers.get('content-security-policy')).toContain("frame-ancestors 'none'");
 });
+
+// The page names its scripts relative to itself, so at any other path it would be blank.
+test.each(['/channels', '/settings/phrase', '/settings/phrase/', '//other.example/x', '/a%0d%0ab'])(
+  'the screen %s leads to the page, also behind a proxy that strips a prefix',
+  async (path) => {
+    const { statusCode, headers } = await getRaw(path);
+    expect(statusCode).toBe(302);
+    const root = 'https://host.example/wallet';
+    expect(new URL(headers.location, root + path).href).toBe(`${root}/#${path}`);
+  },
+);
 
 // Not `fetch`, which would tidy the path before sending it.
 const getRaw = (path) =>

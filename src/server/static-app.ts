@@ -19,14 +19,18 @@ const HEADERS = {
   'referrer-policy': 'no-referrer',
 };
 
-/** Serves the app in `folder`. A path that names no file is one of the app's own screens, and gets its page. */
+/**
+ * The page names its scripts relative to itself, so it works at its folder only, with the screen in the fragment.
+ * The way there is relative too, since a proxy may serve the app under a prefix.
+ */
+const screenAt = (path: string): string => `./${'../'.repeat(path.split('/').length - 2)}#${path}`;
+
+/** Serves the app in `folder`. A path that names no file is one of the app's own screens, and leads to it. */
 export function staticApp(folder: string): Hono {
   const app = new Hono();
-  const page = join(folder, 'index.html');
-  if (!existsSync(page))
+  if (!existsSync(join(folder, 'index.html')))
     return app.get('*', (c) => c.text('The app is not built. Run "npm run build" and restart.', 503));
 
-  const servePage = serveStatic({ path: page });
   return app
     .use(async (c, next) => {
       await next();
@@ -38,6 +42,6 @@ export function staticApp(folder: string): Hono {
     .get('*', async (c, next) => {
       // A missing script must be a 404: the page in its place would be cached as that script.
       const namesFile = extname(c.req.path) !== '' || c.req.path.startsWith(HASHED_FILES);
-      return namesFile ? next() : servePage(c, next);
+      return namesFile ? next() : c.redirect(screenAt(new URL(c.req.url).pathname));
     });
 }
