@@ -1,6 +1,7 @@
 import type { Address } from '../bitcoin/address.ts';
 import type { Invoice } from '../lightning/invoices/invoice.ts';
 import type { Offer } from '../lightning/offers/offer.ts';
+import { checkHexId } from '../lightning/payments/arguments.ts';
 import { type FeeratePerKw, type Msat, msat, toMsat, toSat } from '../values/amounts.ts';
 import { type ErrorCode, hasCode, LeydenError } from '../values/errors.ts';
 import { Approvals, type Outcome } from './approvals.ts';
@@ -169,6 +170,12 @@ export class Checkout {
     const { onchain, estimateFeerate, network, environment } = this.#options;
     const { invoice, offer, description, recipient } = bill;
     refuseExtras(options);
+    const { onchainPaymentId } = options;
+    if (onchainPaymentId !== undefined) {
+      checkHexId('payment id', onchainPaymentId);
+      // Before the coins are counted, so that a repeat is told that it was made, and not that money is short.
+      onchain.checkUnused(onchainPaymentId);
+    }
     const asked = bill.amount ?? (invoice ?? offer)?.amount;
     const wanted = agreedAmount(asked, options.amount);
     if (wanted === undefined) return { kind: 'amountNeeded', method: 'onchain', description, recipient };
@@ -180,7 +187,7 @@ export class Checkout {
     const plan = onchain.plan(address.script, amount, options.feerate ?? (await estimateFeerate()));
     const id = this.#approvals.remember(async () => {
       checkRequest({ kind: 'uri', invoice, offer }, network, environment.clock.now());
-      return onchain.send(plan, description);
+      return onchain.send(plan, description, onchainPaymentId);
     });
     const fee = toMsat(plan.fee);
     const price = { amount: toMsat(plan.output.amount), fee, maxFee: fee, feerate: plan.feerate };

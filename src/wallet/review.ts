@@ -1,6 +1,6 @@
 /** What a person is shown before the wallet acts on a request. Text in it is safe to show, as text. */
 import type { FeeratePerKw, Msat } from '../values/amounts.ts';
-import type { NodeId } from '../values/ids.ts';
+import type { NodeId, PaymentId } from '../values/ids.ts';
 
 export interface ReviewOptions {
   /** For a request that names no amount. On chain it is whole satoshis, or `all` for every spendable coin. */
@@ -11,6 +11,8 @@ export interface ReviewOptions {
   readonly maxFee?: Msat;
   /** On chain: the default is the server's estimate for about an hour. */
   readonly feerate?: FeeratePerKw;
+  /** On chain: stored with the transaction. A second payment with it is refused with `duplicatePaymentId`. */
+  readonly onchainPaymentId?: PaymentId;
   /** For an offer with a `maxQuantity`. One by default. */
   readonly quantity?: number;
   /** For the recipient of a request with a `maxNoteLength`. */

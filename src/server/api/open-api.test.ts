@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ApiWorld, apiPair, signed } from '../../../test/api-rig.ts';
 import { settle } from '../../../test/memory-sockets.ts';
+import { LeydenError } from '../../values/errors.ts';
 import { byJsonName } from './fields.ts';
 import { ENDPOINTS } from './table.ts';
 
@@ -169,6 +170,38 @@ test('every way to send draws on one budget, with its fees, at once and across a
   await bob.call('Bolt11FailHeld', { paymentHash: held.paymentHash });
   expect(await usage()).toEqual({ spentMsat: '8282000', inFlightMsat: '0', remainingMsat: '1718000' });
   expect((await bob.call('GetBalances')).lightningMsat).toBe('407000000');
+});
+
+test('an on-chain send with an id is made once: beside its twin, after a restart, and when storage is in doubt', async () => {
+  const world = new ApiWorld();
+  const [alice, bob] = [await world.node('alice'), await world.node('bob')];
+  for (const sats of [100_000, 100_000]) await alice.fund(sats);
+  const key = await alice.newKey(['*'], { budget: { amountMsat: '15000000', renewal: 'never' } });
+  const order = { address: bob.wallet.receiveAddress(), amountSats: 10_000, paymentId: 'ab'.repeat(32) };
+  const send = (changes = {}, as = key) => alice.client(as).call('OnchainSend', { ...order, ...changes });
+
+  expect(await codeOf(send({ amountSats: 900_000 }))).toBe('insufficientFunds');
+  expect((await Promise.all([codeOf(send()), codeOf(send())])).sort()).toEqual(['duplicatePaymentId', 'served']);
+  await world.mine();
+  await alice.stop();
+  await alice.start();
+  const [{ txid }] = (await bob.call('ListTransactions')).items;
+  await expect(send()).rejects.toMatchObject({ code: 'duplicatePaymentId', message: expect.stringContaining(txid) });
+
+  const { commit } = alice.store;
+  alice.store.commit = async (writes) => {
+    await commit(writes);
+    if (writes.some(({ namespace }) => namespace === 'wallet/transactions')) throw new LeydenError('storageFailed', '');
+  };
+  const again = () => codeOf(send({ paymentId: 'cd'.repeat(32) }, alice.adminKey));
+  expect(await again()).toBe('storageFailed');
+  alice.store.commit = commit;
+  expect(await again()).toBe('storageFailed');
+  await alice.stop();
+  await alice.start();
+  expect(await again()).toBe('duplicatePaymentId');
+  await world.mine();
+  expect((await bob.call('GetBalances')).onchainConfirmedSats).toBe(20_000);
 });
 
 test('a wait ends with the payment, with its time, or with the API', async () => {

@@ -35,6 +35,7 @@ const NOTHING_SPENT: readonly ErrorCode[] = [
   'invalidAmount',
   'invalidKey',
   'wrongNetwork',
+  'duplicatePaymentId',
   'expired',
   'insufficientFunds',
   'notReady',
@@ -69,7 +70,7 @@ function costOf(payment: Payment | undefined, { reserved, wasSent }: Watch): Msa
 export class Spending {
   readonly #changes: Changes;
   readonly #stopListening: Cancel;
-  /** Calls to `lightning` that have not returned yet. */
+  /** Calls to `inTurn` that have not returned yet. */
   readonly #starting = new Map<PaymentId, Promise<unknown>>();
   /** Reservations whose `pay` has not been called yet. */
   readonly #unused = new Set<string>();
@@ -109,14 +110,18 @@ export class Spending {
   async lightning<T>(grant: Grant, terms: LightningTerms, pay: () => Promise<T>): Promise<T> {
     const { paymentId } = terms;
     checkHexId('payment id', paymentId);
-    // A twin waits its turn, since it is a duplicate only if the first gets as far as the node.
+    return this.inTurn(paymentId, () => this.#start(grant, terms, pay));
+  }
+
+  /** Makes a twin wait its turn, since it is a duplicate only if the first gets as far as paying. */
+  async inTurn<T>(paymentId: PaymentId, start: () => Promise<T>): Promise<T> {
     while (this.#starting.has(paymentId)) await this.#starting.get(paymentId)?.catch(() => {});
-    const started = this.#start(grant, terms, pay).finally(() => this.#starting.delete(paymentId));
+    const started = start().finally(() => this.#starting.delete(paymentId));
     this.#starting.set(paymentId, started);
     return started;
   }
 
-  /** The same for what costs a known sum at once. It is given back only if `pay` surely spent nothing. */
+  /** As `lightning`, for what costs a known sum at once. It is given back only if `pay` surely spent nothing. */
   async outright<T>(grant: Grant, cost: Msat, pay: () => Promise<T>): Promise<T> {
     const key = toHex(this.options.environment.entropy(16));
     let spent = cost;

@@ -7,7 +7,7 @@ import type { Coin, Dependency, OnchainFunds, Reserve } from '../../node/ports/f
 import type { Store } from '../../node/ports/store.ts';
 import { type FeeratePerKw, greatest, type Sat, sat, total } from '../../values/amounts.ts';
 import { LeydenError, present } from '../../values/errors.ts';
-import type { Txid } from '../../values/ids.ts';
+import type { PaymentId, Txid } from '../../values/ids.ts';
 import { checkReserve, selectAll, selectCoins } from './coin-selection.ts';
 import { draftTransaction } from './draft.ts';
 import { checkedFeerate } from './feerates.ts';
@@ -60,6 +60,8 @@ export class OnchainWallet implements OnchainFunds {
   readonly #scanner: Scanner;
   readonly #rebroadcaster: Rebroadcaster;
   readonly #reserved = new Map<Txid, Transaction>();
+  /** Of payments whose commit has not succeeded. One that failed may be in storage all the same. */
+  readonly #idsInDoubt = new Set<PaymentId>();
   readonly #stopHearingStatus: Cancel;
   readonly #coinListeners = new Set<() => void>();
   #feeReserve: Reserve = { amount: () => sat(0) };
@@ -202,13 +204,26 @@ export class OnchainWallet implements OnchainFunds {
     return { tx, coins: selection.coins, output, fee: selection.fee, feerate };
   }
 
+  /** Throws `duplicatePaymentId` if a payment was sent under `id`, and `storageFailed` if that cannot be told. */
+  checkUnused(id: PaymentId): void {
+    for (const [txid, { payment }] of this.#journal.transactions) {
+      if (payment?.id !== id) continue;
+      throw new LeydenError('duplicatePaymentId', `This id has paid already, in the transaction ${txid}.`);
+    }
+    if (this.#idsInDoubt.has(id)) {
+      const sentence = 'Storage has not confirmed the payment with this id. Restart, and then send it again.';
+      throw new LeydenError('storageFailed', sentence);
+    }
+  }
+
   /**
    * Signs, stores and then broadcasts a plan. If the server is silent the payment is pending, and is sent again until
    * it is seen, across restarts. Rejects, with nothing spent, with `expired` if the plan's coins are no longer free,
    * with `insufficientFunds` if it no longer leaves the reserve, with `storageFailed`, or with
-   * `broadcastRejected` if the server refuses it outright.
+   * `broadcastRejected` if the server refuses it outright. An `id` is stored with the payment, and pays only once.
    */
-  async send(plan: PlannedPayment, description?: string): Promise<Txid> {
+  async send(plan: PlannedPayment, description?: string, id?: PaymentId): Promise<Txid> {
+    if (id) this.checkUnused(id);
     const spendable = this.coins().filter(({ state }) => state !== 'waiting');
     const free = new Set(spendable.map(({ outpoint }) => formatOutpoint(outpoint)));
     if (!plan.coins.every(({ outpoint }) => free.has(formatOutpoint(outpoint)))) {
@@ -217,8 +232,9 @@ export class OnchainWallet implements OnchainFunds {
     checkReserve(this.coins(), sat(plan.output.amount + plan.fee), this.#feeReserve.amount(0));
     const tx = this.#keys.sign(plan.tx, plan.coins);
     const txid = txidOf(tx);
-    const payment = { outputIndex: tx.outputs.indexOf(plan.output), description };
+    const payment = { outputIndex: tx.outputs.indexOf(plan.output), description, id };
     this.reserve(tx);
+    if (id) this.#idsInDoubt.add(id);
     try {
       await this.#journal.setDurably(txid, {
         tx,
@@ -226,6 +242,7 @@ export class OnchainWallet implements OnchainFunds {
         seen: false,
         payment,
       });
+      if (id) this.#idsInDoubt.delete(id);
       const refusal = await this.#rebroadcaster.attempt(tx);
       if (refusal && (await this.#withdraw(txid))) throw refusal;
       return txid;

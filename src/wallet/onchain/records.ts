@@ -1,6 +1,6 @@
 import { transaction } from '../../bitcoin/transaction.ts';
 import { bool, type Infer, struct, text, u32, u48 } from '../../wire/codec.ts';
-import { blockHash, bytes32 } from '../../wire/fields.ts';
+import { blockHash, bytes32, paymentId } from '../../wire/fields.ts';
 import { record } from '../../wire/record.ts';
 
 /** One record for each transaction, under its id. */
@@ -15,7 +15,11 @@ export const storedTransaction = record({
   seen: [4, bool],
   block: [6, struct({ hash: blockHash, height: u32, time: u32 }), 'optional'],
   /** Present if this wallet sent it as a payment, and so has to broadcast it until it is seen. */
-  payment: [8, record({ outputIndex: [0, u32], description: [1, text, 'optional'] }), 'optional'],
+  payment: [
+    8,
+    record({ outputIndex: [0, u32], description: [1, text, 'optional'], id: [3, paymentId, 'optional'] }),
+    'optional',
+  ],
 });
 export type StoredTransaction = Infer<typeof storedTransaction>;
 

@@ -39,14 +39,19 @@ const transactionOf = (item: OnchainActivity) => ({
   fee: toSat(item.fee),
 });
 
-async function review(wallet: Wallet, { address, amount, sendAll, feerate }: ValuesOf<typeof order>) {
+const sendOrder = {
+  ...order,
+  paymentId: optional(s.paymentId, 'With one, a repeat gets `duplicatePaymentId`, whose message names the `txid`.'),
+};
+
+async function review(wallet: Wallet, { address, amount, sendAll, feerate, paymentId }: ValuesOf<typeof sendOrder>) {
   if ((amount === undefined) === !sendAll) {
     throw new LeydenError('invalidArgument', 'Give either "amountSats" or "sendAll": true.');
   }
   // Only an address: the wallet would take a name or an LNURL too, and go to its server.
   const { text } = decodeAddress(address);
   const options = { method: 'onchain', amount: amount === undefined ? 'all' : toMsat(amount), feerate } as const;
-  const found = await wallet.review(text, options);
+  const found = await wallet.review(text, { ...options, onchainPaymentId: paymentId });
   return present(found.kind === 'onchain' ? found : undefined, 'the price of an on-chain payment');
 }
 
@@ -72,12 +77,15 @@ export const onchainEndpoints = {
   OnchainSend: endpoint({
     summary: 'Pays an address. The transaction is stored, and broadcast until it confirms.',
     effect: 'spends',
-    request: order,
+    request: sendOrder,
     reply: { txid: s.txid, ...price },
-    async run(request, { wallet, spending, grant }) {
-      const priced = await review(wallet, request);
-      const sent = await spending.outright(grant, msat(priced.amount + priced.fee), () => wallet.send(priced.id));
-      return { txid: (sent as OnchainActivity).id, ...priceOf(priced) };
+    run(request, { wallet, spending, grant }) {
+      async function send() {
+        const priced = await review(wallet, request);
+        const sent = await spending.outright(grant, msat(priced.amount + priced.fee), () => wallet.send(priced.id));
+        return { txid: (sent as OnchainActivity).id, ...priceOf(priced) };
+      }
+      return request.paymentId ? spending.inTurn(request.paymentId, send) : send();
     },
   }),
 
