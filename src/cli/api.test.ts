@@ -50,7 +50,10 @@ test('each mistake is named', async () => {
   answers.push(Response.redirect(`${url}/moved`, 307));
   await expect(run('GetNodeInfo', '{}', { url })).rejects.toThrow('answered 502');
   await expect(run('GetNodeInfo', '{}', { url })).rejects.toThrow('unexpected redirect');
-  await stranger.close();
+  const unanswered = run('GetNodeInfo', '{}', { url });
+  answers.push(new Response(new ReadableStream({ pull: () => stranger.close() }, { highWaterMark: 0 })));
+  await expect(unanswered).rejects.toThrow('it may have been carried out');
+  await expect.poll(() => run('GetNodeInfo', '{}', { url }).catch(String)).toContain('Is the node running there?');
 });
 
 test('events are printed one a line, without what could drive a terminal', async () => {

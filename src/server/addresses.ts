@@ -1,5 +1,11 @@
 const WILDCARDS = ['0.0.0.0', '[::]'];
 
+/** Where a node listens for peers. */
+export interface PeerUrls {
+  readonly tcp: string;
+  readonly ws: string;
+}
+
 export const isLoopback = (host: string): boolean => host === 'localhost' || host === '::1' || host.startsWith('127.');
 
 /** A listener's URL as a client can dial it: one that listens everywhere is given the name that the client used. */

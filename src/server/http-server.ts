@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { createServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
@@ -27,6 +27,8 @@ export interface HttpOptions {
 export interface HttpServer {
   /** The port that was really taken. */
   readonly port: number;
+  /** Resolves once no reply is under way, or after `limitMs`. Stop taking on work first. */
+  drain(limitMs: number): Promise<void>;
   /** Stops listening and drops every connection, upgraded ones too. */
   close(): Promise<void>;
 }
@@ -63,6 +65,12 @@ export async function listenHttp(
     streams.add(stream);
     stream.once('close', () => streams.delete(stream));
   });
+  const replies = new EventEmitter();
+  let underWay = 0;
+  server.on('request', (_, response) => {
+    underWay++;
+    response.once('close', () => --underWay === 0 && replies.emit('drained'));
+  });
   if (upgrade) {
     server.on('upgrade', (request, stream, head) => {
       // Node.js takes its own listener off an upgraded stream, and a reset would then end the process.
@@ -79,6 +87,9 @@ export async function listenHttp(
   server.on('error', () => {});
   return {
     port: (server.address() as AddressInfo).port,
+    async drain(limitMs) {
+      if (underWay > 0) await once(replies, 'drained', { signal: AbortSignal.timeout(limitMs) }).catch(() => {});
+    },
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());

@@ -1,10 +1,11 @@
 /** Needs `openssl`, to make a certificate. */
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { request } from 'node:https';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { authHeader } from '../../../src/server/api/signature.ts';
@@ -32,6 +33,12 @@ test('with a certificate, the API and the WebSocket for peers speak TLS, and not
   );
   expect(await json(response)).toMatchObject({ nodeId: node.nodeId });
   await expect(fetch(`${url.replace('https', 'http')}/health`)).rejects.toThrow();
+
+  const command = ['--import', 'tsx', 'src/cli/main.ts', 'api', 'GetNodeInfo', '--data-dir', dataDir];
+  const leydenApi = (env) => promisify(execFile)(process.execPath, command, { env });
+  const { stdout } = await leydenApi({ NODE_EXTRA_CA_CERTS: tlsCert });
+  expect(JSON.parse(stdout)).toMatchObject({ nodeId: node.nodeId, peerUrls: peers });
+  await expect(leydenApi({})).rejects.toMatchObject({ code: 1, stderr: expect.stringMatching(/self.signed/) });
 
   // The node hangs up on a first act of BOLT 8 that has an unknown version, so it is the node that has this socket.
   const [rude, silent] = [new WebSocket(peers.ws, { ca }), new WebSocket(peers.ws, { ca })];

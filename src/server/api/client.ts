@@ -42,10 +42,13 @@ export interface ApiClient {
 
 function noAnswer(url: string, cause: unknown): LeydenError {
   // `fetch` says only that it failed, and keeps the reason in the cause.
-  const reason = messageOf((cause instanceof Error && cause.cause) || cause) || messageOf(cause);
-  return new LeydenError('connectionFailed', `No answer from ${url} (${reason}). Is the node running there?`, {
-    cause,
-  });
+  const inner = (cause instanceof Error && cause.cause) || cause;
+  const reason = messageOf(inner) || messageOf(cause);
+  const advice =
+    Object(inner).code === 'ECONNREFUSED'
+      ? 'Is the node running there?'
+      : 'If the request arrived, it may have been carried out: check before you repeat it.';
+  return new LeydenError('connectionFailed', `No answer from ${url} (${reason}). ${advice}`, { cause });
 }
 
 async function refusalIn(response: Response, url: string): Promise<LeydenError> {

@@ -3,6 +3,7 @@ import type { Environment } from '../../node/ports/environment.ts';
 import type { Grant } from '../../wallet/access/grant.ts';
 import type { Spending } from '../../wallet/access/spending.ts';
 import type { Wallet } from '../../wallet/api.ts';
+import type { PeerUrls } from '../addresses.ts';
 import type { EventStreams } from './event-streams.ts';
 import type { Fields, ValuesOf } from './fields.ts';
 import type { KeyRing } from './keys/key-ring.ts';
@@ -15,6 +16,9 @@ export interface Call {
   readonly ring: KeyRing;
   readonly spending: Spending;
   readonly streams: EventStreams;
+  readonly peerUrls?: PeerUrls;
+  /** The name by which the caller knows this machine. */
+  readonly hostname: string;
   /** The caller's key. */
   readonly grant: Grant;
   /** Aborts when the caller has gone, or the API closes. */

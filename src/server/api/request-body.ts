@@ -7,8 +7,11 @@ const MAX_DRAINED_BYTES = 16 * MAX_BODY_BYTES;
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-/** The bytes that were signed, or nothing if there are too many. No more than the limit is ever kept. */
-export async function boundedBody({ body }: Request): Promise<Uint8Array | undefined> {
+/**
+ * The bytes that were signed, or nothing if there are too many. No more than the limit is ever kept. Without `keep`
+ * they are only counted, so that a stranger's unfinished requests hold no memory.
+ */
+export async function boundedBody({ body }: Request, { keep }: { keep: boolean }): Promise<Uint8Array | undefined> {
   const reader = body?.getReader();
   const chunks: Uint8Array[] = [];
   let length = 0;
@@ -17,7 +20,7 @@ export async function boundedBody({ body }: Request): Promise<Uint8Array | undef
       const { value } = await reader.read();
       if (!value) break;
       length += value.length;
-      if (length <= MAX_BODY_BYTES) chunks.push(value);
+      if (keep && length <= MAX_BODY_BYTES) chunks.push(value);
     }
   } catch (cause) {
     throw new LeydenError('invalidArgument', 'The body was cut short. Send the request again.', { cause });

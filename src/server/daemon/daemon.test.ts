@@ -105,3 +105,22 @@ test('a start that fails says why, and leaves the data free for the next', async
   await second.close();
   expect(existsSync(urlFile)).toBe(false);
 });
+
+test('a node tells where peers reach it, and a stop answers the requests that are under way', async () => {
+  const { chain, electrum, fund } = await servedChain();
+  const { api, wallet, peers, close } = await daemonHere({ electrum });
+  expect.soft((await api.call('GetNodeInfo')).peerUrls).toEqual(peers);
+  const { address } = await api.call('OnchainReceive');
+  fund(address, 100_000n);
+  await expect.poll(() => wallet.balances().onchainConfirmed).toBe(100_000n);
+
+  const { send } = wallet;
+  wallet.send = async (reviewId) => {
+    void close();
+    await expect.poll(() => api.call('GetBalances').catch(() => 'refused')).toBe('refused');
+    return send(reviewId);
+  };
+  const { txid } = await api.call('OnchainSend', { address, amountSats: 10_000, feerateSatPerVbyte: 2 });
+  await close();
+  expect([txid, chain.mempool().length]).toEqual([expect.stringMatching(/^[0-9a-f]{64}$/), 1]);
+});

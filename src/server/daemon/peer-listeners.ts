@@ -4,6 +4,7 @@ import { listenTcp, upgradeToSocket } from '../../adapters/sockets/node.ts';
 import type { Log } from '../../node/ports/environment.ts';
 import type { Socket } from '../../node/ports/sockets.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
+import type { PeerUrls } from '../addresses.ts';
 import { listenHttp, type TlsIdentity } from '../http-server.ts';
 import type { Teardown } from '../teardown.ts';
 import { PEER_PORT, PEER_WEBSOCKET_PORT } from './defaults.ts';
@@ -11,11 +12,6 @@ import type { DaemonSettings } from './settings.ts';
 
 /** How many nodes on one machine can do without choosing their ports. */
 const USUAL_PORTS = 32;
-
-export interface PeerUrls {
-  readonly tcp: string;
-  readonly ws: string;
-}
 
 export interface PortChoice {
   /** The option that sets it. */

@@ -1,3 +1,4 @@
+import { reachable } from '../../addresses.ts';
 import { endpoint } from '../endpoint.ts';
 import { noted, object, optional } from '../fields.ts';
 import * as s from '../scalars.ts';
@@ -10,6 +11,7 @@ export const nodeEndpoints = {
     reply: {
       nodeId: s.nodeId,
       network: s.text,
+      peerUrls: optional(object('PeerUrls', { tcp: s.text, ws: s.text }), 'Where it listens for peers.'),
       height: noted(s.integer, 'The last block that the node has processed.'),
       connected: noted(s.boolean, 'Whether the chain server is answering.'),
       synced: noted(s.boolean, 'Whether the node has caught up since it started.'),
@@ -24,10 +26,11 @@ export const nodeEndpoints = {
         problem: optional(s.text),
       }),
     },
-    run: (_, { wallet, node }) => ({
+    run: (_, { wallet, node, peerUrls, hostname }) => ({
       ...wallet.status(),
       nodeId: node.nodeId,
       network: wallet.network,
+      peerUrls: peerUrls && { tcp: reachable(peerUrls.tcp, hostname), ws: reachable(peerUrls.ws, hostname) },
       peers: node.peers().filter(({ connected }) => connected).length,
       channels: node.channels().length,
       graph: node.graph.summary(),
