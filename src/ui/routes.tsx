@@ -13,12 +13,16 @@ import { useWallet } from './state/wallet.ts';
 
 const ActivityDetails = lazy(() => import('./screens/activity-details.tsx'));
 const BuyRoom = lazy(() => import('./screens/buy-room.tsx'));
+const Away = lazy(() => import('./screens/away.tsx'));
+const Backup = lazy(() => import('./screens/backup.tsx'));
 const Channel = lazy(() => import('./screens/channel.tsx'));
 const Channels = lazy(() => import('./screens/channels.tsx'));
+const CheckPhrase = lazy(() => import('./screens/check-phrase.tsx'));
 const ConnectApp = lazy(() => import('./screens/connect-app.tsx'));
 const Connection = lazy(() => import('./screens/connection.tsx'));
 const Connections = lazy(() => import('./screens/connections.tsx'));
 const Network = lazy(() => import('./screens/network.tsx'));
+const Notifications = lazy(() => import('./screens/notifications.tsx'));
 const OpenChannel = lazy(() => import('./screens/open-channel.tsx'));
 const ProviderSettings = lazy(() => import('./screens/provider.tsx'));
 const RecoveryPhrase = lazy(() => import('./screens/recovery-phrase.tsx'));
@@ -48,7 +52,11 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
     case 'sandbox-panel':
       return sandbox ? <Sandbox /> : <GoHome />;
     case 'settings':
+      if (id === 'notifications') return <Notifications />;
       if (id === 'provider') return <ProviderSettings />;
+      if (id === 'away') return <Away />;
+      if (id === 'backup') return <Backup />;
+      if (id === 'check-phrase') return <CheckPhrase />;
       if (id === 'network') return <Network parent="/settings" />;
       return id === 'phrase' ? <RecoveryPhrase /> : <Settings />;
     default:

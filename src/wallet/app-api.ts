@@ -1,14 +1,15 @@
 /** All that passes between the page and its worker. Types only, so the page's bundle takes no code from here. */
 import type { NetworkName } from '../bitcoin/networks.ts';
-import type { ChannelDetails } from '../node/api.ts';
+import type { ChannelDetails, OpenBy } from '../node/api.ts';
 import type { PeerDetails } from '../node/peers/peer.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { NodeId } from '../values/ids.ts';
 import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, WalletStatus } from './api.ts';
+import type { BackupActions, BackupView, RecoveryActions, RestoreProgress } from './app/backup-api.ts';
 
 import type { Provider, ProviderAddress } from './liquidity/api.ts';
 
-export type { ChannelDetails } from '../node/api.ts';
+export type { ChannelDetails, OpenBy } from '../node/api.ts';
 export type {
   Activity,
   AmountNeeded,
@@ -25,17 +26,16 @@ export type {
   PaymentRequested,
   Review,
 } from './api.ts';
+export type * from './app/backup-api.ts';
 export type { ChannelPrice, OrderedChannel } from './liquidity/api.ts';
 
 /** Refusals reach the page as `LeydenError`s, with their code and sentence. */
-export interface AppApi extends FeatureActions {
+export interface AppApi extends FeatureActions, RecoveryActions {
   /** Calls `listener` with the state now, and whenever it may have changed. */
   watch(listener: (state: AppState) => void): void;
   /** Asks the tab that has the wallet open to stop, and opens it here once that tab has. */
   takeOver(): Promise<void>;
   createWallet(): Promise<void>;
-  /** Finds the on-chain coins of a phrase, typed in any usual way. Channels do not come back. */
-  restoreWallet(phrase: string): Promise<void>;
   /** Only after a reset of the sandbox: forgets every channel, coin and payment, and keeps the phrase. */
   startAfresh(): Promise<void>;
   recoveryPhrase(): Promise<string>;
@@ -48,12 +48,21 @@ export interface AppApi extends FeatureActions {
 }
 
 /** All that can be done with an open wallet; see `app/features.ts`. */
-export interface FeatureActions extends WalletActions, SandboxActions, LiquidityActions, ConnectionActions {}
+export interface FeatureActions
+  extends WalletActions,
+    SandboxActions,
+    LiquidityActions,
+    ConnectionActions,
+    BackupActions,
+    PushActions {}
 
 /** What the optional features show. */
 export interface FeatureViews {
+  readonly backup: BackupView;
   /** Absent on every other network. */
   readonly sandbox?: SandboxView;
+  /** The push endpoint that the provider wakes, if notifications were turned on in some browser. */
+  readonly pushEndpoint?: string;
   /** The Nostr relay to propose for a connected app, if the host runs one. */
   readonly hostRelay?: string;
   /** The liquidity provider. */
@@ -127,6 +136,21 @@ export interface ConnectionActions {
   revokeApp: ConnectedApps['revoke'];
 }
 
+/** A `PushSubscription`, with its keys in base64url. */
+export interface BrowserSubscription {
+  readonly endpoint: string;
+  readonly keys: { readonly p256dh: string; readonly auth: string };
+}
+
+export interface PushActions {
+  /** The key to subscribe with, or `undefined` if the site sends no notifications. */
+  pushKey(): Promise<string | undefined>;
+  /** Has the provider wake this browser, in place of any other. */
+  turnOnPush(subscription: BrowserSubscription): Promise<void>;
+  /** Unsubscribe first: that silences the browser even if the provider cannot be told. */
+  turnOffPush(): Promise<void>;
+}
+
 export interface SandboxActions {
   /** Gets play money and a channel to the hub. `SandboxView.topUp` tells how it goes, also after a reload. */
   topUp(): Promise<void>;
@@ -155,7 +179,9 @@ export type AppState =
   /** Mainnet is chosen, and its risks have not been accepted in this browser. */
   | { readonly phase: 'mainnetWarning' }
   /** This browser has no wallet on this network yet. */
-  | { readonly phase: 'welcome'; readonly choice: NetworkChoice }
+  | { readonly phase: 'welcome'; readonly choice: NetworkChoice; readonly progress?: RestoreProgress }
+  /** Another device has taken over through the backup server. The wallet is stopped here. */
+  | { readonly phase: 'replaced'; readonly progress?: RestoreProgress }
   /** Another tab has the wallet: it had it first, it took it from this one, or it has it and does not answer. */
   | { readonly phase: 'elsewhere'; readonly why: 'openFirst' | 'tookOver' | 'silent' }
   /** The sandbox is not the one that the wallet was used with. The wallet is stopped, and nothing is deleted yet. */
@@ -177,6 +203,9 @@ export interface WalletView extends FeatureViews {
   readonly closingFunds: readonly ClosingFunds[];
   readonly closedChannels: readonly ClosedChannel[];
   readonly peers: readonly PeerDetails[];
+  readonly openBy?: OpenBy;
+  /** Whether the user has typed the recovery phrase back. */
+  readonly isPhraseChecked: boolean;
 }
 
 export interface SandboxView {

@@ -3,6 +3,8 @@ import { Icon, type IconName } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { Screen } from '../components/screen.tsx';
 import { useWallet } from '../state/wallet.ts';
+import { openByNoteOf } from '../text/away-words.ts';
+import { BACKUP_STATES } from '../text/backup-words.ts';
 import { formatNumber } from '../text/format.ts';
 import { REALMS, realmOf } from '../text/network-words.ts';
 
@@ -28,6 +30,8 @@ export default function Settings() {
     <Screen title="Settings">
       <ul>
         <Entry to="/settings/phrase" icon="key" name="Recovery phrase" note="The words that guard your coins" />
+        <Entry to="/settings/backup" icon="copy" name="Backup" note={BACKUP_STATES[wallet.backup.state]} />
+        <Entry to="/settings/away" icon="clock" name="Being away" note={openByNoteOf(wallet)} />
         <Entry
           to="/settings/network"
           icon="chain"
@@ -35,6 +39,7 @@ export default function Settings() {
           note={`${REALMS[realmOf(wallet)].name}, and its servers`}
         />
         <Entry to="/settings/provider" icon="plus" name="Provider" note="Who opens channels for you to receive" />
+        <Entry to="/settings/notifications" icon="bell" name="Notifications" note="Hear when a payment is waiting" />
         <Entry to="/apps" icon="channel" name="Connected apps" note="Let other apps pay, within a budget" />
         {sandbox && <Entry to="/sandbox-panel" icon="flask" name="Sandbox" note="Play money, mining and a shop" />}
       </ul>

@@ -1,7 +1,9 @@
 import type { FeatureActions, FeatureViews } from '../app-api.ts';
+import { backupControls } from './backup.ts';
 import { connections } from './connections.ts';
 import type { Feature, FeatureContext } from './feature.ts';
 import { startLiquidity } from './liquidity.ts';
+import { startPush } from './push.ts';
 import { startSandboxControls } from './sandbox-controls.ts';
 import type { Site } from './site.ts';
 import { walletActions } from './wallet-actions.ts';
@@ -14,16 +16,22 @@ export async function startFeatures(
   const sandbox = await startSandboxControls(context, site.sandbox);
   const liquidity = await startLiquidity(context, site.sandbox, sandbox.idle);
   const apps = connections(context);
+  const backup = backupControls(context);
+  const push = await startPush(context);
   return {
     actions: {
       ...walletActions(context.wallet, liquidity.ready),
       ...liquidity.actions,
       ...sandbox.actions,
+      ...push.actions,
       ...apps.actions,
+      ...backup.actions,
     },
     view: () => ({
       sandbox: sandbox.view(),
+      pushEndpoint: push.view(),
       hostRelay: apps.view(),
+      backup: backup.view(),
       provider: liquidity.view(),
     }),
   };
