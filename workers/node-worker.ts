@@ -1,4 +1,5 @@
 /** The worker that runs the node: it joins the app to the browser's adapters, and offers it to the page. */
+
 import { expose } from 'comlink';
 import { vssClient } from '../src/adapters/backup/vss-client.ts';
 import { openPreferences, storageOf } from '../src/adapters/browser/databases.ts';
@@ -9,6 +10,7 @@ import { fetchHttp } from '../src/adapters/http/fetch-http.ts';
 import { dialTextWebSocket, dialWebSocket } from '../src/adapters/sockets/browser.ts';
 import { dialThroughGateway } from '../src/adapters/sockets/gateway.ts';
 import { systemEnvironment } from '../src/adapters/system-environment.ts';
+import { towerClient } from '../src/adapters/watchtower/tower-client.ts';
 import { NETWORKS } from '../src/bitcoin/networks.ts';
 import { carryErrorCodes } from '../src/ui/state/error-transfer.ts';
 import { startApp } from '../src/wallet/app/app.ts';
@@ -31,6 +33,7 @@ expose(
     dialThrough: (gatewayUrl) => dialThroughGateway(gatewayUrl, dialWebSocket),
     dialRelay: dialTextWebSocket,
     snapshotsAt: snapshotServer,
+    towerAt: towerClient,
     backupAt: (url) => (account) => vssClient({ url, clock: environment.clock, ...account }),
     acquireLock: (request) => acquireWriterLock(LOCK, request),
     openPreferences,

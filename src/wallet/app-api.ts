@@ -1,7 +1,9 @@
 /** All that passes between the page and its worker. Types only, so the page's bundle takes no code from here. */
+
 import type { NetworkName } from '../bitcoin/networks.ts';
 import type { ChannelDetails, OpenBy } from '../node/api.ts';
 import type { PeerDetails } from '../node/peers/peer.ts';
+import type { TowerStatus } from '../node/tower/api.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { NodeId } from '../values/ids.ts';
 import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, WalletStatus } from './api.ts';
@@ -65,6 +67,7 @@ export interface FeatureViews {
   readonly pushEndpoint?: string;
   /** The Nostr relay to propose for a connected app, if the host runs one. */
   readonly hostRelay?: string;
+  readonly tower: TowerView;
   /** The liquidity provider. */
   readonly provider?: ProviderAddress;
 }
@@ -83,6 +86,8 @@ export interface Servers {
   readonly doh?: string;
   /** A VSS server, for the encrypted backup. */
   readonly backup?: string;
+  /** A watchtower. */
+  readonly tower?: string;
 }
 
 export interface NetworkServers {
@@ -206,6 +211,10 @@ export interface WalletView extends FeatureViews {
   readonly openBy?: OpenBy;
   /** Whether the user has typed the recovery phrase back. */
   readonly isPhraseChecked: boolean;
+}
+
+export interface TowerView extends TowerStatus {
+  readonly host?: string;
 }
 
 export interface SandboxView {

@@ -6,6 +6,7 @@ import { startLiquidity } from './liquidity.ts';
 import { startPush } from './push.ts';
 import { startSandboxControls } from './sandbox-controls.ts';
 import type { Site } from './site.ts';
+import { tower } from './tower.ts';
 import { walletActions } from './wallet-actions.ts';
 
 /** Every part of the app that the page can steer. A new one adds a line here, and its types to `app-api.ts`. */
@@ -16,6 +17,7 @@ export async function startFeatures(
   const sandbox = await startSandboxControls(context, site.sandbox);
   const liquidity = await startLiquidity(context, site.sandbox, sandbox.idle);
   const apps = connections(context);
+  const watchtower = tower(context, site);
   const backup = backupControls(context);
   const push = await startPush(context);
   return {
@@ -31,6 +33,7 @@ export async function startFeatures(
       sandbox: sandbox.view(),
       pushEndpoint: push.view(),
       hostRelay: apps.view(),
+      tower: watchtower.view(),
       backup: backup.view(),
       provider: liquidity.view(),
     }),

@@ -16,6 +16,7 @@ const hostConfig = v.object({
   snapshots: v.optional(v.string()),
   doh: v.optional(v.string()),
   backup: v.optional(v.string()),
+  tower: v.optional(v.string()),
 });
 
 /** Makes every URL absolute, and a WebSocket's where one is needed. Throws `invalidArgument`. */
@@ -25,7 +26,7 @@ export function parseHostConfig(json: unknown, pageUrl: string): HostConfig {
     const field = v.getDotPath(parsed.issues[0]) ?? 'network';
     throw new LeydenError('invalidArgument', `Its field "${field}" is missing or wrong.`);
   }
-  const { network, electrum, gateway, snapshots, doh, backup } = parsed.output;
+  const { network, electrum, gateway, snapshots, doh, backup, tower } = parsed.output;
   const absolute = (url: string) => (URL.canParse(url, pageUrl) ? new URL(url, pageUrl).href : url);
   const webSocket = (url: string) => absolute(url).replace(/^http/, 'ws');
   const servers = {
@@ -34,6 +35,7 @@ export function parseHostConfig(json: unknown, pageUrl: string): HostConfig {
     snapshots: snapshots && absolute(snapshots),
     doh: doh && absolute(doh),
     backup: backup && absolute(backup),
+    tower: tower && absolute(tower),
   };
   return { network, ...readServers(servers, pageUrl) };
 }

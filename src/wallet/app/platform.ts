@@ -5,6 +5,7 @@ import type { Http } from '../../node/ports/http.ts';
 import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
+import type { Watchtower } from '../../node/ports/watchtower.ts';
 import type { Realm } from '../app-api.ts';
 import type { BackupConnector } from '../backup/api.ts';
 import type { DialRelay } from '../nwc/api.ts';
@@ -36,6 +37,7 @@ export interface Platform {
   dialThrough(gatewayUrl: string): Dial;
   readonly dialRelay: DialRelay;
   snapshotsAt(url: string): SnapshotSource;
+  towerAt?(url: string): Watchtower;
   backupAt(url: string): BackupConnector;
   /** One lock guards every wallet and the preferences. Resolves to its release, or `undefined` if another tab keeps it. */
   acquireLock(request: {

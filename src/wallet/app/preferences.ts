@@ -18,6 +18,7 @@ const storedServers = record({
   snapshots: [3, text, 'optional'],
   doh: [5, text, 'optional'],
   backup: [7, text, 'optional'],
+  tower: [11, text, 'optional'],
 });
 const storedChoice = record({
   network: [0, oneOf('mainnet', 'testnet', 'signet', 'regtest')],

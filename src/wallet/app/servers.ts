@@ -13,6 +13,7 @@ const KINDS = {
   snapshots: { name: 'gossip server', scheme: 'http', example: 'https://example.com/snapshot', takesQuery: false },
   doh: { name: 'DNS server', scheme: 'http', example: 'https://example.com/dns-query', takesQuery: true },
   backup: { name: 'backup server', scheme: 'http', example: 'https://example.com/vss', takesQuery: false },
+  tower: { name: 'watchtower', scheme: 'http', example: 'https://example.com/tower', takesQuery: false },
 } as const;
 
 /**
@@ -34,6 +35,7 @@ export function readServers(typed: Servers, pageUrl: string): Servers {
     snapshots: read('snapshots', typed.snapshots),
     doh: read('doh', typed.doh),
     backup: read('backup', typed.backup),
+    tower: read('tower', typed.tower),
   };
 }
 

@@ -11,7 +11,9 @@ import { SandboxLink, type SandboxListener } from './sandbox-link.ts';
 
 /** The wallet's ways out to one network. */
 export interface Site {
-  readonly ports: Pick<WalletOptions, 'network' | 'dial' | 'snapshots' | 'names'> & { readonly chain: StartedChain };
+  readonly ports: Pick<WalletOptions, 'network' | 'dial' | 'snapshots' | 'tower' | 'names'> & {
+    readonly chain: StartedChain;
+  };
   readonly sandbox?: { readonly client: SandboxClient; readonly link: SandboxLink };
 }
 
@@ -27,12 +29,13 @@ export async function openSite(
 }
 
 function chosenSite(platform: Platform, network: NetworkName, servers: Servers, store: Store): Site {
-  const { electrum, gateway, snapshots, doh } = servers;
+  const { electrum, gateway, snapshots, doh, tower } = servers;
   return {
     ports: {
       network,
       dial: gateway ? platform.dialThrough(gateway) : withoutGateway(platform.dial),
       snapshots: snapshots ? platform.snapshotsAt(snapshots) : undefined,
+      tower: tower ? platform.towerAt?.(tower) : undefined,
       names: () => nameResolver({ network, environment: platform.environment, dohUrl: doh }),
       chain: platform.startChain(store, network, electrum),
     },
@@ -60,6 +63,7 @@ async function sandboxSite(platform: Platform, store: Store, listener: SandboxLi
       network,
       dial,
       snapshots: platform.snapshotsAt(`${pageUrl}gossip/snapshot`),
+      tower: platform.towerAt?.(`${pageUrl}tower`),
       names: () => nameResolver({ network, environment, dohUrl, testRoot: () => client.dnsRoot() }),
       chain: platform.startChain(store, network, () => link.electrumUrl()),
     },
