@@ -39,6 +39,12 @@ const OPTIONAL_SERVERS = [
     placeholder: 'https://…/dns-query',
     hint: 'To pay names and Lightning addresses. It sees them.',
   },
+  {
+    kind: 'tower',
+    label: 'Watchtower',
+    placeholder: 'https://…/tower',
+    hint: 'To punish a cheat while you are away. It sees your channels, and when you use them.',
+  },
 ] as const;
 
 export default function Network({ parent }: { parent: string | null }) {

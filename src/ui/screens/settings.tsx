@@ -2,6 +2,7 @@ import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { Icon, type IconName } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { Screen } from '../components/screen.tsx';
+import { TowerSummary } from '../components/tower-summary.tsx';
 import { useWallet } from '../state/wallet.ts';
 import { openByNoteOf } from '../text/away-words.ts';
 import { BACKUP_STATES } from '../text/backup-words.ts';
@@ -43,6 +44,7 @@ export default function Settings() {
         <Entry to="/apps" icon="channel" name="Connected apps" note="Let other apps pay, within a budget" />
         {sandbox && <Entry to="/sandbox-panel" icon="flask" name="Sandbox" note="Play money, mining and a shop" />}
       </ul>
+      <TowerSummary tower={wallet.tower} />
       <h2>Your node</h2>
       <Details>
         <IdDetail name="Node id" id={nodeId} />
