@@ -53,6 +53,7 @@ export type {
 export type { NodeConfig } from '../node/config.ts';
 export type { EventHandler, NodeEvent } from '../node/events.ts';
 export type { InterceptedHtlc } from '../node/forwarding/interceptor.ts';
+export type { LiquidityService } from '../node/liquidity/provider/settings.ts';
 export type {
   BlindedPath,
   MessageHandler,
@@ -77,6 +78,7 @@ export type { Dial, Socket } from '../node/ports/sockets.ts';
 export type { Page, PageRequest, Store } from '../node/ports/store.ts';
 export type { MonitorEvent, UpdateStatus, Watch } from '../node/ports/watch.ts';
 export type { Watchtower } from '../node/ports/watchtower.ts';
+export type { WebhookCaller } from '../node/ports/webhooks.ts';
 export type { TowerStatus } from '../node/tower/api.ts';
 export {
   type ApiClient,

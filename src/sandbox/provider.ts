@@ -38,11 +38,11 @@ export function tendHub({ chain, nodes: { hub } }: SandboxNetwork, log: Log): Ca
   let timer: NodeJS.Timeout | undefined;
 
   function tend(): void {
-    for (const { isFunder, isPublic, state, funding, confirmations, confirmationsRequired } of hub.node.channels()) {
-      const isWaiting = isFunder && (state === 'opening' || (!isPublic && confirmations === 0));
-      if (!isWaiting || mined.has(funding.txid) || !chain.transaction(funding.txid)) continue;
+    for (const { isFunder, funding, confirmations, confirmationsRequired } of hub.node.channels()) {
+      const blocks = Math.max(1, confirmationsRequired) - confirmations;
+      if (!isFunder || blocks < 1 || mined.has(funding.txid) || !chain.transaction(funding.txid)) continue;
       mined.add(funding.txid);
-      chain.mine(Math.max(1, confirmationsRequired - confirmations));
+      chain.mine(blocks);
     }
     const { onchainConfirmed, onchainUnconfirmed } = hub.balances();
     const isLow = onchainConfirmed + onchainUnconfirmed < LOW_ON_COINS;

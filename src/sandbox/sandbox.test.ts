@@ -210,6 +210,18 @@ describe('a bad request gets a sentence, and changes nothing', () => {
   });
 });
 
+test('the hub sells a channel to a wallet with no coins, and the sandbox confirms it', async () => {
+  const { hub } = await call('info');
+  const wallet = await customer({ provider: { nodeId: hub.nodeId, url: hub.ws } });
+  const { invoice } = await wallet.requestPayment({ amount: 50_000_000n, description: '' });
+  expect(await call('pay', { request: invoice })).toEqual({ status: 'succeeded' });
+  await expect.poll(() => wallet.node.channels()).toMatchObject([{ confirmations: 1, reserve: 0n, pendingHtlcs: [] }]);
+  const atHub = () => sandbox.hub.node.channels().find(({ nodeId }) => nodeId === wallet.node.nodeId);
+  await expect.poll(atHub).toMatchObject({ confirmations: 1, pendingHtlcs: [] });
+  await wallet.provider.setWebhook('Own', `${sandbox.url}/push`);
+  await expect(wallet.provider.setWebhook('Plain', 'http://push.example')).rejects.toThrow('https://');
+});
+
 test('a second sandbox is refused the port, and the folder', async () => {
   const port = Number(new URL(sandbox.url).port);
   await expect(startSandbox({ ...options, port })).rejects.toThrow(/already in use/);
