@@ -1,7 +1,7 @@
 /** One line of the report. A ratio above 1 means that we are ahead. */
 export interface Row {
   readonly name: string;
-  readonly engine: string;
+  readonly engine: 'node' | 'chromium';
   readonly unit: string;
   readonly ours: number;
   readonly rival: number;
@@ -9,9 +9,11 @@ export interface Row {
   readonly ratio: number;
 }
 
-/** Measures one row. It throws if the two sides do not come to the same results. */
-export type Benchmark = () => Figures | Promise<Figures>;
-export type Figures = Omit<Row, 'name' | 'engine'>;
+/** A row's name is that of its benchmark, and its engine is `node`, unless it says otherwise. */
+export type Figures = Omit<Row, 'name' | 'engine'> & Partial<Pick<Row, 'name' | 'engine'>>;
+
+/** Measures one row or several. It throws if the two sides do not come to the same results. */
+export type Benchmark = () => Figures | readonly Figures[] | Promise<Figures | readonly Figures[]>;
 
 /** Benchmarks by row name. */
 export type Group = Readonly<Record<string, Benchmark>>;

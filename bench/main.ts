@@ -1,6 +1,7 @@
 // `npm run bench -- [name] [--json]`, where a name is a group or a row.
 import { Command } from 'commander';
 import { cryptoBackendName, loadCrypto } from '../src/crypto/index.ts';
+import { closeChromium } from './chromium/launch.ts';
 import type { Group, Row } from './comparison.ts';
 import { crypto } from './groups/crypto.ts';
 import { graph } from './groups/graph.ts';
@@ -15,7 +16,7 @@ const figure = (value: number): number => Number(value.toPrecision(4));
 function describe({ name, engine, unit, ours, rival, rivalName, ratio }: Row): string {
   const amount = (value: number) => `${value} ${unit}`.padStart(10);
   const lead = `${ratio.toFixed(2)}×`.padStart(7);
-  return `${name.padEnd(20)} ${engine.padEnd(8)} ${lead} ${amount(ours)}  against ${amount(rival)}  ${rivalName}`;
+  return `${name.padEnd(28)} ${engine.padEnd(8)} ${lead} ${amount(ours)}  against ${amount(rival)}  ${rivalName}`;
 }
 
 const program = new Command('npm run bench --')
@@ -38,10 +39,16 @@ await loadCrypto();
 if (cryptoBackendName() !== 'wasm') program.error('The WASM back end did not load. Use a Node.js with WASM SIMD.');
 
 const rows: Row[] = [];
-for (const { name, measure } of chosen) {
-  const { unit, ours, rival, rivalName, ratio } = await measure();
-  const row = { name, engine: 'node', unit, ours: figure(ours), rival: figure(rival), rivalName, ratio: figure(ratio) };
-  console.log(describe(row));
-  rows.push(row);
+try {
+  for (const benchmark of chosen) {
+    for (const figures of [await benchmark.measure()].flat()) {
+      const { name = benchmark.name, engine = 'node', unit, ours, rival, rivalName, ratio } = figures;
+      const row = { name, engine, unit, ours: figure(ours), rival: figure(rival), rivalName, ratio: figure(ratio) };
+      console.log(describe(row));
+      rows.push(row);
+    }
+  }
+} finally {
+  await closeChromium();
 }
 if (program.opts().json) console.log(JSON.stringify(rows));
