@@ -7,9 +7,10 @@ import { crypto } from './groups/crypto.ts';
 import { graph } from './groups/graph.ts';
 import { resources } from './groups/resources.ts';
 import { route } from './groups/route.ts';
+import { timing } from './groups/timing.ts';
 
 /** To add a group, write it in groups/ and list it here. */
-const GROUPS: Record<string, Group> = { crypto, graph, resources, route };
+const GROUPS: Record<string, Group> = { crypto, timing, graph, resources, route };
 
 const figure = (value: number): number => Number(value.toPrecision(4));
 
