@@ -67,4 +67,13 @@ export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (s
   await tap('Recovery phrase');
   await tap('Show the words');
   await at('recovery phrase', 'Hide the words');
+  await tap('Check my copy');
+  await at('phrase check', 'from your paper');
+  await wallet.goTo('Settings');
+  await tap('Being away');
+  await at('being away', 'Storage');
+  await wallet.goTo('Settings');
+  await tap('Backup');
+  await tap('Turn backup off');
+  await at('backup', 'Nothing stops a second device');
 }
