@@ -1,5 +1,6 @@
 import type { OpenBy, WalletView } from '../../wallet/app-api.ts';
-import { formatDateTime } from './format.ts';
+
+const dayAndHour = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric', hour: 'numeric' });
 
 /** Blocks are ten minutes apart on average, but a run of them can be faster, and a deadline must err on the early side. */
 const HASTY_BLOCK_MS = 9 * 60_000;
@@ -28,5 +29,5 @@ export function openByTimeOf(
 export function openByNoteOf(wallet: Pick<WalletView, 'openBy' | 'status'>): string {
   const time = openByTimeOf(wallet);
   if (time === undefined) return 'Stay away as long as you like';
-  return time === 'now' ? 'Keep the wallet open for now' : `Open again by ${formatDateTime(time)}`;
+  return time === 'now' ? 'Keep the wallet open for now' : `Open again by ${dayAndHour.format(time)}`;
 }
