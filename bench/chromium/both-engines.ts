@@ -8,6 +8,12 @@ const ORIGIN = 'http://localhost';
 /** Isolation makes the clock tick every 5 µs, and not every 100. */
 const HEADERS = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
 
+/** The rival's own browser loader expects exported globals as objects, and Vite's WASM imports give their values. */
+const RIVAL_LOADER = `
+  import * as rand from './rand.browser.js';
+  import instantiate from './secp256k1.wasm?init';
+  export default (await instantiate({ './rand.js': rand })).exports;`;
+
 /** The worker's files by path, built by the app's bundler. */
 async function bundle(): Promise<Map<string, string | Uint8Array>> {
   const { build } = await import('vite');
@@ -16,6 +22,7 @@ async function bundle(): Promise<Map<string, string | Uint8Array>> {
     configFile: false,
     publicDir: false,
     logLevel: 'error',
+    plugins: [{ name: 'rival', load: (id) => (id.endsWith('/wasm_loader.browser.js') ? RIVAL_LOADER : undefined) }],
     build: { write: false, modulePreload: false, rolldownOptions: { input, output: { entryFileNames: 'worker.js' } } },
   });
   const files = [built].flat().flatMap((result) => ('output' in result ? result.output : []));
