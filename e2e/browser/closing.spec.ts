@@ -60,6 +60,8 @@ test('a peer that cheats while the tab is closed loses the whole channel', async
   ldk,
   regtest: { chain },
 }) => {
+  // The wallet has to manage alone here.
+  await context.route('**/tower/**', (route) => route.abort());
   await wallet.page.goto('/');
   const { channelId, funding } = await openToLdk(wallet, ldk, chain);
   const settledAt = (balance) => expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance, pendingHtlcs: [] });
