@@ -1,10 +1,8 @@
 /** Calls the webhooks of a provider's clients (bLIP 55), at public addresses only. */
-import { request as requestHttp } from 'node:http';
-import { request as requestHttps } from 'node:https';
-import { isIP } from 'node:net';
 import type { WebhookCaller } from '../node/ports/webhooks.ts';
 import { LeydenError } from '../values/errors.ts';
 import { type AddressGuard, addressGuard } from './gateway/address-guard.ts';
+import { guardedPost } from './gateway/guarded-post.ts';
 
 export interface WebhookCallerOptions {
   /** By default it lets through public addresses, and no others. */
@@ -13,34 +11,11 @@ export interface WebhookCallerOptions {
   readonly allowHttp?: boolean;
 }
 
-const TIMEOUT_MS = 10_000;
 const MAX_CALLS_AT_ONCE = 256;
-
-const unbracketed = (host: string): string => host.replace(/^\[|\]$/g, '');
-
-/** Dials `address`, but asks for and verifies the URL's host. Resolves to the status, and reads no body. */
-function post(url: URL, address: string, headers: Record<string, string>, body: string): Promise<number> {
-  const name = unbracketed(url.hostname);
-  const options = {
-    method: 'POST',
-    hostname: unbracketed(address),
-    servername: isIP(name) ? undefined : name,
-    headers: { ...headers, host: url.host },
-    agent: false,
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  };
-  return new Promise((resolve, reject) => {
-    (url.protocol === 'https:' ? requestHttps : requestHttp)(url, options, (response) => {
-      resolve(response.statusCode ?? 0);
-      response.destroy();
-    })
-      .on('error', reject)
-      .end(body);
-  });
-}
 
 export function webhookCaller({ guard = addressGuard(), allowHttp }: WebhookCallerOptions = {}): WebhookCaller {
   const supports = ({ protocol }: URL) => protocol === 'https:' || (protocol === 'http:' && allowHttp === true);
+  const post = guardedPost(guard);
   let calls = 0;
   return {
     supports,
@@ -49,13 +24,12 @@ export function webhookCaller({ guard = addressGuard(), allowHttp }: WebhookCall
       if (calls >= MAX_CALLS_AT_ONCE) throw new LeydenError('connectionFailed', 'Too many calls are under way.');
       calls++;
       try {
-        const [address = ''] = await guard(url.hostname);
         const headers = {
           'content-type': 'application/json',
           'x-lsps5-timestamp': timestamp,
           'x-lsps5-signature': signature,
         };
-        const status = await post(url, address, headers, body);
+        const status = await post(url, headers, body);
         if (status < 200 || status > 299) throw new LeydenError('serverRefused', `It answered with status ${status}.`);
       } finally {
         calls--;
