@@ -1,0 +1,2 @@
+/** The activity, its details, labels and exports. */
+export const activity = {};

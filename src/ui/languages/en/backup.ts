@@ -1,0 +1,2 @@
+/** Backup, restoring, the watchtower and being away. */
+export const backup = {};

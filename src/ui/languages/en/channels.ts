@@ -1,0 +1,2 @@
+/** Channels, and the provider that sells them. */
+export const channels = {};

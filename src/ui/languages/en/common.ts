@@ -1,0 +1,2 @@
+/** Words that many screens share, and the frame around them. */
+export const common = {};

@@ -1,0 +1,2 @@
+/** The lock, the phrase and deleting a wallet. */
+export const lock = {};

@@ -1,0 +1,2 @@
+/** Amounts, the keypad and local currency. */
+export const money = {};

@@ -1,0 +1,2 @@
+/** Coins, fees and fee bumps. */
+export const onchain = {};

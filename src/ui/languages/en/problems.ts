@@ -1,0 +1,2 @@
+/** What each refusal means, and what to do next. */
+export const problems = {};

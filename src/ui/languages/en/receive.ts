@@ -1,0 +1,2 @@
+/** Being paid. */
+export const receive = {};

@@ -1,0 +1,2 @@
+/** Paying. */
+export const send = {};

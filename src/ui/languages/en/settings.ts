@@ -1,0 +1,2 @@
+/** The welcome, settings, networks, connected apps and the sandbox. */
+export const settings = {};
