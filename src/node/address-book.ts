@@ -4,7 +4,7 @@ import { record } from '../wire/record.ts';
 import type { Journal, Table } from './journal.ts';
 import type { PeerManager } from './peers/peer-manager.ts';
 
-const ADDRESSES: Table<{ readonly url: string }> = {
+export const ADDRESSES: Table<{ readonly url: string }> = {
   namespace: 'node/addresses',
   what: 'peer address',
   codec: record({ url: [0, text] }),

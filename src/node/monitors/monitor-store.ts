@@ -6,20 +6,24 @@ import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import type { Journal, Table } from '../journal.ts';
 
-const SNAPSHOTS: Table<ChannelMonitor> = { namespace: 'node/monitors', what: 'channel monitor', codec: storedMonitor };
+export const SNAPSHOTS: Table<ChannelMonitor> = {
+  namespace: 'node/monitors',
+  what: 'channel monitor',
+  codec: storedMonitor,
+};
 
 /** By `channelId/updateId`: those since the monitor's snapshot. */
-const UPDATES: Table<MonitorUpdate> = {
+export const UPDATES: Table<MonitorUpdate> = {
   namespace: 'node/monitor-updates',
   what: 'monitor update',
   codec: storedMonitorUpdate,
 };
 
 /** The last state of each monitor that has nothing left to do. Never loaded at start. */
-const ARCHIVE: Table<ChannelMonitor> = { ...SNAPSHOTS, namespace: 'node/monitor-archive' };
+export const ARCHIVE: Table<ChannelMonitor> = { ...SNAPSHOTS, namespace: 'node/monitor-archive' };
 
 /** By commitment number. These alone grow with a channel's history, and they are never loaded at start. */
-const revokedOf = (channelId: ChannelId): Table<RevokedCommitment> => ({
+export const revokedOf = (channelId: ChannelId): Table<RevokedCommitment> => ({
   namespace: `node/revoked/${channelId}`,
   what: 'revoked commitment',
   codec: storedRevokedCommitment,

@@ -25,6 +25,11 @@ export async function readLease(store: Store): Promise<Lease | undefined> {
   return stored && decodeStored(storedLease, stored, 'state of the backup');
 }
 
+export async function readLog(store: Store): Promise<LogEntry[]> {
+  const stored = await listAll(store, LOG);
+  return stored.map(({ key, value }) => decodeStored(storedEntry, value, `entry ${key} of the backup's log`));
+}
+
 /** The lease to run under, given the stored one. */
 function leaseAtStart(stored: Lease | undefined, hasServer: boolean, entropy: Entropy): Lease | undefined {
   if (!hasServer) return stored?.mode === 'on' ? { ...stored, mode: 'detached' } : stored;
@@ -71,9 +76,7 @@ export class LocalLog {
   /** Only reads. */
   static async load(store: Store, hasServer: boolean, entropy: Entropy): Promise<LocalLog> {
     const stored = await readLease(store);
-    const entries = (stored ? await listAll(store, LOG) : []).map(({ key, value }) =>
-      decodeStored(storedEntry, value, `entry ${key} of the backup's log`),
-    );
+    const entries = stored ? await readLog(store) : [];
     return new LocalLog(store, entropy, stored, leaseAtStart(stored, hasServer, entropy), entries);
   }
 

@@ -1,14 +1,16 @@
 import { loadCrypto } from '../../crypto/index.ts';
 import type { Store, Write } from '../../node/ports/store.ts';
+import { forgottenChannels } from '../../node/recovery/forgotten-channels.ts';
 import { restoredMarker } from '../../node/recovery/restored.ts';
 import { hasCode, LeydenError } from '../../values/errors.ts';
 import { seedOf } from '../phrase.ts';
 import type { RestoreOptions } from './api.ts';
 import { deriveBackupKeys } from './keys.ts';
-import { entryWrite, leaseWrite, newId, readLease } from './local-log.ts';
+import { entryWrite, leaseWrite, newId, readLease, readLog } from './local-log.ts';
 import type { Head, Lease } from './records.ts';
 import { RemoteCopy } from './remote-copy.ts';
 import { contentsOf, holdsChannels, isBackedUp } from './scope.ts';
+import { standingOf } from './standing.ts';
 
 /** Each further attempt fetches only what the other device has written since the one before. */
 const MAX_ATTEMPTS = 10;
@@ -22,8 +24,15 @@ const MAX_ATTEMPTS = 10;
  * the other device never pauses; and with `storageOutOfStep` if the store holds a wallet that would be lost.
  */
 export async function restoreFromServer(options: RestoreOptions): Promise<'restored' | 'noBackup'> {
+  return restoreSeed(seedOf(options.phrase), options);
+}
+
+/** As `restoreFromServer`, given the phrase's seed. */
+export async function restoreSeed(
+  seed: Uint8Array,
+  options: Omit<RestoreOptions, 'phrase'>,
+): Promise<'restored' | 'noBackup'> {
   const { store, environment, onProgress = () => {} } = options;
-  const seed = seedOf(options.phrase);
   await loadCrypto();
   const { account, encryption } = deriveBackupKeys(seed, options.network);
   const remote = new RemoteCopy(options.server(account), encryption, environment.entropy);
@@ -36,7 +45,7 @@ export async function restoreFromServer(options: RestoreOptions): Promise<'resto
     if (failed && (version === failed.version || version === 0)) throw failed.error;
     if (version === 0) return 'noBackup';
     if (!head) throw new LeydenError('backupDamaged', 'The backup on the server has been altered, and cannot be read.');
-    if (head.writer === lease?.writer && lease.mode !== 'replaced') return 'restored';
+    if (lease && (await isWriter(store, lease, head))) return 'restored';
     await checkExpendable(store, lease, head);
     if (head.isStale && !options.acceptStale) {
       throw new LeydenError(
@@ -60,6 +69,13 @@ export async function restoreFromServer(options: RestoreOptions): Promise<'resto
   throw new LeydenError('backupConflict', 'Another device keeps changing this wallet. Close it there, and try again.');
 }
 
+/** An old copy of the writer's store has its name too, but not its log. */
+async function isWriter(store: Store, lease: Lease, head: Head): Promise<boolean> {
+  if (head.writer !== lease.writer || lease.mode === 'replaced') return false;
+  const entries = (await readLog(store)).filter(({ sequence }) => sequence >= head.sequence);
+  return standingOf(head, lease, entries) !== 'ahead';
+}
+
 async function checkExpendable(store: Store, lease: Lease | undefined, head: Head): Promise<void> {
   if (!(await store.namespaces()).some(isBackedUp)) return;
   const isRelated = lease?.lineage === head.lineage;
@@ -74,13 +90,13 @@ async function checkExpendable(store: Store, lease: Lease | undefined, head: Hea
 async function install(store: Store, head: Head, contents: readonly Write[], session: string): Promise<void> {
   const { lineage, generation, writer, sequence } = head;
   const old = await contentsOf(store, (namespace) => isBackedUp(namespace) || namespace.startsWith('backup/'));
-  const marker = restoredMarker();
+  const additions = [...forgottenChannels(old, contents), ...restoredMarker()];
   await store.commit([
     ...old.map(({ namespace, key }) => ({ namespace, key })),
     ...contents,
-    ...marker,
+    ...additions,
     leaseWrite({ lineage, generation, writer, mode: 'on' }),
     entryWrite({ sequence, session: head.session, writes: [] }),
-    entryWrite({ sequence: sequence + 1, session, writes: marker }),
+    entryWrite({ sequence: sequence + 1, session, writes: additions }),
   ]);
 }

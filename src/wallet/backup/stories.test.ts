@@ -241,3 +241,50 @@ test('an unreachable server is not "no backup", and a restore that fails can be 
   store.failure = undefined;
   expect(await pay(await restored(store), 1_000n)).toBe('succeeded');
 });
+
+test('taking over again keeps a channel that the backup has never heard of', async () => {
+  const { network, server, open, fund, offerChannel, pay, restore, restored } = await backupWorld();
+  const phone = await open();
+  await fund(phone);
+  const earlier = server.snapshot();
+  await offerChannel(phone);
+  await settle();
+  await network.mine(6);
+  await pay(phone, 1_000n);
+  server.rollBack(earlier);
+  await restore(faultyStore());
+  await network.wait(31);
+  expect(stateOf(phone)).toBe('replaced');
+  await phone.stop();
+
+  const again = await restored(phone.store);
+  expect(again.balances().lightning).toBe(399_000_000n);
+  expect(await pay(again, 2_000n)).toBe('succeeded');
+  await again.stop();
+  expect((await restored()).balances().lightning).toBe(397_000_000n);
+});
+
+test('taking over again drops a channel whose funding the fence held back', async () => {
+  const { network, server, open, fund, offerChannel, restore, restored } = await backupWorld();
+  const phone = await open();
+  await fund(phone);
+  const { put } = Object.getPrototypeOf(server);
+  server.put = () => new Promise(() => {});
+  await offerChannel(phone);
+  await phone.stop();
+  server.put = put;
+  await restore(faultyStore());
+
+  const again = await restored(phone.store);
+  expect([again.node.channels(), again.closingFunds(), network.chain.mempool()]).toEqual([[], [], []]);
+});
+
+test('restoring into an old copy of the store brings it up to date at once', async () => {
+  const { withChannel, pay, restored } = await backupWorld();
+  const phone = await withChannel();
+  const old = phone.store.copy();
+  await pay(phone, 1_000n);
+  await phone.stop();
+  const again = await restored(old);
+  expect([stateOf(again), again.balances().lightning]).toEqual(['current', 399_000_000n]);
+});
