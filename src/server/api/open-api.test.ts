@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ApiWorld, apiPair, signed } from '../../../test/api-rig.ts';
 import { settle } from '../../../test/memory-sockets.ts';
+import { restoredMarker } from '../../node/recovery/restored.ts';
 import { LeydenError } from '../../values/errors.ts';
 import { byJsonName } from './fields.ts';
 import { ENDPOINTS } from './table.ts';
@@ -251,4 +252,16 @@ test('a router shows its pending HTLCs and its resources, and pages through its 
   await bob.stop();
   await bob.start();
   expect(await bob.call('ListForwards', { limit: 2, token: next })).toEqual({ items: [forward('1000000', '1100')] });
+});
+
+test('a restored channel says so, and is force-closed only with `acceptRisk`', async () => {
+  const { world, alice, bob, channelId } = await apiPair();
+  await Promise.all([alice.stop(), bob.wallet.stop()]);
+  await alice.store.commit(restoredMarker());
+  await alice.start();
+  expect(await alice.call('ListChannels')).toMatchObject({ channels: [{ unconfirmedState: 'restored' }] });
+  expect(await codeOf(alice.call('ForceCloseChannel', { channelId, acceptRisk: false }))).toBe('notReady');
+  expect(world.chain.mempool()).toEqual([]);
+  await alice.call('ForceCloseChannel', { channelId, acceptRisk: true });
+  expect(world.chain.mempool()).not.toEqual([]);
 });

@@ -15,6 +15,11 @@ const pendingHtlc = object('PendingHtlc', {
   state: s.oneOf('queued', 'adding', 'committed', 'fulfilling', 'failing'),
 });
 
+const unconfirmedState = optional(
+  s.oneOf('restored', 'maybeReplaced'),
+  'Why our commitment is [held back](recovery.md#when-our-commitment-goes-out).',
+);
+
 const channel = object('Channel', {
   channelId: s.channelId,
   userChannelId: s.bigInteger,
@@ -39,6 +44,7 @@ const channel = object('Channel', {
   closeDelay: noted(s.integer, 'The blocks that our share waits after we force-close.'),
   shutdown: optional(s.oneOf('requested', 'draining', 'negotiating', 'agreed')),
   closingTxid: optional(s.txid),
+  unconfirmedState,
 });
 
 const closedChannel = object('ClosedChannel', {
@@ -57,6 +63,7 @@ const closingFunds = object('ClosingFunds', {
   waitsFor: s.oneOf('peer', 'closingTransaction', 'delay', 'sweep', 'payment', 'penalty'),
   earliestHeight: optional(s.integer, 'The first block in which it can reach the wallet.'),
   decidedHeight: optional(s.integer, 'For a payment: its expiry.'),
+  unconfirmedState,
 });
 
 export const channelEndpoints = {
@@ -93,10 +100,16 @@ export const channelEndpoints = {
   ForceCloseChannel: endpoint({
     summary: "Closes without the peer. It costs more, and our share waits for the channel's `closeDelay`.",
     effect: 'spendsUnmetered',
-    request: { channelId: s.channelId },
+    request: {
+      channelId: s.channelId,
+      acceptRisk: optional(
+        s.boolean,
+        'Closes in spite of `unconfirmedState`. If this copy of the channel is old, the peer can take all of it.',
+      ),
+    },
     reply: {},
-    async run({ channelId }, { wallet }) {
-      await wallet.forceCloseChannel(channelId);
+    async run({ channelId, acceptRisk }, { wallet }) {
+      await wallet.forceCloseChannel(channelId, acceptRisk ? { acceptRisk } : {});
       return {};
     },
   }),
