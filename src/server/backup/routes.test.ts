@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Hono } from 'hono';
 import * as secp256k1 from 'tiny-secp256k1';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { backupConformance, item } from '../../../test/backup-conformance.ts';
 import { ManualClock } from '../../../test/manual-clock.ts';
 import { MemoryBackupServer } from '../../../test/memory-backup-server.ts';
@@ -12,6 +12,7 @@ import { fromUtf8, toHex } from '../../values/bytes.ts';
 import { deleteObject, errorResponse, getObject, listKeyVersions, MAX_VSS_BYTES } from '../../wire/vss.ts';
 import { openDatabase } from '../database/open.ts';
 import { startAppServer } from '../serve.ts';
+import { Pacing } from './pacing.ts';
 import { backupRoutes } from './routes.ts';
 
 const secretOf = (user) => new Uint8Array(32).fill(user);
@@ -147,6 +148,20 @@ test('one address makes ten users a minute, and those who exist are not held up'
   for (let user = 20; user < 40; user++) await write(user, '::1');
   clock.advance(6000);
   await write(11);
+});
+
+test("a refused request counts against its address's bytes", async () => {
+  const { client } = await backupServer();
+  let charged = 0;
+  const charge = (bytes) => {
+    charged += bytes;
+    return 0;
+  };
+  const admit = vi.spyOn(Pacing.prototype, 'admitRequest').mockReturnValue({ charge, release() {} });
+  onTestFinished(() => admit.mockRestore());
+  const conflicting = item('a', 7, 'x'.repeat(5000));
+  await expect(client().put({ items: [conflicting] })).rejects.toMatchObject({ code: 'backupConflict' });
+  expect(charged).toBeGreaterThan(5000);
 });
 
 test('a database that fails is never "no such key"', async () => {

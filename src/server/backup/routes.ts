@@ -66,12 +66,17 @@ export async function backupRoutes(database: Database, options: BackupRoutesOpti
     const incoming = (c.env as Partial<HttpBindings> | undefined)?.incoming;
     const client = incoming && clientOf(incoming, proxies);
     const pass = pacing.admitRequest(client);
+    async function charge({ length }: Uint8Array): Promise<void> {
+      const delay = pass.charge(length);
+      if (delay > 0) await new Promise<void>((resolve) => clock.after(delay, resolve));
+    }
     try {
       const owner = ownerOf(c.req.header('authorization'));
       const body = await readRequest(c);
+      // Before it is answered, so that a request which is refused costs its sender too.
+      await charge(body);
       const answer = await method.answer(body, { owner, admitNewUser: () => pacing.admitNewUser(client) });
-      const delay = pass.charge(body.length + answer.length);
-      if (delay > 0) await new Promise<void>((resolve) => clock.after(delay, resolve));
+      await charge(answer);
       return reply(200, answer);
     } finally {
       pass.release();
