@@ -2,12 +2,15 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { newFolder } from '../../test/new-folder.ts';
+import { memoryStore } from '../adapters/storage/memory.ts';
 import { addressToScript } from '../bitcoin/address.ts';
 import { NETWORKS } from '../bitcoin/networks.ts';
 import { RegtestChain } from '../sandbox/chain/regtest-chain.ts';
 import { startElectrumServer } from '../sandbox/electrum/server.ts';
-import { LeydenError, msat, sat } from './index.ts';
-import { listenTcp, newPhrase, openNodeWallet } from './node.ts';
+import { startAppServer } from '../server/serve.ts';
+import { LeydenError, msat, restoreFromServer, sat, vssClient } from './index.ts';
+import { listenTcp, newPhrase, openNodeWallet, systemEnvironment } from './node.ts';
 
 test('two wallets on SQLite, Electrum and TCP open a channel, pay, and open again with the server gone', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'leyden-package-'));
@@ -48,6 +51,26 @@ test('two wallets on SQLite, Electrum and TCP open a channel, pay, and open agai
   const reopened = await open('alice', silent.url);
   expect(reopened.balances()).toMatchObject({ lightning: 199_979_000n, onchainConfirmed: 299_694n });
   expect(reopened.status().synced).toBe(false);
+});
+
+test('a wallet with a `backup` URL is restored from that server, which stops the first', async () => {
+  const electrum = await startElectrumServer(new RegtestChain());
+  onTestFinished(() => electrum.close());
+  const server = await startAppServer({ network: 'regtest', electrum: [electrum.tcp], port: 0, dataDir: newFolder() });
+  onTestFinished(() => server.close());
+  const shared = { phrase: newPhrase(), network: 'regtest', electrum: electrum.tcp, backup: `${server.url}/vss` };
+  const dataDir = newFolder();
+  const first = await openNodeWallet({ ...shared, dataDir });
+  onTestFinished(() => first.stop());
+  await expect.poll(() => first.backup.status().state).toBe('current');
+  await first.stop();
+
+  const environment = systemEnvironment();
+  const connect = (account) => vssClient({ ...account, url: shared.backup, clock: environment.clock });
+  expect(await restoreFromServer({ ...shared, store: memoryStore(), server: connect, environment })).toBe('restored');
+  const again = await openNodeWallet({ ...shared, dataDir });
+  onTestFinished(() => again.stop());
+  await expect.poll(() => again.backup.status().state).toBe('replaced');
 });
 
 test.each([{}, { dataDir: 'unused', database: 'unused' }])('a wallet is kept in exactly one place: %o', (place) =>

@@ -250,6 +250,24 @@ describe('the block by which a node must run again', () => {
     expect(alice.node.openBy()).toBeUndefined();
   });
 
+  test("counts from a cheat's confirmation, until justice has confirmed", async () => {
+    const { network, chain, alice, bob, channelId } = await aliceAndBob({ config: { counterpartyDelay: 1008 } }, {});
+    const revoked = bob.store.copy();
+    await bob.pay(alice.invoice(100_000_000n));
+    await alice.stop();
+    await bob.restart(revoked);
+    await bob.node.forceCloseChannel(channelId);
+    await settle();
+    await bob.stop();
+    chain.mine();
+    const cheatedAt = chain.tip.height;
+    chain.mine(10);
+    await alice.start();
+    expect(alice.node.openBy()).toEqual({ height: cheatedAt + 1008 - 36, reason: 'penalty', channelId });
+    await network.mine();
+    expect(alice.node.openBy()).toBeUndefined();
+  });
+
   test('comes forward for a payment of ours', async () => {
     const { alice, channelId, expiry } = await withStuckPayment({ config: { counterpartyDelay: 1008 } });
     expect(alice.node.openBy()).toEqual({ height: expiry, reason: 'outgoingPayment', channelId });
