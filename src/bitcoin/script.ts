@@ -1,7 +1,7 @@
 import { ripemd160 } from '@noble/hashes/legacy.js';
 import { sha256 } from '../crypto/index.ts';
 import { feeFor, type Sat } from '../values/amounts.ts';
-import { Writer } from '../wire/cursor.ts';
+import { encode, type Writer } from '../wire/cursor.ts';
 
 /** The opcodes that Lightning's scripts and the standard outputs use. */
 export const OP = {
@@ -40,9 +40,7 @@ function scriptNumber(value: number): Uint8Array {
   return Uint8Array.from(bytes);
 }
 
-/** Assembles a script, with the minimal pushes that relay policy demands. */
-export function assemble(...items: ScriptItem[]): Uint8Array {
-  const writer = new Writer();
+function writeScript(writer: Writer, items: readonly ScriptItem[]): void {
   for (const item of items) {
     if (typeof item === 'string') writer.uint(1, OP[item]);
     else if (typeof item === 'number' && item <= 16) writer.uint(1, item === 0 ? 0 : SMALL_NUMBER_BASE + item);
@@ -52,8 +50,10 @@ export function assemble(...items: ScriptItem[]): Uint8Array {
       writer.bytes(data);
     }
   }
-  return writer.finish();
 }
+
+/** Assembles a script, with the minimal pushes that relay policy demands. */
+export const assemble = (...items: ScriptItem[]): Uint8Array => encode({ write: writeScript }, items);
 
 export const hash160 = (data: Uint8Array): Uint8Array => ripemd160(sha256(data));
 

@@ -1,6 +1,6 @@
 import { fromUtf8, toUtf8 } from '../values/bytes.ts';
 import { LeydenError } from '../values/errors.ts';
-import { malformed, Reader, Writer } from './cursor.ts';
+import { malformed, Reader, type Writer } from './cursor.ts';
 
 /** Describes a byte format once, for both directions. Reading bad bytes throws `malformed`. */
 export interface Codec<T> {
@@ -12,11 +12,7 @@ export type Infer<C> = C extends Codec<infer T> ? T : never;
 export type Fields = Readonly<Record<string, Codec<unknown>>>;
 export type InferFields<F extends Fields> = { readonly [Name in keyof F]: Infer<F[Name]> };
 
-export function encode<T>(codec: Codec<T>, value: NoInfer<T>): Uint8Array {
-  const writer = new Writer();
-  codec.write(writer, value);
-  return writer.finish();
-}
+export { encode } from './cursor.ts';
 
 /** Reads one value, which must fill `bytes` exactly. */
 export function decode<T>(codec: Codec<T>, bytes: Uint8Array): T {
@@ -113,11 +109,7 @@ export const text: Codec<string> = mapped(rest, toUtf8, fromUtf8);
 export function sized<T>(length: Codec<number>, codec: Codec<T>): Codec<T> {
   return {
     read: (reader) => decode(codec, reader.view(length.read(reader))),
-    write: (writer, value) =>
-      writer.lengthPrefixed(
-        (size) => length.write(writer, size),
-        () => codec.write(writer, value),
-      ),
+    write: (writer, value) => writer.lengthPrefixed(length, codec, value),
   };
 }
 
@@ -155,15 +147,15 @@ export function repeated<T>(item: Codec<T>): Codec<readonly T[]> {
 
 /** Fields one after another, in the order declared. */
 export function struct<F extends Fields>(fields: F): Codec<InferFields<F>> {
-  const entries = Object.entries(fields);
+  const entries = Object.entries(fields).map(([name, codec]) => ({ name, codec }));
   return {
     read(reader) {
       const value: Record<string, unknown> = {};
-      for (const [name, codec] of entries) value[name] = codec.read(reader);
+      for (const { name, codec } of entries) value[name] = codec.read(reader);
       return value as InferFields<F>;
     },
     write(writer, value) {
-      for (const [name, codec] of entries) codec.write(writer, value[name]);
+      for (const { name, codec } of entries) codec.write(writer, value[name]);
     },
   };
 }

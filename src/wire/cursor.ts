@@ -37,6 +37,14 @@ export class Reader {
   }
 }
 
+/** The half of a codec that writes. */
+interface Writes<T> {
+  write(writer: Writer, value: T): void;
+}
+
+/** By length in bytes, the first integer that does not fit. */
+const UINT_LIMITS = Array.from({ length: 7 }, (_, length) => 256 ** length);
+
 /** Appends big-endian values to a buffer that grows as needed. */
 export class Writer {
   #buffer = new Uint8Array(256);
@@ -53,28 +61,40 @@ export class Writer {
 
   /** An unsigned integer of up to 6 bytes. */
   uint(length: number, value: number): void {
-    if (!Number.isInteger(value) || value < 0 || value >= 256 ** length) {
+    if (!Number.isInteger(value) || value < 0 || value >= (UINT_LIMITS[length] ?? 0)) {
       throw new LeydenError('invalidArgument', `${value} does not fit an unsigned integer of ${length} bytes.`);
     }
     const start = this.#extend(length);
-    for (let i = start + length - 1, rest = value; i >= start; i--, rest = Math.floor(rest / 256)) {
-      this.#buffer[i] = rest % 256;
-    }
+    const buffer = this.#buffer;
+    // A byte array keeps the lowest eight bits of what it is given.
+    for (let i = start + length - 1, rest = value; i >= start; i--, rest = Math.floor(rest / 256)) buffer[i] = rest;
   }
 
-  /** Writes a body preceded by its length, without a second buffer for the body. */
-  lengthPrefixed(writeLength: (length: number) => void, writeBody: () => void): void {
-    const start = this.#length;
-    writeBody();
+  /** Writes a value preceded by its length, without a second buffer. It has to move only if that takes several bytes. */
+  lengthPrefixed<T>(length: Writes<number>, body: Writes<T>, value: T): void {
+    const start = this.#extend(1);
+    body.write(this, value);
     const end = this.#length;
-    writeLength(end - start);
-    const prefix = this.#buffer.slice(end, this.#length);
-    this.#buffer.copyWithin(start + prefix.length, start, end);
-    this.#buffer.set(prefix, start);
+    length.write(this, end - start - 1);
+    const buffer = this.#buffer;
+    if (this.#length === end + 1) {
+      buffer[start] = buffer[end] as number;
+    } else {
+      const prefix = buffer.slice(end, this.#length);
+      buffer.copyWithin(start + prefix.length, start + 1, end);
+      buffer.set(prefix, start);
+    }
+    buffer[--this.#length] = 0;
   }
 
   finish(): Uint8Array {
     return this.#buffer.slice(0, this.#length);
+  }
+
+  /** Wipes what was written, and starts again in the same buffer. */
+  clear(): void {
+    this.#buffer.fill(0, 0, this.#length);
+    this.#length = 0;
   }
 
   #extend(length: number): number {
@@ -87,4 +107,21 @@ export class Writer {
     }
     return start;
   }
+}
+
+/** A writer that grew beyond this is not worth its memory afterwards. */
+const MOST_SPARE_BYTES = 256 * 1024;
+
+let spare: Writer | undefined;
+
+/** The bytes of one value. Allocating a buffer costs more than filling it, so one is kept for the next call. */
+export function encode<T>(codec: Writes<T>, value: NoInfer<T>): Uint8Array {
+  // A codec may encode a part of its value, and that call must not get the same writer.
+  const writer = spare ?? new Writer();
+  spare = undefined;
+  codec.write(writer, value);
+  const bytes = writer.finish();
+  writer.clear();
+  if (bytes.length <= MOST_SPARE_BYTES) spare = writer;
+  return bytes;
 }

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fromHex, toHex } from '../values/bytes.ts';
-import { encode, rest, text, u32, u64 } from './codec.ts';
-import { decodeStored, oneOf, record, records, variant } from './record.ts';
+import { decode, encode, mapped, rest, sized, text, u16, u32, u64 } from './codec.ts';
+import { decodeStored, oneOf, record, records, unchanging, variant } from './record.ts';
 
 const fields = {
   amount: [0, u64],
@@ -73,4 +73,41 @@ test('a record that was cut short is reported as damaged, by name', () => {
 test('what could not be loaded is not written', () => {
   expect(() => encode(today, { side: 'holder', history: [] })).toThrow(/"amount" is missing/);
   expect(() => encode(today, { amount: 0n, side: 'nobody', history: [] })).toThrow(/does not fit/);
+});
+
+test('nested lengths are right on both sides of each change of width', () => {
+  const nested = record({ inner: [0, record({ data: [0, rest] })], after: [2, sized(u16, text)] });
+  const prefix = (length) => (length < 0xfd ? toHex(Uint8Array.of(length)) : `fd${toHex(encode(u16, length))}`);
+  for (const length of [0, 1, 250, 251, 252, 253, 254, 256, 5_000]) {
+    const data = Uint8Array.from({ length }, (_, i) => i + 1);
+    const inner = `00${prefix(length)}${toHex(data)}`;
+    const expected = `00${prefix(inner.length / 2)}${inner}0203000161`;
+    expect(toHex(encode(nested, { inner: { data }, after: 'a' }))).toBe(expected);
+  }
+});
+
+test('an encoding is untouched by one inside it, one after it, and one that failed before it', () => {
+  const encodedInside = mapped(
+    rest,
+    (bytes) => decode(u32, bytes),
+    (value) => encode(u32, value),
+  );
+  const pair = record({ first: [0, u16], second: [2, encodedInside] });
+  expect(() => encode(pair, { first: 1, second: -1 })).toThrow('does not fit');
+  const bytes = encode(pair, { first: 1, second: 2 });
+  encode(u64, 2n ** 64n - 1n);
+  expect(toHex(bytes)).toBe('00020001020400000002');
+});
+
+test('an unchanging part is encoded once, to the same bytes', () => {
+  let encodings = 0;
+  const counted = mapped(u32, Number, (value) => {
+    encodings++;
+    return value;
+  });
+  const parts = records(unchanging(record({ value: [0, counted] })));
+  const [first, second] = [{ value: 1 }, { value: 2 }];
+  const bytes = encode(parts, [first, second, first]);
+  expect(decode(parts, bytes)).toEqual([first, second, first]);
+  expect(encodings).toBe(2);
 });

@@ -4,7 +4,7 @@
  * Never reuse a type or a tag.
  */
 import { hasCode, LeydenError } from '../values/errors.ts';
-import { type Codec, decode, type Infer, mapped, repeated, sized, u8 } from './codec.ts';
+import { type Codec, decode, encode, type Infer, mapped, repeated, sized, u8 } from './codec.ts';
 import { malformed } from './cursor.ts';
 import { bigLength, tlvStream } from './tlv.ts';
 
@@ -28,11 +28,25 @@ export function record<const F extends RecordFields>(fields: F): Codec<InferReco
     newerVersion,
   );
   const complete = <T extends Readonly<Record<string, unknown>>>(value: T): T => {
-    const missing = required.find((name) => value[name] === undefined);
-    if (missing) throw malformed(`The field "${missing}" is missing.`);
+    for (const name of required) if (value[name] === undefined) throw malformed(`The field "${name}" is missing.`);
     return value;
   };
   return mapped(stream, (value) => complete(value) as InferRecord<F>, complete);
+}
+
+/**
+ * For a part that never changes, of a record that is stored again and again: each object is encoded only once.
+ * It must not be changed afterwards.
+ */
+export function unchanging<T extends object>(codec: Codec<T>): Codec<T> {
+  const known = new WeakMap<T, Uint8Array>();
+  return {
+    read: codec.read,
+    write(writer, value) {
+      if (!known.has(value)) known.set(value, encode(codec, value));
+      writer.bytes(known.get(value) as Uint8Array);
+    },
+  };
 }
 
 /** A list, up to the end of the bytes, of things that do not delimit themselves: records, variants, text. */

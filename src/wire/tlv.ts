@@ -103,12 +103,11 @@ export function tlvStream<F extends TlvFields>(fields: F, unknownEven = unknownR
       return stream as InferTlvs<F>;
     },
     write(writer, stream) {
-      const writeLength = (length: number) => writeBigSize(writer, length);
       for (const { name, type, codec } of ordered) {
         const value = stream[name];
         if (value === undefined) continue;
         writeBigSize(writer, type);
-        writer.lengthPrefixed(writeLength, () => codec.write(writer, value));
+        writer.lengthPrefixed(bigLength, codec, value);
       }
     },
   };

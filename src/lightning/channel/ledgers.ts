@@ -57,17 +57,24 @@ export const possibleFeerates = (channel: LiveChannel): FeeratePerKw[] => [
   ...pendingUpdates(channel, channel.terms.funder).flatMap((update) => (update.kind === 'fee' ? [update.feerate] : [])),
 ];
 
+/** A state never changes, and every limit on a new HTLC asks for this. */
+const fullestLedgers = new WeakMap<LiveChannel, Ledger>();
+
 /**
  * The dearest that any commitment can get from what is under way: every HTLC added, none removed, the highest feerate.
  * What we offer must fit here, since we cannot know in which order the counterparty sees things.
  */
 export function fullestLedger(channel: LiveChannel): Ledger {
+  const known = fullestLedgers.get(channel);
+  if (known) return known;
   const holder = pendingUpdates(channel, 'holder');
   const counterparty = pendingUpdates(channel, 'counterparty');
-  return {
+  const ledger = {
     ...applyUpdates(channel.ledger, { holder: holder.filter(isAdd), counterparty: counterparty.filter(isAdd) }),
     feerate: Math.max(...possibleFeerates(channel)),
   };
+  fullestLedgers.set(channel, ledger);
+  return ledger;
 }
 
 /** Our share as a person would count it: less what we are sending, plus what we have claimed. */

@@ -126,6 +126,7 @@ export const storedHtlcOutcome: Codec<HtlcOutcome> = variant({
 
 /** Whether a step changed anything that is stored. Parts that it did not touch are the same objects as before. */
 export function differsInStorage(before: Channel, after: Channel): boolean {
-  const old: Readonly<Record<string, unknown>> = { ...before };
-  return Object.entries(after).some(([field, value]) => field !== 'session' && value !== old[field]);
+  return Object.keys(after).some(
+    (field) => field !== 'session' && Reflect.get(after, field) !== Reflect.get(before, field),
+  );
 }

@@ -51,11 +51,13 @@ export function integerToWords(value: bigint | number, minLength = 0): Words {
 
 /** Bits that do not fill a byte are padding, and are dropped. */
 export function wordsToBytes(words: Words): Uint8Array {
-  return Uint8Array.from({ length: Math.floor((words.length * 5) / 8) }, (_, index) => {
+  const bytes = new Uint8Array(Math.floor((words.length * 5) / 8));
+  for (let index = 0; index < bytes.length; index++) {
     const first = Math.floor((index * 8) / 5);
     const fifteenBits = ((words[first] ?? 0) << 10) | ((words[first + 1] ?? 0) << 5) | (words[first + 2] ?? 0);
-    return fifteenBits >> (7 - ((index * 8) % 5));
-  });
+    bytes[index] = fifteenBits >> (7 - ((index * 8) % 5));
+  }
+  return bytes;
 }
 
 /** The signature covers the data with zero bits added up to a whole byte. */

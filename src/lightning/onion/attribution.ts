@@ -3,7 +3,7 @@
  * So the payer learns who was slow, and between which two nodes a failure became unreadable.
  */
 import { chacha20, hmacSha256 } from '../../crypto/index.ts';
-import { concatBytes, EMPTY, equalBytes } from '../../values/bytes.ts';
+import { EMPTY, equalBytes } from '../../values/bytes.ts';
 import { decode, encode, u32 } from '../../wire/codec.ts';
 import { ATTRIBUTION_LENGTH } from '../../wire/messages/channel.ts';
 import { deriveKey, wrapFailurePacket, ZERO_NONCE } from './failure-packet.ts';
@@ -26,8 +26,16 @@ const crypt = (sharedSecret: Uint8Array, data: Uint8Array): Uint8Array =>
 
 /** The first node's HMAC, over the packet and over what each of the `distance` nodes after it added. */
 function hmacFor(key: Uint8Array, packet: Uint8Array, data: Uint8Array, distance: number): Uint8Array {
-  const downstream = Array.from({ length: distance }, (_, i) => slotAt(data, hmacOffset(i + 1, distance - i - 1)));
-  return slotAt(hmacSha256(key, concatBytes(packet, data.subarray(0, SLOT * (distance + 1)), ...downstream)), 0);
+  const holdTimes = data.subarray(0, SLOT * (distance + 1));
+  const signed = new Uint8Array(packet.length + holdTimes.length + SLOT * distance);
+  signed.set(packet);
+  signed.set(holdTimes, packet.length);
+  // Byte by byte, since a view of each of the 190 slots would cost more than the 20 HMACs.
+  for (let hop = 1, to = packet.length + holdTimes.length; hop <= distance; hop++) {
+    const from = hmacOffset(hop, distance - hop);
+    for (let i = from; i < from + SLOT; i++) signed[to++] = data[i] as number;
+  }
+  return slotAt(hmacSha256(key, signed), 0);
 }
 
 /** Makes room for one more node in front, or takes the first away. Each node's farthest HMAC is lost. */

@@ -28,6 +28,7 @@ export function firstHopOf(channel: LiveChannel, policy: ChannelPolicy): FirstHo
 export function lessRoutes(firstHop: FirstHop, routes: readonly Route[]): FirstHop {
   const { channelId, sendable, freeSlots, costPerHtlc = 0n } = firstHop;
   const here = routes.filter((route) => route.channelId === channelId);
+  if (here.length === 0) return firstHop;
   const taken = here.reduce((sum, { amount }) => sum + amount + costPerHtlc, 0n);
   return {
     ...firstHop,

@@ -2,7 +2,7 @@
 import { outpoint } from '../../bitcoin/transaction.ts';
 import { bytes, type Codec, flag, mapped, struct, u16, u32, u48, u64 } from '../../wire/codec.ts';
 import { amountMsat, amountSat, paymentHash } from '../../wire/fields.ts';
-import { oneOf, record, records } from '../../wire/record.ts';
+import { oneOf, record, records, unchanging } from '../../wire/record.ts';
 import { storedHtlcSource } from '../forwarding/htlc-source.ts';
 import type { Funding } from './funding.ts';
 import type { Htlc, Ledger } from './ledger.ts';
@@ -32,29 +32,35 @@ const storedSideTerms: Codec<SideTerms> = record({
   maxHtlcValueInFlight: [12, amountMsat],
 });
 
-export const storedTerms: Codec<Terms> = record({
-  format: [0, oneOf('staticRemoteKey', 'anchors')],
-  funder: [2, storedSide],
-  holder: [4, storedSideTerms],
-  counterparty: [6, storedSideTerms],
-});
+export const storedTerms: Codec<Terms> = unchanging(
+  record({
+    format: [0, oneOf('staticRemoteKey', 'anchors')],
+    funder: [2, storedSide],
+    holder: [4, storedSideTerms],
+    counterparty: [6, storedSideTerms],
+  }),
+);
 
-export const storedFunding: Codec<Funding> = record({
-  outpoint: [0, outpoint],
-  amount: [2, amountSat],
-  keys: [4, struct({ holder: storedPoint, counterparty: storedPoint })],
-});
+export const storedFunding: Codec<Funding> = unchanging(
+  record({
+    outpoint: [0, outpoint],
+    amount: [2, amountSat],
+    keys: [4, struct({ holder: storedPoint, counterparty: storedPoint })],
+  }),
+);
 
-export const storedHtlc: Codec<Htlc> = record({
-  offerer: [0, storedSide],
-  id: [2, u48],
-  amount: [4, amountMsat],
-  paymentHash: [6, paymentHash],
-  cltvExpiry: [8, u32],
-  source: [10, storedHtlcSource, 'optional'],
-  accountable: [11, flag, 'optional'],
-  skimmedFee: [12, amountMsat, 'optional'],
-});
+export const storedHtlc: Codec<Htlc> = unchanging(
+  record({
+    offerer: [0, storedSide],
+    id: [2, u48],
+    amount: [4, amountMsat],
+    paymentHash: [6, paymentHash],
+    cltvExpiry: [8, u32],
+    source: [10, storedHtlcSource, 'optional'],
+    accountable: [11, flag, 'optional'],
+    skimmedFee: [12, amountMsat, 'optional'],
+  }),
+);
 
 export const storedLedger: Codec<Ledger> = record({
   balances: [0, struct({ holder: amountMsat, counterparty: amountMsat })],

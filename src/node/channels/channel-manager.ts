@@ -68,7 +68,9 @@ export class ChannelManager implements ChainObserver {
   }
 
   liveChannels(): LiveChannel[] {
-    return this.all().flatMap(({ live }) => live ?? []);
+    return this.all()
+      .map(({ live }) => live)
+      .filter((live) => live !== undefined);
   }
 
   peer(nodeId: NodeId): Peer | undefined {

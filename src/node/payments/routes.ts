@@ -7,6 +7,7 @@ import { finalPayloadBytes } from '../../lightning/payments/order.ts';
 import type { Outbound } from '../../lightning/payments/outbound.ts';
 import type { Plan, Shortfall } from '../../lightning/payments/plan.ts';
 import { routesBelow } from '../../lightning/payments/split.ts';
+import type { FirstHop } from '../../lightning/routing/find-route.ts';
 import { type Hop, hopsOf, type Route } from '../../lightning/routing/route.ts';
 import { total } from '../../values/amounts.ts';
 import { hasCode, LeydenError } from '../../values/errors.ts';
@@ -26,6 +27,9 @@ const isOpen = (channel: LiveChannel): boolean => isReady(channel) && !channel.s
 
 /** Asks the router on behalf of a payment, with the channels and the HTLCs in flight as they are now. */
 export class Routes {
+  /** A state never changes, so a payment works out the room only of the channels that have moved since the last. */
+  readonly #firstHops = new WeakMap<LiveChannel, FirstHop>();
+
   constructor(
     private readonly services: Services,
     private readonly router: Router,
@@ -40,7 +44,7 @@ export class Routes {
     const firstHops = this.channels
       .liveChannels()
       .filter(canUse)
-      .map((channel) => firstHopOf(channel, this.services.config));
+      .map((channel) => this.#firstHopOf(channel));
     const out = parts.flatMap(({ hops }) => hops);
     // The book is a step behind for this payment: it still has the part that just failed.
     const inFlight = [...this.inFlight(order.paymentHash), ...out];
@@ -105,6 +109,14 @@ export class Routes {
     }
     await this.#awaitPeers(plan);
     return attempt();
+  }
+
+  #firstHopOf(channel: LiveChannel): FirstHop {
+    const known = this.#firstHops.get(channel);
+    if (known) return known;
+    const firstHop = firstHopOf(channel, this.services.config);
+    this.#firstHops.set(channel, firstHop);
+    return firstHop;
   }
 
   async #awaitPeers(plan: Plan): Promise<void> {

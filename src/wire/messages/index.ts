@@ -1,7 +1,7 @@
 /** Every peer message that Leyden understands, to and from the bytes that the transport carries. */
 import { hasCode, present } from '../../values/errors.ts';
 import { type Codec, type Infer, u16 } from '../codec.ts';
-import { malformed, Reader, Writer } from '../cursor.ts';
+import { encode, malformed, Reader, type Writer } from '../cursor.ts';
 import { channelMessages } from './channel.ts';
 import { controlMessages, type ErrorMessage, type Warning } from './control.ts';
 import { type GossipMessage, gossipMessages } from './gossip.ts';
@@ -32,9 +32,7 @@ const declarations: readonly Declaration[] = [
 const byName = new Map(declarations.map((declaration) => [declaration.name, declaration]));
 const byNumber = new Map(declarations.map((declaration) => [declaration.number, declaration]));
 
-/** The type number and the body. Throws `invalidArgument` if a value does not fit its field. */
-export function encodeMessage(message: PeerMessage | UnknownMessage): Uint8Array {
-  const writer = new Writer();
+function writeMessage(writer: Writer, message: PeerMessage | UnknownMessage): void {
   if (message.type === 'unknown') {
     u16.write(writer, message.number);
     writer.bytes(message.payload);
@@ -43,8 +41,11 @@ export function encodeMessage(message: PeerMessage | UnknownMessage): Uint8Array
     u16.write(writer, declaration.number);
     declaration.write(writer, message);
   }
-  return writer.finish();
 }
+
+/** The type number and the body. Throws `invalidArgument` if a value does not fit its field. */
+export const encodeMessage = (message: PeerMessage | UnknownMessage): Uint8Array =>
+  encode({ write: writeMessage }, message);
 
 /** The type number at the front of a message, unless it is too short to have one. */
 export const messageNumber = (bytes: Uint8Array): number | undefined =>
