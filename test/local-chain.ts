@@ -1,3 +1,4 @@
+import { scriptHashOf } from '../src/adapters/electrum/script-hash.ts';
 import { formatOutpoint, sameOutpoint, txidOf } from '../src/bitcoin/transaction.ts';
 import type {
   Block,
@@ -167,13 +168,15 @@ export function localChain(chain: RegtestChain): LocalChain {
     },
 
     registerTx({ txid, script }: WatchedTransaction) {
-      const find = () => chain.history(script).find((known) => known.txid === txid);
+      const scriptHash = scriptHashOf(script);
+      const find = () => chain.history(scriptHash).find((known) => known.txid === txid);
       register(txid, { txid, find, reportsMempool: false });
     },
 
     async registerOutput(watched) {
       const { outpoint, script, blockHash } = watched;
-      const find = () => chain.history(script).find(({ tx }) => spends(watched, tx));
+      const scriptHash = scriptHashOf(script);
+      const find = () => chain.history(scriptHash).find(({ tx }) => spends(watched, tx));
       register(formatOutpoint(outpoint), { txid: outpoint.txid, find, reportsMempool: true });
       if (blockHash === undefined) return undefined;
       requireReachable();
@@ -205,9 +208,10 @@ export function localChain(chain: RegtestChain): LocalChain {
     },
 
     watchScript(script, onHistory) {
+      const scriptHash = scriptHashOf(script);
       let told: string | undefined;
       const watcher = () => {
-        const history = chain.history(script);
+        const history = chain.history(scriptHash);
         const digest = history.map((known) => `${known.txid}@${placeOf(known)}`).join();
         if (digest === told || !scriptWatchers.has(watcher)) return;
         told = digest;

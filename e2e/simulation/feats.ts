@@ -27,5 +27,12 @@ export const FEATS: Record<string, (settlement: Settlement, world: World) => boo
   'forwarded under observation': wasForwardedBy(({ resourceMode }) => resourceMode === 'observe'),
 };
 
+/** The same for what no payment's record shows, so the actions note these themselves. */
+export const DEVICE_FEATS = {
+  lostInMidPayment: 'lost a device in mid-payment',
+  replacedInMidPayment: 'replaced a device in mid-payment',
+  restoredOldBackup: 'restored an old backup',
+};
+
 export const featsOf = ({ settlements, world }: Outcome): string[] =>
   Object.keys(FEATS).filter((name) => settlements.some((settlement) => FEATS[name](settlement, world)));

@@ -32,8 +32,11 @@ const STEP_MS = 10;
 const mixFor = ({ random }: World): Action[] =>
   ACTIONS.map((action) => ({ ...action, weight: action.weight * random.pick([0.3, 1, 1, 2]) }));
 
-/** One run, which depends on nothing but its seed. It stops at the first step that leaves a violation. */
-export async function runSeed(seed: number, sabotage?: Sabotage): Promise<RunResult> {
+/**
+ * One run, which depends on nothing but its seed. It stops at the first step that leaves a violation. With `weights`, by
+ * name, it takes those actions alone.
+ */
+export async function runSeed(seed: number, sabotage?: Sabotage, weights?: Record<string, number>): Promise<RunResult> {
   const world = new World(seed, sabotage);
   const { tally, trace } = world;
   const actions = new Set<string>();
@@ -50,7 +53,7 @@ export async function runSeed(seed: number, sabotage?: Sabotage): Promise<RunRes
 
   try {
     await setUp(world);
-    const mix = mixFor(world);
+    const mix = weights ? ACTIONS.map((each) => ({ ...each, weight: weights[each.name] ?? 0 })) : mixFor(world);
     while (tally.steps < STEPS && violations.length === 0) {
       const { name, perform } = world.random.weighted(mix);
       if ((await perform(world)) === false) continue;
@@ -62,7 +65,7 @@ export async function runSeed(seed: number, sabotage?: Sabotage): Promise<RunRes
     if (violations.length === 0) {
       const outcome = await readOutcome(world);
       judge(FINAL_CHECKS, outcome);
-      feats.push(...featsOf(outcome));
+      feats.push(...featsOf(outcome), ...world.feats);
     }
   } catch (error) {
     report('nothing throws', error.stack);

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { runSeed } from './run.ts';
 
-const MOST_SEEDS = 12;
+const MOST_SEEDS = 20;
 
 /** The first run that the sabotage spoils. The quick set shows that the same seeds pass without it. */
-async function firstSpoiltRun(sabotage) {
+async function firstSpoiltRun(sabotage, check?: string, weights?) {
   for (let seed = 1; seed <= MOST_SEEDS; seed++) {
-    const result = await runSeed(seed, sabotage);
-    if (result.violations.length > 0) return result;
+    const result = await runSeed(seed, sabotage, weights);
+    if (checksOf(result).some((each) => each === (check ?? each))) return result;
   }
   throw new Error(`None of ${MOST_SEEDS} seeds noticed the sabotage.`);
 }
@@ -29,6 +29,52 @@ const withoutKey = (kind) => (signer) => ({
     const sound = signer.channel(keysId);
     return { ...sound, sign: (key, ...rest) => (key.kind === kind ? undefined : sound.sign(key, ...rest)) };
   },
+});
+
+/** The backup as the node sees it, with some of its answers changed. */
+const replicaWith = (changes) => (sound) => ({
+  get problem() {
+    return sound.problem;
+  },
+  afterCopy: (action) => sound.afterCopy(action),
+  checkFence: () => sound.checkFence(),
+  onLapse: (listener) => sound.onLapse(listener),
+  onChange: (listener) => sound.onChange(listener),
+  ...changes,
+});
+
+const notWaitingForTheCopy = replicaWith({ afterCopy: (action) => action() });
+
+/** Mixes that get to the point sooner than the usual ones. */
+const PAYING = { pay: 10, wait: 2, 'backup speed': 4, 'backup request': 20 };
+const LOSSES = { ...PAYING, 'lose a device': 10, restart: 50 };
+const TAKEOVERS = { ...PAYING, 'take over': 6, 'switch off an old device': 100, 'start an old device': 1 };
+
+/** Also shows that the sabotage is to blame, and not the mix. */
+async function storyOf(check, sabotage, weights) {
+  const { seed, trace } = await firstSpoiltRun(sabotage, check, weights);
+  expect((await runSeed(seed, {}, weights)).violations).toEqual([]);
+  return trace.join('\n');
+}
+
+test('without the fence, two devices are active', async () => {
+  const story = await storyOf(
+    'one active device',
+    { replica: replicaWith({ checkFence: async () => 'sole' }) },
+    TAKEOVERS,
+  );
+  expect(story).toMatch(/device takes over.*VIOLATION.*old device dials a peer/s);
+});
+
+test('without waiting for the copy, a replaced device broadcasts a revoked commitment', async () => {
+  const weights = { ...TAKEOVERS, 'use an old device': 50 };
+  const story = await storyOf('no revoked broadcast by an honest node', { replica: notWaitingForTheCopy }, weights);
+  expect(story).toMatch(/old device force-closes.*VIOLATION/s);
+});
+
+test('without waiting for the copy, a lost device costs a channel', async () => {
+  const story = await storyOf('no needless force-close', { replica: notWaitingForTheCopy }, LOSSES);
+  expect(story).toMatch(/is restored from the server.*VIOLATION/s);
 });
 
 test('without "durable before visible", a crash costs a channel', async () => {

@@ -1,5 +1,6 @@
 import { openChannel } from './actions/channels.ts';
 import { MAX_LAG, MAX_ORDINARY_FEERATE } from './world/assumptions.ts';
+import { BackupLine } from './world/backup-line.ts';
 import { Link } from './world/link.ts';
 import { SimulatedNode } from './world/simulated-node.ts';
 import type { World } from './world/world.ts';
@@ -13,6 +14,7 @@ export async function setUp(world: World): Promise<void> {
   const { random, nodes, links, chain, books, trace } = world;
   const names = NAMES.slice(0, random.between(3, 4));
   const withoutAnchors = random.chance(0.75) ? random.pick(names) : undefined;
+  const backedUp = random.chance(0.75) ? random.pick(names) : undefined;
   world.miner.setOrdinaryFeerate(random.between(253, MAX_ORDINARY_FEERATE));
   for (const name of names) {
     const forwarding = {
@@ -20,13 +22,16 @@ export async function setUp(world: World): Promise<void> {
       feeProportionalMillionths: random.between(0, 2_000),
       cltvExpiryDelta: random.pick([48, 72]),
     };
-    const node = new SimulatedNode(world, name, {
+    const config = {
       anchors: name !== withoutAnchors,
       forwarding,
       forwardingDelayMs: random.pick([0, 50]),
       resourceMode: random.pick(['off', 'observe']),
-    });
-    trace.act(`${name} starts ${node.config.anchors ? 'with' : 'without'} anchors`);
+    };
+    const node = new SimulatedNode(world, name, config, name === backedUp ? new BackupLine() : undefined);
+    trace.act(
+      `${name} starts ${config.anchors ? 'with' : 'without'} anchors${node.backupLine ? ', and a backup' : ''}`,
+    );
     if (nodes.length > 0) links.push(new Link([nodes.at(-1), node]));
     nodes.push(node);
     await node.start();
@@ -44,4 +49,6 @@ export async function setUp(world: World): Promise<void> {
   }
   await world.mine(MAX_LAG);
   await world.mine(MAX_LAG);
+  // A backup from before the first channel knows no peer to ask for the rest.
+  world.backedUp?.backupLine.snapshots.splice(0);
 }

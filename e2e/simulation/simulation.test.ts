@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ACTIONS } from './actions/index.ts';
-import { FEATS } from './feats.ts';
+import { DEVICE_FEATS, FEATS } from './feats.ts';
 import { runSeed } from './run.ts';
 
 const QUICK_SEEDS = 12;
@@ -8,7 +8,7 @@ const QUICK_SEEDS = 12;
 const MOST_SEEDS = 40;
 
 test('the quick set of seeds takes every action, pays in every way, and ends with no violation', async () => {
-  const missing = new Set([...ACTIONS.map(({ name }) => name), ...Object.keys(FEATS)]);
+  const missing = new Set([...ACTIONS.map(({ name }) => name), ...Object.keys(FEATS), ...Object.values(DEVICE_FEATS)]);
   for (let seed = 1; seed <= (missing.size > 0 ? MOST_SEEDS : QUICK_SEEDS); seed++) {
     const { violations, tally, actions, feats } = await runSeed(seed);
     expect(violations, `npm run simulate -- --seed ${seed} --runs 1`).toEqual([]);

@@ -1,4 +1,3 @@
-import { storedMonitor } from '../../../test/commitments.ts';
 import { MAX_ABSENCE, MAX_LAG } from '../world/assumptions.ts';
 import type { SimulatedNode } from '../world/simulated-node.ts';
 import type { World } from '../world/world.ts';
@@ -7,24 +6,45 @@ import { liveChannels } from './channels.ts';
 import { crashNode } from './processes.ts';
 
 /** A node that was offered an HTLC may have settled it or passed it on, and then has a deadline to meet on chain. */
-async function hasDeadline({ books }: World, node: SimulatedNode): Promise<boolean> {
-  for (const { setup } of books.channels.flatMap(({ ends }) => ends.filter((end) => end.node === node))) {
-    const monitor = await storedMonitor(node.disk.contents, setup.channelId);
-    if (monitor?.holderCommitment.ledger.htlcs.some(({ offerer }) => offerer === 'counterparty')) return true;
+async function hasDeadline({ disk }: SimulatedNode): Promise<boolean> {
+  for (const monitor of (await disk.monitors()).values()) {
+    if (monitor.holderCommitment.ledger.htlcs.some(({ offerer }) => offerer === 'counterparty')) return true;
   }
   return false;
 }
 
+/** One at a time, and not while a restored channel needs its peer before it can go on chain. */
+function mayBeAbsent({ nodes, backedUp }: World): boolean {
+  if (nodes.some(({ absence }) => absence)) return false;
+  if (!backedUp) return true;
+  const channels = backedUp.running && [...backedUp.running.channels(), ...backedUp.running.claimableBalances()];
+  return channels?.every(({ unconfirmedState }) => unconfirmedState !== 'restored') ?? false;
+}
+
 /** One node at a time, with HTLCs in flight, is cut off from its peers or stops altogether. */
 async function leave(world: World) {
-  const { nodes, random, trace } = world;
+  const { random, trace } = world;
   const node = random.pick(liveChannels(world).filter(({ pendingHtlcs }) => pendingHtlcs.length > 0))?.node;
-  if (!node || nodes.some(({ absence }) => absence)) return false;
+  if (!node || !mayBeAbsent(world)) return false;
   const until = world.height + random.between(30, MAX_ABSENCE);
   const crashes = random.chance(0.5);
   if (crashes) crashNode(world, node);
-  node.absence = { until, sleeps: crashes && !(await hasDeadline(world, node)) };
-  trace.act(`${node.name} ${node.absence.sleeps ? 'sleeps' : 'is cut off from its peers'} until block ${until}`);
+  const sleeps = crashes && !(await hasDeadline(node));
+  node.absence = { until, cause: sleeps ? 'sleep' : 'peers' };
+  trace.act(`${node.name} ${sleeps ? 'sleeps' : 'is cut off from its peers'} until block ${until}`);
+  for (const link of world.linksOf(node)) link.cut();
+}
+
+/** Without its server, a node goes on chain only for HTLCs of 1% of its balance. It would lose a smaller one. */
+function loseBackupServer(world: World) {
+  const { backedUp: node, books, random, trace } = world;
+  if (!node || !mayBeAbsent(world)) return false;
+  const incoming = books.incomingHtlcsOf(node);
+  if (incoming.some(({ amount, capacity }) => amount / 1000n <= capacity / 100n)) return false;
+  if (incoming.length === 0 && random.chance(0.8)) return false;
+  node.absence = { until: world.height + random.between(30, MAX_ABSENCE), cause: 'backup' };
+  node.backupLine.isDown = true;
+  trace.act(`the backup server of ${node.name} is down until block ${node.absence.until}`);
   for (const link of world.linksOf(node)) link.cut();
 }
 
@@ -38,5 +58,6 @@ async function passBlocks(world: World) {
 
 export const ABSENCES: Action[] = [
   { name: 'leave', weight: 6, perform: leave },
+  { name: 'long backup outage', weight: 4, perform: loseBackupServer },
   { name: 'many blocks', weight: 60, perform: passBlocks },
 ];

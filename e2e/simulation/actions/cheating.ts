@@ -2,6 +2,7 @@ import { txidOf } from '../../../src/bitcoin/transaction.ts';
 import { hasCode } from '../../../src/values/errors.ts';
 import { signedCommitment, signedSecondStages, storedMonitor } from '../../../test/commitments.ts';
 import type { BookedChannel, ChannelEnd } from '../world/books.ts';
+import type { SimulatedNode } from '../world/simulated-node.ts';
 import type { World } from '../world/world.ts';
 import type { Action } from './action.ts';
 
@@ -22,6 +23,10 @@ async function revokedCopy({ random }: World, { node, setup }: ChannelEnd, victi
   return best;
 }
 
+/** A secret that has not reached the backup may be lost with the device. An absent node keeps its device. */
+const isSureToPunish = ({ backupLine, lostHistory, absence, process }: SimulatedNode) =>
+  !backupLine || (!lostHistory && (absence || process?.backup.status().state === 'current'));
+
 /** Preimages are no secret from a cheat who saw the payment through. */
 const revealedPreimages = ({ books }: World) => [...books.events.values()].flatMap(({ preimage }) => preimage ?? []);
 
@@ -38,6 +43,7 @@ async function cheat(world: World) {
   const channel = random.pick(books.channels.filter(isUnspent));
   if (!channel || world.nodes.some(({ hasCheated }) => hasCheated)) return false;
   const [end, victim] = random.chance(0.5) ? channel.ends : channel.ends.toReversed();
+  if (!isSureToPunish(victim.node)) return false;
   const copy = await revokedCopy(world, end, victim);
   if (!copy) return false;
 

@@ -1,8 +1,10 @@
 import { ABSENCES } from './absences.ts';
 import type { Action } from './action.ts';
+import { BACKUP } from './backup.ts';
 import { CHAIN } from './chain.ts';
 import { CHANNELS } from './channels.ts';
 import { CHEATING } from './cheating.ts';
+import { DEVICES } from './devices.ts';
 import { NETWORK } from './network.ts';
 import { PAYMENTS } from './payments.ts';
 import { PROCESSES } from './processes.ts';
@@ -18,4 +20,6 @@ export const ACTIONS: readonly Action[] = [
   ...CHANNELS,
   ...ABSENCES,
   ...CHEATING,
+  ...BACKUP,
+  ...DEVICES,
 ];

@@ -106,7 +106,9 @@ const pay =
 
 /** An impatient user, or one who saw a crash, tries again whatever became of the first try. */
 function payAgain(world: World) {
-  const payment = world.random.pick(world.books.payments.slice(-4).filter(({ path }) => path[0].running));
+  const payment = world.random.pick(
+    world.books.payments.slice(-4).filter(({ path, isClosed }) => path[0].running && !isClosed),
+  );
   if (!payment) return false;
   world.trace.act(`${payment.path[0].name} pays ${payment.keysendId ?? payment.paymentHash} again`);
   send(world, payment);
@@ -116,8 +118,8 @@ function payAgain(world: World) {
 const decide = (intent: 'claim' | 'fail') => (world: World) => {
   const { books, random, trace } = world;
   const mayBeOver = random.chance(0.1);
-  const awaitsDecision = ({ path, paymentHash, hold }: BookedPayment) => {
-    if (hold?.intent !== intent || !path.at(-1).running) return false;
+  const awaitsDecision = ({ path, paymentHash, hold, isClosed }: BookedPayment) => {
+    if (isClosed || hold?.intent !== intent || !path.at(-1).running) return false;
     const count = (kind) => books.eventsOf(path.at(-1), kind, paymentHash).length;
     return count('paymentClaimable') > (mayBeOver ? 0 : count('paymentReceived') + count('paymentReturned'));
   };

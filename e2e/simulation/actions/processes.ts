@@ -19,7 +19,7 @@ function crash(world: World) {
 }
 
 async function restart({ nodes, random, trace }: World) {
-  const node = random.pick(nodes.filter(({ process, absence }) => !process && !absence?.sleeps));
+  const node = random.pick(nodes.filter(({ canStart }) => canStart));
   if (!node) return false;
   trace.act(`${node.name} starts`);
   await node.start();

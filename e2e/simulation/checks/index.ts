@@ -1,5 +1,6 @@
 import type { World } from '../world/world.ts';
 import { coinsAreHome } from './coins.ts';
+import { nothingRevokedIsBroadcast, oneDeviceIsActive } from './devices.ts';
 import { forceClosesHaveCause } from './force-closes.ts';
 import { cheatsLose } from './justice.ts';
 import { noErrors } from './logs.ts';
@@ -14,6 +15,8 @@ type Checks<Subject> = Record<string, (subject: Subject) => Iterable<string>>;
 export const CONSTANT_CHECKS: Checks<World> = {
   'no internal error': noErrors,
   'no needless force-close': forceClosesHaveCause,
+  'no revoked broadcast by an honest node': nothingRevokedIsBroadcast,
+  'one active device': oneDeviceIsActive,
   'nothing is offered twice': nothingIsOfferedTwice,
 };
 

@@ -53,6 +53,8 @@ export async function readOutcome(world: World): Promise<Outcome> {
     transactions: confirmed.filter(({ spent }) => !spent.some(isFaucet)),
     unspent,
     closings: books.channels.flatMap((channel) => readClosing(world, channel) ?? []),
-    settlements: books.payments.map((payment) => readSettlement(payment, payments)),
+    settlements: books.payments.map((payment) =>
+      readSettlement(payment, (node) => (payment.isClosed && node.lostHistory) || payments.get(node)),
+    ),
   };
 }

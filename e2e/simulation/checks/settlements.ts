@@ -41,10 +41,13 @@ function settledParts({ parts, path, amount }: BookedPayment, { id, fee }: Payme
   return best;
 }
 
-export function readSettlement(payment: BookedPayment, records: Map<SimulatedNode, readonly Payment[]>): Settlement {
+export function readSettlement(
+  payment: BookedPayment,
+  recordsOf: (node: SimulatedNode) => readonly Payment[],
+): Settlement {
   const { path, paymentHash, keysendId, amount } = payment;
   const [tries, receipts] = [path[0], path.at(-1)].map((node) =>
-    records.get(node).filter((record) => record.paymentHash === paymentHash || record.id === keysendId),
+    recordsOf(node).filter((record) => record.paymentHash === paymentHash || record.id === keysendId),
   );
   const paid = tries.find(hasSucceeded);
   const settled = paid ? settledParts(payment, paid) : [];

@@ -1,4 +1,7 @@
 import { memoryStore } from '../../../src/adapters/storage/memory.ts';
+import type { ChannelMonitor } from '../../../src/lightning/monitor/state.ts';
+import { Journal } from '../../../src/node/journal.ts';
+import { MonitorStore } from '../../../src/node/monitors/monitor-store.ts';
 import type { Store, Write } from '../../../src/node/ports/store.ts';
 import { LeydenError } from '../../../src/values/errors.ts';
 import type { Trace } from './trace.ts';
@@ -14,6 +17,8 @@ export class Disk {
   readonly contents = memoryStore();
   /** Every commit that was applied, in order. */
   readonly history: (readonly Write[])[] = [];
+  /** The number of the last entry in the backup's log. */
+  sequence = 0;
   #waiting: { writes: readonly Write[]; resolve(): void; reject(error: Error): void }[] = [];
 
   constructor(private readonly trace: Trace) {}
@@ -52,6 +57,12 @@ export class Disk {
     this.#waiting = [];
   }
 
+  /** The monitors that are stored now, by channel id. */
+  async monitors(): Promise<Map<string, ChannelMonitor>> {
+    const monitors = await new MonitorStore(new Journal(this.contents, { log() {} }, () => {})).load();
+    return new Map(monitors.map((monitor) => [monitor.channelId, monitor]));
+  }
+
   /** What was stored after that many commits. */
   async copyAt(commits: number): Promise<Store> {
     const copy = memoryStore();
@@ -61,6 +72,8 @@ export class Disk {
 
   #apply(writes: readonly Write[]): void {
     for (const { value } of writes) if (value) this.trace.absorb(value);
+    for (const { namespace, key, value } of writes)
+      if (namespace === 'backup/log' && value) this.sequence = Number(key);
     this.history.push(writes);
     void this.contents.commit(writes);
   }

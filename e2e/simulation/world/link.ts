@@ -42,7 +42,7 @@ export class Link {
 
   dial(from: SimulatedNode): MemorySocket {
     const to = this.ends.find((end) => end !== from);
-    if (!to.running || this.ends.some(({ absence }) => absence)) {
+    if (!to.running || this.ends.some(({ absence }) => absence && absence.cause !== 'backup')) {
       throw new LeydenError('connectionFailed', `${to.name} cannot be reached.`);
     }
     const [client, server] = socketPair();

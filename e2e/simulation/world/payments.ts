@@ -38,6 +38,8 @@ export interface BookedPayment {
   readonly path: readonly SimulatedNode[];
   /** Of all tries, oldest first. */
   readonly parts: BookedPart[];
+  /** It had ended when a node of its path lost its history, so what that node says of it later does not count. */
+  isClosed?: boolean;
 }
 
 /** What each node of the path gains from one part that settles. BOLT 7: each forwarder charges on what it sends on. */

@@ -3,6 +3,9 @@ import { seededEntropy } from '../../../test/seeded-entropy.ts';
 /** Every choice of a run comes from one of these. */
 export class Random {
   readonly #entropy;
+  /** Drawn many at a time, since most steps try several actions before one is possible. */
+  #pool = Buffer.alloc(0);
+  #used = 0;
 
   constructor(seed: string) {
     this.#entropy = seededEntropy(seed);
@@ -10,7 +13,9 @@ export class Random {
 
   /** From 0 up to, but never, 1. */
   fraction(): number {
-    return Buffer.from(this.#entropy(4)).readUInt32BE() / 2 ** 32;
+    if (this.#used === this.#pool.length) [this.#pool, this.#used] = [Buffer.from(this.#entropy(4096)), 0];
+    this.#used += 4;
+    return this.#pool.readUInt32BE(this.#used - 4) / 2 ** 32;
   }
 
   bytes(length: number): Uint8Array {

@@ -1,4 +1,5 @@
 import type { Signer } from '../../../src/lightning/keys/signer.ts';
+import type { Replica } from '../../../src/node/ports/replica.ts';
 import type { Store } from '../../../src/node/ports/store.ts';
 import { RegtestChain } from '../../../src/sandbox/chain/regtest-chain.ts';
 import { ManualClock } from '../../../test/manual-clock.ts';
@@ -15,6 +16,7 @@ import { Trace } from './trace.ts';
 export interface Sabotage {
   readonly store?: (sound: Store) => Store;
   readonly signer?: (sound: Signer) => Signer;
+  readonly replica?: (sound: Replica) => Replica;
 }
 
 /** Short enough for a handshake or a ping to be answered in time. */
@@ -33,6 +35,8 @@ export class World {
   readonly nodes: SimulatedNode[] = [];
   readonly links: Link[] = [];
   readonly random: Random;
+  /** Those of `DEVICE_FEATS` that have come about. */
+  readonly feats = new Set<string>();
   /** Called whenever the nodes have come to rest. */
   onRest: () => void = () => {};
   #recoveredAt = this.height;
@@ -50,6 +54,11 @@ export class World {
 
   get runningNodes(): SimulatedNode[] {
     return this.nodes.filter(({ running }) => running);
+  }
+
+  /** At most one node has a backup server: two restored ends of a channel would each wait for the other. */
+  get backedUp(): SimulatedNode | undefined {
+    return this.nodes.find(({ backupLine }) => backupLine);
   }
 
   linksOf(node: SimulatedNode): Link[] {
@@ -94,6 +103,9 @@ export class World {
     for (const link of this.links) link.isSlow = false;
     await this.settle();
     for (let waited = 0; waited < RECOVERY_MS && !this.#hasRecovered(); waited += TICK_MS) await this.wait(TICK_MS);
+    for (const { name, hasRecovered } of this.nodes) {
+      if (!hasRecovered) this.books.sawTrespass(`${name} is not backed up again, or an old device of it runs on.`);
+    }
     // Blocks take no time here, so a forward could otherwise pause through any number of them.
     for (const { config } of this.nodes.slice(1, -1)) await this.wait(config.forwardingDelayMs);
     this.#recoveredAt = this.height;
@@ -117,7 +129,7 @@ export class World {
     const needsPeer = (node: SimulatedNode, peer: SimulatedNode) =>
       !node.absence && node.running.channels().some(({ nodeId }) => nodeId === peer.id);
     return (
-      this.runningNodes.every(({ running }) => !running.status().storageProblem) &&
+      this.nodes.every(({ hasRecovered }) => hasRecovered) &&
       this.links.every(({ isConnected, ends: [a, b] }) => isConnected || !needsPeer(a, b) || !needsPeer(b, a))
     );
   }
