@@ -37,3 +37,14 @@ export async function providerNetwork(settings = {}) {
   }
   return { network, provider, payer, calls, newcomer, client: await newcomer('client') };
 }
+
+/** The route for an invoice, once for each of these amounts. The hint's hop is free, so the amounts do not change. */
+export async function inParts(payer, invoice, ...amounts) {
+  const [route] = await payer.node.findRoutes(invoice);
+  return amounts.map((amount) => ({
+    ...route,
+    amount,
+    forwards: route.forwards.map((hop) => ({ ...hop, amount })),
+    payee: { ...route.payee, amount },
+  }));
+}

@@ -10,7 +10,9 @@ import { reconcile } from './channels/reconcile.ts';
 import { FeeReserve } from './claims/fee-reserve.ts';
 import { nodeFeatures } from './config.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
+import { HeldForwards } from './forwarding/held-forwards.ts';
 import { Gossip } from './gossip/gossip.ts';
+import { HELD } from './liquidity/held-table.ts';
 import type { Provider } from './liquidity/provider.ts';
 import { LspsRpc } from './liquidity/rpc.ts';
 import { claimStore } from './load-services.ts';
@@ -23,7 +25,7 @@ import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { HTLC_SETS, Receiving } from './payments/receiving.ts';
 import { Sending } from './payments/sending.ts';
 import { SendingBook } from './payments/sending-book.ts';
-import { fencedDial, hangUpWhilePaused } from './peers/fence.ts';
+import { askPeersAfterLapse, fencedDial, hangUpWhilePaused } from './peers/fence.ts';
 import { PeerManager } from './peers/peer-manager.ts';
 import { loadPeerStorage } from './recovery/peer-storage.ts';
 import { Router } from './routing/router.ts';
@@ -81,6 +83,9 @@ export async function loadParts(options: NodeOptions, services: Services, change
       { services, channels, htlcs, forwarding, desk, receiving, htlcSets, changes },
       options.liquidityService,
     ));
+  const abandoned = provider
+    ? undefined
+    : new HeldForwards({ services, channels, htlcs, forwarder: forwarding.forwarder }, HELD, await journal.load(HELD));
   const lsps = new LspsRpc(
     environment,
     (nodeId, type, payload) => peers.sendCustom(nodeId, type, payload),
@@ -125,6 +130,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     tower,
     lsps,
     provider,
+    abandoned,
     peers,
   };
 }
@@ -152,6 +158,7 @@ export function startParts(parts: Parts): () => Promise<void> {
   claimStore(services);
   book.resume();
   monitors.resume();
+  askPeersAfterLapse(journal, monitors, peers);
   channels.resume(reconciled);
   forwarding.guard?.resume(monitors.monitors);
   fundings.resume();
@@ -163,6 +170,8 @@ export function startParts(parts: Parts): () => Promise<void> {
   ]);
   forwarding.interceptor.resume(offered);
   parts.provider?.resume(offered);
+  parts.abandoned?.resume(offered);
+  parts.abandoned?.failAll();
   receiving.resume(reconciled.overtaken);
   parts.paying.resume();
   funds.keepReserve(new FeeReserve(monitors));

@@ -103,6 +103,10 @@ export class HeldForwards implements ChainObserver {
     this.#forget(id);
   }
 
+  failAll(): void {
+    for (const id of [...this.held.keys()]) this.fail(id, TEMPORARY_CHANNEL_FAILURE);
+  }
+
   viewChanged(): void {
     for (const [id, forward] of this.held) {
       const isOver = this.host.services.chain.height >= failsAtHeight(forward) || !this.#isWaiting(forward);

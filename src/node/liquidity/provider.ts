@@ -1,7 +1,7 @@
 import { offerLimit } from '../../lightning/channel/limits.ts';
 import { isReady, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
 import { TEMPORARY_CHANNEL_FAILURE } from '../../lightning/forwarding/checks.ts';
-import { type Forward, storedForward } from '../../lightning/forwarding/forward.ts';
+import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { IncomingHtlc } from '../../lightning/forwarding/htlc-source.ts';
 import { LspsError } from '../../lightning/liquidity/errors.ts';
 import type { Failure } from '../../lightning/onion/failures.ts';
@@ -12,8 +12,8 @@ import type { ChainObserver } from '../chain-view.ts';
 import type { Changes } from '../changes.ts';
 import type { Forwarding } from '../forwarding/forwarding.ts';
 import { HeldForwards, type HoldingHost, idOf } from '../forwarding/held-forwards.ts';
-import type { Table } from '../journal.ts';
 import type { Cancel } from '../ports/environment.ts';
+import { HELD } from './held-table.ts';
 import { Book } from './provider/book.ts';
 import type { ProviderHost } from './provider/host.ts';
 import { JustInTime, UNPAID_CHANNELS } from './provider/just-in-time.ts';
@@ -22,8 +22,6 @@ import { PURCHASES, Purchases } from './provider/purchases.ts';
 import { type LiquidityService, resolveProviderSettings } from './provider/settings.ts';
 import { WEBHOOKS, Webhooks } from './provider/webhooks.ts';
 import type { LspsMethods } from './rpc.ts';
-
-const HELD: Table<Forward> = { namespace: 'node/provider/held', what: 'held HTLC', codec: storedForward };
 
 /** Each takes one of the 483 slots of the channel that it came by. */
 const MAX_HELD = 200;

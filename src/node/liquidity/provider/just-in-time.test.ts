@@ -1,21 +1,10 @@
 import { expect, test } from 'vitest';
 import { settle } from '../../../../test/memory-sockets.ts';
-import { providerNetwork } from '../../../../test/provider-network.ts';
+import { inParts, providerNetwork } from '../../../../test/provider-network.ts';
 
 const ONCE = { retry: { attempts: 1 } };
 const statusOf = async (payer, { id }) => (await payer.node.payment(id)).status;
 const soldChannels = (provider) => provider.node.channels().filter(({ isFunder }) => isFunder);
-
-/** The route for an invoice, once for each of these amounts. The hint's hop is free, so the amounts do not change. */
-async function inParts(payer, invoice, ...amounts) {
-  const [route] = await payer.node.findRoutes(invoice);
-  return amounts.map((amount) => ({
-    ...route,
-    amount,
-    forwards: route.forwards.map((hop) => ({ ...hop, amount })),
-    payee: { ...route.payee, amount },
-  }));
-}
 
 test('a first payment opens a channel, less the fee, and every satoshi of it can be spent at once', async () => {
   const { network, provider, payer, client } = await providerNetwork();
@@ -105,6 +94,26 @@ test('channels that nobody pays for are rationed by the day, closed or not', asy
   await network.reconnect();
   await honest.connect();
   expect(await payer.pay((await honest.jitInvoice(50_000_000n)).invoice)).toMatchObject({ status: 'succeeded' });
+});
+
+test('a client that claims only the part without the fee has not paid for its channel', async () => {
+  const { network, provider, payer, client, newcomer } = await providerNetwork({ maxUnpaidChannels: 1 });
+  const second = await network.node('second');
+  await second.openChannel(provider);
+  // The provider takes these for two halves of one payment. The client fails the first, which bears the whole fee.
+  const half = (await client.jitInvoice(50_000_000n, { minFee: 0n, proportional: 0 })).another(25_000_000n);
+  await payer.pay(half, ONCE);
+  await second.pay(half, ONCE);
+  expect(provider.eventsOf('paymentForwarded')).toMatchObject([{ amount: 25_000_000n, fee: 0n }]);
+  const honest = await newcomer('honest');
+  expect(await payer.pay((await honest.jitInvoice(50_000_000n)).invoice, ONCE)).toMatchObject({ status: 'failed' });
+});
+
+test('the price of a small payment does not buy the channel for a large one', async () => {
+  const { provider, payer, client } = await providerNetwork();
+  const { another } = await client.jitInvoice(3_000_000n);
+  expect(await payer.pay(another(1_000_000_000n), ONCE)).toMatchObject({ status: 'failed' });
+  expect(soldChannels(provider)).toEqual([]);
 });
 
 test('a client that refuses the channel costs nothing, and the payment goes back at once', async () => {

@@ -20,13 +20,20 @@ import type { Book } from './book.ts';
 import { DAY_MS, type ProviderHost } from './host.ts';
 import { feeForSize, type Purchase, type Purchases } from './purchases.ts';
 
+/** The payment that is in a channel now and would pay for it. Its parts go by the ids of their incoming HTLCs. */
+const storedAttempt = record({
+  purchase: [0, shortChannelId],
+  parts: [2, records(text)],
+  /** Those with a share of the fee that the client has not claimed, whether or not they are still under way. */
+  owing: [4, records(text)],
+});
+
 const storedUnpaid = record({
   /** Of the purchase that it was opened for. It is also the channel's `userChannelId`, by which a restart finds it. */
   id: [0, shortChannelId],
   client: [2, nodeId],
   openedAt: [4, u48],
-  /** The payment that is in the channel now and would pay for it, with the ids of its incoming HTLCs. */
-  attempt: [6, record({ purchase: [0, shortChannelId], parts: [2, records(text)] }), 'optional'],
+  attempt: [6, storedAttempt, 'optional'],
 });
 
 /** A channel that we fund on trust. It counts against the limits until its fee is paid, or for a day. */
@@ -98,18 +105,22 @@ export class JustInTime {
     }
   }
 
-  /** Call it in the turn in which a forward ends. The fee counts as paid as soon as the client claims any part. */
+  /** Call it in the turn in which a forward ends. A client can claim some parts and fail others, so every share must come in. */
   forwardEnded(incoming: IncomingHtlc, settled: boolean): void {
     const part = idOf({ incoming });
     const channel = this.unpaid.all().find(({ attempt }) => attempt?.parts.includes(part));
     if (!channel?.attempt) return;
     const { purchase } = channel.attempt;
     const parts = channel.attempt.parts.filter((each) => each !== part);
-    if (settled) {
+    const owing = channel.attempt.owing.filter((each) => !settled || each !== part);
+    if (owing.length === 0) {
       this.purchases.markPaid(purchase);
       this.unpaid.delete(`${channel.id}`);
     } else {
-      this.unpaid.set(`${channel.id}`, { ...channel, attempt: parts.length > 0 ? { purchase, parts } : undefined });
+      this.unpaid.set(`${channel.id}`, {
+        ...channel,
+        attempt: parts.length > 0 ? { purchase, parts, owing } : undefined,
+      });
     }
   }
 
@@ -127,8 +138,9 @@ export class JustInTime {
     if (purchase.isPaid) return this.#forwardInFull(payment, channels.filter(isUsable));
 
     const fee = feeForSize(purchase, purchase.paymentSize ?? sumOf(payment));
-    if (fee instanceof LspsError || sumOf(payment) > 2n * purchase.maxSize)
-      return this.#fail(payment, UNKNOWN_NEXT_PEER);
+    // BOLT 4 lets a payer overpay by as much again. Any more would buy a large channel at the price of a small one.
+    const isTooLarge = sumOf(payment) > 2n * (purchase.paymentSize ?? purchase.maxSize);
+    if (fee instanceof LspsError || isTooLarge) return this.#fail(payment, UNKNOWN_NEXT_PEER);
     const debts = this.unpaid.all().filter((each) => each.client === client);
     // One at a time, or two payments would each pay for the same channel.
     if (this.#opening.has(client) || debts.some(({ attempt }) => attempt)) return;
@@ -169,12 +181,13 @@ export class JustInTime {
     if (!shares) return this.#fail(payment, UNKNOWN_NEXT_PEER);
     const parts: string[] = [];
     for (const [index, part] of payment.entries()) {
-      // After one part is refused the rest stay back, or they could pass for a payment that has paid the fee.
+      // After one part is refused the rest stay back: the payment can no longer be whole.
       if (parts.length < index) this.#fail([part], TEMPORARY_CHANNEL_FAILURE);
       else if (this.held.forwardOrFail(idOf(part), channel.channelId, present(shares[index], 'a share of the fee')))
         parts.push(idOf(part));
     }
-    if (parts.length > 0) this.unpaid.set(`${debt.id}`, { ...debt, attempt: { purchase, parts } });
+    const owing = payment.filter((_, index) => shares[index] !== 0n).map(idOf);
+    if (parts.length > 0) this.unpaid.set(`${debt.id}`, { ...debt, attempt: { purchase, parts, owing } });
   }
 
   /** Besides the payment and the spare room, our side has to hold a reserve, usually 1%, and the commitment's fee. */

@@ -1,4 +1,5 @@
 /** LSPS5 (bLIP 55): the URLs at which clients want to be woken, and the calls to them. */
+import { listHtlcs } from '../../../lightning/channel/pending-htlcs.ts';
 import type { LiveChannel } from '../../../lightning/channel/state.ts';
 import { CLAIM_BUFFER, GRACE_BLOCKS } from '../../../lightning/deadlines.ts';
 import { clientRejected, LspsError } from '../../../lightning/liquidity/errors.ts';
@@ -49,6 +50,10 @@ const closingHeight = ({ ledger }: LiveChannel): number =>
       ({ offerer, cltvExpiry }) => cltvExpiry + (offerer === 'holder' ? GRACE_BLOCKS : -CLAIM_BUFFER),
     ),
   );
+
+/** A phone that goes to sleep leaves its connection looking alive, so a payment can get this far without it. */
+const hasUnseenPayment = (channel: LiveChannel): boolean =>
+  listHtlcs(channel).some(({ direction, state }) => direction === 'outbound' && state === 'adding');
 
 export class Webhooks {
   /** When each client that is away was last sent each kind of notification. */
@@ -104,10 +109,15 @@ export class Webhooks {
     for (const { url } of this.#hooksOf(client)) this.#call(client, url, notification);
   }
 
-  /** A client that has been back is woken at once the next time. */
   review(): void {
+    const { channels } = this.host;
+    // A client that has been back is woken at once the next time.
     for (const client of this.#notified.keys()) {
-      if (this.host.channels.peer(client) || !this.has(client)) this.#notified.delete(client);
+      if (channels.peer(client) || !this.has(client)) this.#notified.delete(client);
+    }
+    for (const channel of channels.liveChannels()) {
+      const isWakeable = this.has(channel.nodeId) && !channels.peer(channel.nodeId);
+      if (isWakeable && hasUnseenPayment(channel)) this.notify(channel.nodeId, { method: 'lsps5.payment_incoming' });
     }
   }
 
