@@ -26,6 +26,7 @@ export const serveOptions = (): Option[] => [
   list('--electrum <url>', 'Electrum server: tcp://, tls:// or wss://; repeat it for failover'),
   option('--snapshots <url>', 'Rapid Gossip Sync server for wallets to use'),
   option('--doh <url>', 'DNS over HTTPS server for wallets to use'),
+  option('--provider <id@address>', 'liquidity provider to suggest to wallets'),
   option('--database <url>', 'PostgreSQL, which copies can share, in place of SQLite in the data folder'),
   count('--backup-quota <bytes>', "of one user's backup").default(DEFAULT_BACKUP_LIMITS.bytesPerUser),
   count('--backup-users <count>', 'who may keep a backup here').default(DEFAULT_BACKUP_LIMITS.users),

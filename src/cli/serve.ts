@@ -12,6 +12,7 @@ export interface ServeCommand
   extends Pick<ServeOptions, 'port' | 'host' | 'snapshots' | 'doh' | 'peerPorts' | 'proxies' | 'database' | 'dataDir'> {
   readonly network?: NetworkName;
   readonly electrum?: string[];
+  readonly provider?: string;
   readonly allowTarget?: string[];
   readonly pushContact?: string;
   readonly pushOrigin?: string[];
@@ -52,6 +53,7 @@ export async function runServe(command: ServeCommand): Promise<void> {
     // An empty variable is one that was not set.
     snapshots: snapshots || undefined,
     doh: doh || undefined,
+    provider: command.provider || undefined,
     peerPorts: peerPorts || undefined,
     proxies,
     database: command.database || undefined,

@@ -6,6 +6,7 @@ import { dialThroughGateway } from '../adapters/sockets/gateway.ts';
 import { dialNode, dialTextNode, listenTcp, listenTextTcp } from '../adapters/sockets/node.ts';
 import { startAppServer } from './serve.ts';
 
+const PROVIDER = '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798@hub.example:9735';
 const LOOPBACK = { host: '127.0.0.1', port: 0 };
 
 async function serve(options) {
@@ -31,6 +32,7 @@ test("it serves the app and its servers' addresses, and nothing of the sandbox",
     electrum: [await lineServer('a'), 'wss://electrum.example/', await lineServer('b')],
     snapshots: '/gossip/snapshot',
     doh: 'https://dns.example/dns-query',
+    provider: PROVIDER,
   });
   expect(await (await get('/config.json')).json()).toEqual({
     network: 'signet',
@@ -39,6 +41,7 @@ test("it serves the app and its servers' addresses, and nothing of the sandbox",
     backup: '/vss',
     tower: '/tower',
     push: '/push',
+    provider: PROVIDER,
     snapshots: '/gossip/snapshot',
     doh: 'https://dns.example/dns-query',
   });

@@ -3,6 +3,7 @@
 import { Hono } from 'hono';
 import { systemEnvironment } from '../adapters/system-environment.ts';
 import type { NetworkName } from '../bitcoin/networks.ts';
+import { loadCrypto } from '../crypto/index.ts';
 import type { Log } from '../node/ports/environment.ts';
 import { LeydenError } from '../values/errors.ts';
 import { type HostConfig, parseHostConfig } from '../wallet/app/host-config.ts';
@@ -28,6 +29,8 @@ export interface ServeOptions extends DatabaseOptions, Pick<GatewayOptions, 'pee
   readonly snapshots?: string;
   /** A DNS over HTTPS server, for names. */
   readonly doh?: string;
+  /** A liquidity provider to suggest to wallets, as `id@host:port` or `id@wss://host`. */
+  readonly provider?: string;
   /** Private addresses and ranges at which peers and push services may be dialled. */
   readonly allowTargets?: readonly string[];
   readonly backupLimits?: BackupLimits;
@@ -69,10 +72,11 @@ function electrumRoutes(urls: readonly string[]): { advertised: string[]; carrie
 }
 
 /** What `/config.json` says. It is read here as the app will read it, so that the operator is the first to see a mistake. */
-function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[]): HostConfig & { push: string } {
+function hostConfig(options: ServeOptions, electrum: string[]): HostConfig & { push: string } {
+  const { network, snapshots, doh, provider } = options;
   const vague = [snapshots, doh].find((url) => url !== undefined && !/^(https?:\/)?\//.test(url));
   if (vague !== undefined) throw invalid(`Give "${vague}" as an https:// URL, or as a path that your proxy serves.`);
-  const config = { network, electrum, gateway: '/', backup: '/vss', tower: '/tower', snapshots, doh };
+  const config = { network, electrum, gateway: '/', backup: '/vss', tower: '/tower', snapshots, doh, provider };
   parseHostConfig(config, 'http://localhost/');
   return { ...config, push: '/push' };
 }
@@ -83,6 +87,7 @@ function hostConfig({ network, snapshots, doh }: ServeOptions, electrum: string[
  */
 export async function startAppServer(options: ServeOptions): Promise<AppServer> {
   const { advertised, carried } = electrumRoutes(options.electrum);
+  await loadCrypto();
   const config = hostConfig(options, advertised);
   const database = await openDatabase(options);
   let tower: Tower | undefined;

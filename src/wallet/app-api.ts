@@ -10,6 +10,7 @@ import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, Wall
 import type { BackupActions, BackupView, RecoveryActions, RestoreProgress } from './app/backup-api.ts';
 
 import type { Provider, ProviderAddress } from './liquidity/api.ts';
+import type { OnchainControls } from './onchain/api.ts';
 
 export type { ChannelDetails, OpenBy } from '../node/api.ts';
 export type {
@@ -30,6 +31,7 @@ export type {
 } from './api.ts';
 export type * from './app/backup-api.ts';
 export type { ChannelPrice, OrderedChannel } from './liquidity/api.ts';
+export type { BumpReview, FeeChoice, OnchainCoin } from './onchain/api.ts';
 
 /** Refusals reach the page as `LeydenError`s, with their code and sentence. */
 export interface AppApi extends FeatureActions, RecoveryActions {
@@ -52,6 +54,7 @@ export interface AppApi extends FeatureActions, RecoveryActions {
 /** All that can be done with an open wallet; see `app/features.ts`. */
 export interface FeatureActions
   extends WalletActions,
+    OnchainControls,
     SandboxActions,
     LiquidityActions,
     ConnectionActions,
@@ -100,7 +103,7 @@ export type NetworkChoice = { readonly network: 'sandbox' } | NetworkServers;
 /** What serves the app. A `plain` host proposes nothing, and `problem` says if it may have meant to. */
 export type Host =
   | { readonly kind: 'sandbox' }
-  | ({ readonly kind: 'configured' } & NetworkServers)
+  | ({ readonly kind: 'configured'; readonly provider?: string } & NetworkServers)
   | { readonly kind: 'plain'; readonly problem?: string };
 
 export interface NetworkOptions {

@@ -31,6 +31,9 @@ export function FirstSteps() {
           {hasCoins ? 'Open a channel' : 'Show my address'}
         </Link>
       )}
+      <Link to="/settings/provider" className="button quiet">
+        Or choose a provider
+      </Link>
     </section>
   );
 }

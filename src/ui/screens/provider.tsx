@@ -1,4 +1,4 @@
-import { useState } from 'react';
+import { useEffect, useState } from 'react';
 import { Button } from '../components/button.tsx';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { Field } from '../components/field.tsx';
@@ -47,7 +47,20 @@ export default function ProviderSettings() {
   );
 }
 
+/** The provider that this site names for the wallet's network, if it does and can be asked. */
+function useSuggestion(): string | undefined {
+  const [suggestion, setSuggestion] = useState<string>();
+  useEffect(() => {
+    api.networkOptions().then(
+      ({ host, current }) => host.kind === 'configured' && host.network === current && setSuggestion(host.provider),
+      () => {},
+    );
+  }, []);
+  return suggestion;
+}
+
 function ChooseProvider() {
+  const suggestion = useSuggestion();
   const [nodeId, setNodeId] = useState('');
   const [url, setUrl] = useState('');
   const choose = useAction(() => api.chooseProvider({ nodeId, url }));
@@ -63,6 +76,11 @@ function ChooseProvider() {
       />
       {!nodeId.includes('@') && (
         <Field label="Address" placeholder="host:port or wss://" value={url} onChange={setUrl} testId="provider-url" />
+      )}
+      {suggestion && suggestion !== nodeId && (
+        <Button look="quiet" onClick={() => setNodeId(suggestion)} data-testid="provider-suggested">
+          Fill in this site’s provider
+        </Button>
       )}
     </Form>
   );

@@ -26,6 +26,16 @@ test("a host's URLs are taken from the page, and become WebSocket ones where the
   });
 });
 
+test('a suggested provider is kept apart from the servers, which a new wallet takes without asking', async () => {
+  const provider = '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798@wss://hub.example';
+  expect(await hostWith(() => Response.json({ network: 'signet', electrum: ['/e'], provider }))).toEqual({
+    kind: 'configured',
+    network: 'signet',
+    servers: { electrum: ['wss://wallet.example/e'] },
+    provider,
+  });
+});
+
 test('a host without a config proposes nothing, however it says so', async () => {
   const page = () => new Response('<!doctype html>', { headers: { 'content-type': 'text/html' } });
   expect(await hostWith(notFound)).toEqual({ kind: 'plain' });
@@ -36,6 +46,7 @@ test.each([
   [() => Response.json({ network: 'litecoin', electrum: ['/e'] }), '"network"'],
   [() => Response.json({ network: 'signet', electrum: '/e' }), '"electrum"'],
   [() => Response.json({ network: 'signet', electrum: [] }), 'at least one'],
+  [() => Response.json({ network: 'signet', electrum: ['/e'], provider: 'hub@localhost' }), 'provider cannot be used'],
   [() => new Response('{"network":'), 'config.json cannot be used'],
   [() => new Response('', { status: 502 }), 'not answering'],
   [() => Promise.reject(new TypeError('offline')), 'not answering'],

@@ -1,3 +1,4 @@
+import { loadCrypto } from '../../crypto/index.ts';
 import { messageOf } from '../../values/errors.ts';
 import type { Host } from '../app-api.ts';
 import { parseHostConfig } from './host-config.ts';
@@ -20,8 +21,10 @@ export async function askHost({ fetch, pageUrl }: Pick<Platform, 'fetch' | 'page
   // Many hosts answer for a missing file with the app's own page.
   if (!response.ok || response.headers.get('content-type')?.includes('html')) return { kind: 'plain' };
   try {
-    const { network, ...servers } = parseHostConfig(await response.json(), pageUrl);
-    return { kind: 'configured', network, servers };
+    // A provider's id is checked against the curve.
+    await loadCrypto();
+    const { network, provider, ...servers } = parseHostConfig(await response.json(), pageUrl);
+    return { kind: 'configured', network, servers, provider };
   } catch (error) {
     return { kind: 'plain', problem: `This site's config.json cannot be used. ${messageOf(error)}` };
   }
