@@ -26,6 +26,12 @@ export interface Outbound {
   readonly failure?: string;
 }
 
+/** How one part reached the recipient. */
+export interface TakenRoute extends Pick<Part, 'delivered' | 'fee' | 'hops'> {
+  /** The `hops` end where the recipient's blinded path begins. */
+  readonly isBlinded?: true;
+}
+
 const sum = (parts: readonly Part[], field: 'delivered' | 'fee'): Msat =>
   msat(parts.reduce((total, part) => total + part[field], 0n));
 
@@ -38,15 +44,28 @@ export const missingAmount = ({ amount, parts }: Outbound): Msat => msat(amount 
 export const feeBudget = ({ parts }: Outbound, maxFee: Msat): Msat => msat(maxFee - sum(parts, 'fee'));
 
 /**
- * The fees of the parts that make up the amount. We never have more than the amount out, but a monitor may still list
+ * The parts that make up the amount. We never have more than the amount out, but a monitor may still list
  * a part that was replaced, so until it ends fulfilled parts count first, and then the newest.
  */
-export function feeOf({ amount, parts }: Outbound): Msat {
+function countedParts({ amount, parts }: Outbound): Part[] {
   const likeliestFirst = [...parts].sort((a, b) => Number(!a.isFulfilled) - Number(!b.isFulfilled) || b.id - a.id);
   const counted: Part[] = [];
   for (const part of likeliestFirst) if (sum(counted, 'delivered') + part.delivered <= amount) counted.push(part);
-  return sum(counted, 'fee');
+  return counted;
 }
+
+export const feeOf = (payment: Outbound): Msat => sum(countedParts(payment), 'fee');
+
+/** Leaves out a part that paid a fee to nodes that we no longer know, as one rebuilt from a monitor did. */
+export const routesOf = (payment: Outbound): TakenRoute[] =>
+  countedParts(payment)
+    .filter(({ hops, fee, blindedPath }) => hops.length > 0 || fee === 0n || blindedPath !== undefined)
+    .map(({ delivered, fee, hops, blindedPath }) => ({
+      delivered,
+      fee,
+      hops,
+      isBlinded: blindedPath !== undefined || undefined,
+    }));
 
 /** One preimage proves the payment, whatever becomes of its other parts. Without one, any part may yet bring it. */
 export function statusOf({ preimage, parts }: Outbound): 'pending' | 'succeeded' | 'failed' {

@@ -1,3 +1,4 @@
+import type { TakenRoute } from '../../lightning/payments/outbound.ts';
 import type { InvoiceContext } from '../../lightning/receiving/path-id.ts';
 import type { Msat } from '../../values/amounts.ts';
 import type { NodeId, PaymentHash, PaymentId } from '../../values/ids.ts';
@@ -45,6 +46,8 @@ export interface Payment {
   readonly preimage?: Uint8Array;
   /** Why it failed, in a sentence. */
   readonly failure?: string;
+  /** The way that each part of a sent payment took, once it has succeeded. */
+  readonly routes?: readonly TakenRoute[];
 }
 
 async function pageOf<T>(store: Store, table: Table<T>, page: PageRequest): Promise<Page<T>> {

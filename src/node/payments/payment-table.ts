@@ -8,6 +8,15 @@ import { oneOf, record, records } from '../../wire/record.ts';
 import type { Payment } from '../api.ts';
 import type { Table } from '../journal.ts';
 
+const hops = repeated(struct({ shortChannelId, from: nodeId, to: nodeId, amount: amountMsat }));
+
+const takenRoute = record({
+  delivered: [0, amountMsat],
+  fee: [2, amountMsat],
+  hops: [4, hops],
+  isBlinded: [5, flag, 'optional'],
+});
+
 const paymentFields = {
   id: [0, paymentId],
   direction: [2, oneOf('sent', 'received')],
@@ -24,6 +33,7 @@ const paymentFields = {
   offer: [41, text, 'optional'],
   context: [43, storedInvoiceContext, 'optional'],
   channelFee: [45, amountMsat, 'optional'],
+  routes: [47, records(takenRoute), 'optional'],
 } as const;
 
 /** The history of payments sent and received, by id. It is never loaded whole. */
@@ -63,7 +73,7 @@ const part = record({
   id: [0, u32],
   delivered: [2, amountMsat],
   fee: [4, amountMsat],
-  hops: [6, repeated(struct({ shortChannelId, from: nodeId, to: nodeId, amount: amountMsat }))],
+  hops: [6, hops],
   isFulfilled: [8, flag, 'optional'],
   blindedPath: [9, u32, 'optional'],
 });

@@ -5,6 +5,7 @@ import {
   partFailed,
   partFulfilled,
   partsInFlight,
+  routesOf,
   statusOf,
   withPart,
 } from '../../lightning/payments/outbound.ts';
@@ -133,7 +134,7 @@ export class SendingBook {
     const { preimage } = outbound;
     const [status, fee] = [statusOf(outbound), feeOf(outbound)];
     const failure = status === 'failed' ? (outbound.failure ?? CHANNEL_CLOSED) : undefined;
-    const payment = { ...before, status, fee, preimage, failure };
+    const payment = { ...before, status, fee, preimage, failure, routes: preimage && routesOf(outbound) };
     // Also for an HTLC that only a monitor remembered: an invoice was taken, and no other may be.
     this.#endWait(paymentId);
     if (!this.pending.has(paymentId) || status !== before.status || fee !== before.fee) {
