@@ -126,4 +126,6 @@ export {
   type NameResolverOptions,
   nameResolver,
 } from '../wallet/names/resolver.ts';
+export type { BumpOptions, BumpReview, FeeChoice, OnchainCoin, OnchainControls } from '../wallet/onchain/api.ts';
+export type { OnchainRevision } from '../wallet/review.ts';
 export { openWallet } from '../wallet/wallet.ts';

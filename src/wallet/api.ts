@@ -23,11 +23,13 @@ import type { BackupConnector, WalletBackup } from './backup/api.ts';
 import type { ChannelPrice, Provider, ProviderAddress } from './liquidity/api.ts';
 import type { NameResolver } from './names/resolver.ts';
 import type { ConnectedApps, DialRelay } from './nwc/api.ts';
+import type { OnchainControls } from './onchain/api.ts';
 import type { Review, ReviewOptions, SuccessAction } from './review.ts';
 
 export type * from './backup/api.ts';
 export type * from './liquidity/api.ts';
 export type * from './nwc/api.ts';
+export type * from './onchain/api.ts';
 export type * from './review.ts';
 
 export interface WalletOptions {
@@ -76,6 +78,8 @@ export interface Wallet {
   /** Buys room to receive, and has the wallet woken for a payment. */
   readonly provider: Provider;
   readonly backup: WalletBackup;
+  /** Coins, fee rates, and speeding up a transaction. */
+  readonly onchain: OnchainControls;
   status(): WalletStatus;
   balances(): Balances;
 
@@ -270,6 +274,10 @@ export interface OnchainActivity {
   readonly channelId?: ChannelId;
   /** Why a payment that we sent has failed, or why the server has not taken it yet. */
   readonly failure?: string;
+  /** A payment whose fee was raised gets a new `id`. These are its others, and `activityItem` takes any of them. */
+  readonly otherIds?: readonly Txid[];
+  /** Present if it sends nothing, and only pays a fee to get this other transaction mined. */
+  readonly speedsUp?: Txid;
 }
 
 export type Activity = LightningActivity | OnchainActivity;

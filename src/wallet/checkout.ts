@@ -1,4 +1,5 @@
 import type { Address } from '../bitcoin/address.ts';
+import { formatOutpoint } from '../bitcoin/transaction.ts';
 import type { Invoice } from '../lightning/invoices/invoice.ts';
 import type { Offer } from '../lightning/offers/offer.ts';
 import { checkHexId } from '../lightning/payments/arguments.ts';
@@ -80,9 +81,9 @@ export class Checkout {
   readonly #offers: OfferCheckout;
   readonly #lnurl: LnurlCheckout;
 
-  constructor(options: CheckoutOptions) {
+  constructor(options: CheckoutOptions, approvals = new Approvals(options.environment)) {
     this.#options = options;
-    this.#approvals = new Approvals(options.environment);
+    this.#approvals = approvals;
     this.#offers = new OfferCheckout(options, this.#approvals);
     this.#lnurl = new LnurlCheckout(options, this.#approvals);
   }
@@ -184,14 +185,19 @@ export class Checkout {
     }
     // An invoice's fraction of a satoshi rounds up, so that the recipient is not left short.
     const amount = wanted === 'all' ? wanted : toSat(msat(wanted + 999n));
-    const plan = onchain.plan(address.script, amount, options.feerate ?? (await estimateFeerate()));
-    const id = this.#approvals.remember(async () => {
-      checkRequest({ kind: 'uri', invoice, offer }, network, environment.clock.now());
-      return onchain.send(plan, description, onchainPaymentId);
-    });
-    const fee = toMsat(plan.fee);
-    const price = { amount: toMsat(plan.output.amount), fee, maxFee: fee, feerate: plan.feerate };
-    return { kind: 'onchain', id, ...price, description, recipient, address: address.text };
+    const priced = (feerate: FeeratePerKw, picked?: readonly string[]): OnchainReview => {
+      const plan = onchain.plan(address.script, amount, feerate, picked);
+      const send = async () => {
+        checkRequest({ kind: 'uri', invoice, offer }, network, environment.clock.now());
+        return onchain.send(plan, description, onchainPaymentId);
+      };
+      const id = this.#approvals.remember(send, (revision) => priced(revision.feerate ?? feerate, revision.coins));
+      const fee = toMsat(plan.fee);
+      const price = { amount: toMsat(plan.output.amount), fee, maxFee: fee, feerate: plan.feerate };
+      const coins = plan.coins.map(({ outpoint }) => formatOutpoint(outpoint));
+      return { kind: 'onchain', id, ...price, coins, description, recipient, address: address.text };
+    };
+    return priced(options.feerate ?? (await estimateFeerate()), options.coins);
   }
 
   /** The on-chain way, once Lightning has been refused. If that will not do either, both reasons are given. */

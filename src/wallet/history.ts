@@ -1,5 +1,6 @@
 import { scriptToAddress } from '../bitcoin/address.ts';
 import type { Network } from '../bitcoin/networks.ts';
+import { txidOf } from '../bitcoin/transaction.ts';
 import type { LightningNode, Payment } from '../node/api.ts';
 import type { Page, PageRequest } from '../node/ports/store.ts';
 import { toMsat } from '../values/amounts.ts';
@@ -140,6 +141,6 @@ export class History {
     const foreignInputs = tx.inputs.map(({ outpoint }) => outpoint).filter((each) => !this.#onchain.owns(each));
     const role = this.#notes.roleOf(movement, foreignInputs, this.#node.channels());
     const address = script && !role ? scriptToAddress(script, this.#network) : undefined;
-    return { kind: 'onchain', id, ...same, amount: toMsat(amount), fee: toMsat(fee), address, ...role };
+    return { kind: 'onchain', id: txidOf(tx), ...same, amount: toMsat(amount), fee: toMsat(fee), address, ...role };
   }
 }

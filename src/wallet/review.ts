@@ -11,6 +11,8 @@ export interface ReviewOptions {
   readonly maxFee?: Msat;
   /** On chain: the default is the server's estimate for about an hour. */
   readonly feerate?: FeeratePerKw;
+  /** On chain: spends exactly these of `wallet.coins()`, by their `outpoint`. With `all`, it sends all of them. */
+  readonly coins?: readonly string[];
   /** On chain: stored with the transaction. A second payment with it is refused with `duplicatePaymentId`. */
   readonly onchainPaymentId?: PaymentId;
   /** For an offer with a `maxQuantity`. One by default. */
@@ -18,6 +20,9 @@ export interface ReviewOptions {
   /** For the recipient of a request with a `maxNoteLength`. */
   readonly note?: string;
 }
+
+/** What can be changed about an on-chain review. Without `coins`, the wallet chooses them. */
+export type OnchainRevision = Pick<ReviewOptions, 'feerate' | 'coins'>;
 
 /** Who is paid, and what else the payer may choose. */
 export interface Particulars {
@@ -98,6 +103,8 @@ export interface OnchainReview extends Priced {
   readonly kind: 'onchain';
   readonly address: string;
   readonly feerate: FeeratePerKw;
+  /** The `outpoint` of each coin that it spends. */
+  readonly coins: readonly string[];
   /** Why Lightning is not used, if the request offered it. */
   readonly lightningProblem?: string;
 }

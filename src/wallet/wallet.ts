@@ -8,6 +8,7 @@ import { openNode } from '../node/open-node.ts';
 import { msat } from '../values/amounts.ts';
 import { LeydenError, messageOf, present } from '../values/errors.ts';
 import type { PaymentWanted, Wallet, WalletOptions } from './api.ts';
+import { Approvals } from './approvals.ts';
 import { Backup } from './backup/backup.ts';
 import { balancesOf } from './balances.ts';
 import { Checkout } from './checkout.ts';
@@ -19,6 +20,7 @@ import { loginRoot } from './lnurl/login.ts';
 import { Notes } from './notes.ts';
 import { runConnectedApps } from './nwc/on-demand.ts';
 import type { ExtendedKey } from './onchain/bip32.ts';
+import { onchainControls } from './onchain/controls.ts';
 import { checkedFeerate, estimateFeerate } from './onchain/feerates.ts';
 import { OnchainWallet } from './onchain/onchain-wallet.ts';
 import { seedOf } from './phrase.ts';
@@ -122,17 +124,21 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
   const currentOffer = reusableOffer(store, node);
   const delay = resolveConfig(options.config).counterpartyDelay;
   const provider = new ProviderLink({ node, network: network.name, clock: environment.clock, delay }, options.provider);
-  const checkout = new Checkout({
-    ...parts,
-    network: network.name,
-    estimateFeerate: estimate,
-    environment,
-    http,
-    names: options.names?.(node),
-    balances,
-    // A withdrawal's review shows no fee for a channel.
-    requestPayment: (wanted) => requestPayment({ ...wanted, maxChannelFee: msat(0) }),
-  });
+  const approvals = new Approvals(environment);
+  const checkout = new Checkout(
+    {
+      ...parts,
+      network: network.name,
+      estimateFeerate: estimate,
+      environment,
+      http,
+      names: options.names?.(node),
+      balances,
+      // A withdrawal's review shows no fee for a channel.
+      requestPayment: (wanted) => requestPayment({ ...wanted, maxChannelFee: msat(0) }),
+    },
+    approvals,
+  );
   const connected = runConnectedApps({
     wallet: { network: network.name, node, balances, activityItem: (id) => history.item(id) },
     store,
@@ -204,6 +210,7 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     apps: connected.apps,
     backup: backup.controls,
     provider,
+    onchain: onchainControls({ onchain, chain, network, approvals, requireRunning, item: (id) => history.item(id) }),
     status() {
       const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
       return {

@@ -23,6 +23,7 @@ export async function startFeatures(
   return {
     actions: {
       ...walletActions(context.wallet, liquidity.ready),
+      ...context.wallet.onchain,
       ...liquidity.actions,
       ...sandbox.actions,
       ...push.actions,

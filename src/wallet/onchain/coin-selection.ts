@@ -1,6 +1,6 @@
 import { dustThreshold } from '../../bitcoin/script.ts';
-import type { TxOutput } from '../../bitcoin/transaction.ts';
-import { type FeeratePerKw, type Sat, sat, total } from '../../values/amounts.ts';
+import { formatOutpoint, type TxOutput } from '../../bitcoin/transaction.ts';
+import { type FeeratePerKw, greatest, type Sat, sat, total } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { WalletCoin } from './ledger.ts';
 
@@ -8,7 +8,7 @@ import type { WalletCoin } from './ledger.ts';
 const INPUT_WEIGHT = 4 * 41 + 108;
 
 /** Keeps a transaction below the 400,000 weight units that nodes relay. */
-const MAX_INPUTS = 1400;
+export const MAX_INPUTS = 1400;
 
 export interface Selection {
   readonly coins: readonly WalletCoin[];
@@ -21,14 +21,14 @@ const countSize = (count: number): number => (count < 0xfd ? 1 : 3);
 const formatSat = (amount: bigint): string => `${amount.toLocaleString('en-US')} sat`;
 
 /** Rounds up to whole virtual bytes and whole satoshis, so that the rate is never missed. */
-function feeOf(inputs: number, outputs: readonly TxOutput[], feerate: FeeratePerKw): Sat {
+export function feeOf(inputs: number, outputs: readonly TxOutput[], feerate: FeeratePerKw): Sat {
   const outputBytes = outputs.reduce((sum, { script }) => sum + 8 + countSize(script.length) + script.length, 0);
   const weight = 4 * (8 + countSize(inputs) + countSize(outputs.length) + outputBytes) + 2 + inputs * INPUT_WEIGHT;
   return sat(Math.ceil((Math.ceil(weight / 4) * feerate) / 250));
 }
 
 /** The coins that can be spent and are worth more than it costs to spend them, largest first. */
-const worthSpending = (coins: readonly WalletCoin[], feerate: FeeratePerKw): WalletCoin[] =>
+export const worthSpending = (coins: readonly WalletCoin[], feerate: FeeratePerKw): WalletCoin[] =>
   coins
     .filter(({ state, amount }) => state !== 'waiting' && amount > (INPUT_WEIGHT * feerate) / 1000)
     .sort((a, b) => Number(b.amount - a.amount));
@@ -37,7 +37,7 @@ function tooManyCoins(): LeydenError {
   return new LeydenError('invalidAmount', `This takes more than ${MAX_INPUTS} coins. Send it in smaller parts.`);
 }
 
-function insufficientFunds(missing: bigint, coins: readonly WalletCoin[], reserve: Sat): LeydenError {
+export function insufficientFunds(missing: bigint, coins: readonly WalletCoin[], reserve: Sat): LeydenError {
   const kept = reserve > 0n ? ` A reserve of ${formatSat(reserve)} stays in it, for the fees of closing channels.` : '';
   const waiting = total(coins.filter(({ state }) => state === 'waiting'));
   const wayOut =
@@ -46,6 +46,25 @@ function insufficientFunds(missing: bigint, coins: readonly WalletCoin[], reserv
     'insufficientFunds',
     `The on-chain balance is ${formatSat(missing)} short, fee included.${kept} ${wayOut}`,
   );
+}
+
+function tooFewPicked(missing: bigint): LeydenError {
+  const sentence = `The chosen coins are ${formatSat(missing)} short, fee included. Choose more of them.`;
+  return new LeydenError('insufficientFunds', sentence);
+}
+
+/** The coins with these names. Throws `invalidArgument` unless there is one at least, and each can be spent now. */
+export function pickCoins(coins: readonly WalletCoin[], outpoints: readonly string[]): WalletCoin[] {
+  if (outpoints.length === 0) {
+    throw new LeydenError('invalidArgument', 'Choose at least one coin, or leave the choice to the wallet.');
+  }
+  const byName = new Map(coins.map((coin) => [formatOutpoint(coin.outpoint), coin]));
+  return [...new Set(outpoints)].map((name) => {
+    const coin = byName.get(name);
+    if (coin && coin.state !== 'waiting') return coin;
+    const why = coin ? 'cannot be spent until it confirms' : 'is spent, or is not in this wallet';
+    throw new LeydenError('invalidArgument', `A chosen coin ${why}. Choose others.`);
+  });
 }
 
 /** Throws `insufficientFunds` unless the coins that can be spent cover both `cost` and the reserve. */
@@ -57,7 +76,7 @@ export function checkReserve(coins: readonly WalletCoin[], cost: Sat, reserve: S
 /**
  * Chooses coins to pay `outputs`: confirmed ones if they are enough, and then the smallest that is enough alone, or
  * else the fewest. Change that would be dust goes to the fee. The change and the other coins must come to `reserve`.
- * Throws `insufficientFunds` or `invalidAmount`.
+ * With `picked`, it spends exactly those. Throws `insufficientFunds` or `invalidAmount`.
  */
 export function selectCoins(
   coins: readonly WalletCoin[],
@@ -65,6 +84,7 @@ export function selectCoins(
   changeScript: Uint8Array,
   feerate: FeeratePerKw,
   reserve: Sat = sat(0),
+  picked?: readonly WalletCoin[],
 ): Selection {
   for (const { amount, script } of outputs) {
     if (amount >= dustThreshold(script)) continue;
@@ -84,7 +104,8 @@ export function selectCoins(
   };
 
   const usable = worthSpending(coins, feerate);
-  const chosen = choose(usable.filter(({ state }) => state === 'confirmed')) ?? choose(usable);
+  if (picked && total(picked) < needed(picked.length)) throw tooFewPicked(needed(picked.length) - total(picked));
+  const chosen = picked ?? choose(usable.filter(({ state }) => state === 'confirmed')) ?? choose(usable);
   const shortWithChange = (inputs: number, available: Sat): bigint => {
     const kept = reserve > 0n ? [{ script: changeScript, amount: reserve }] : [];
     return total([...outputs, ...kept]) + feeOf(inputs, [...outputs, ...kept], feerate) - available;
@@ -117,4 +138,22 @@ export function selectAll(
   const amount = sat(total(usable) - total(kept) - fee);
   if (amount < dustThreshold(script)) throw insufficientFunds(dustThreshold(script) - amount, coins, total(kept));
   return { coins: usable, outputs: [{ script, amount }, ...kept], fee };
+}
+
+/** Pays all of `picked` to `script`, less the fee and whatever part of the `reserve` the other coins do not cover. */
+export function selectAllOf(
+  coins: readonly WalletCoin[],
+  picked: readonly WalletCoin[],
+  script: Uint8Array,
+  feerate: FeeratePerKw,
+  reserve: TxOutput,
+): Selection {
+  if (picked.length > MAX_INPUTS) throw tooManyCoins();
+  const others = total(coins.filter(({ state }) => state !== 'waiting')) - total(picked);
+  const uncovered = sat(reserve.amount - others);
+  const kept = uncovered > 0n ? [{ ...reserve, amount: greatest(uncovered, dustThreshold(reserve.script)) }] : [];
+  const fee = feeOf(picked.length, [{ script, amount: total(picked) }, ...kept], feerate);
+  const amount = sat(total(picked) - total(kept) - fee);
+  if (amount < dustThreshold(script)) throw tooFewPicked(dustThreshold(script) - amount);
+  return { coins: picked, outputs: [{ script, amount }, ...kept], fee };
 }

@@ -2,9 +2,10 @@ import type { NetworkName } from '../../bitcoin/networks.ts';
 import type { ScriptSource } from '../../node/ports/chain.ts';
 import { FEERATE_FLOOR, type FeeratePerKw } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
+import type { FeeChoice } from './api.ts';
 
-/** About an hour. */
-const TARGET_BLOCKS = 6;
+/** The blocks within which each speed aims to confirm: some twenty minutes, an hour, and a day. */
+const TARGET_BLOCKS = { fast: 2, normal: 6, slow: 144 } as const;
 
 /** 500 sat/vB. An estimate is one server's word, so paying more than this takes a person's own choice. */
 const MAX_ESTIMATE: FeeratePerKw = 125_000;
@@ -13,8 +14,12 @@ const MAX_ESTIMATE: FeeratePerKw = 125_000;
 const MAX_FEERATE: FeeratePerKw = 2_500_000;
 
 /** The server's estimate, within bounds. Rejects with `chainUnavailable` if it has none and the money is real. */
-export async function estimateFeerate(chain: ScriptSource, network: NetworkName): Promise<FeeratePerKw> {
-  const estimate = await chain.estimateFeerate(TARGET_BLOCKS);
+export async function estimateFeerate(
+  chain: ScriptSource,
+  network: NetworkName,
+  speed: FeeChoice['speed'] = 'normal',
+): Promise<FeeratePerKw> {
+  const estimate = await chain.estimateFeerate(TARGET_BLOCKS[speed]);
   if (estimate !== undefined && estimate > 0)
     return Math.min(Math.max(Math.ceil(estimate), FEERATE_FLOOR), MAX_ESTIMATE);
   // Test networks seldom have enough traffic for an estimate.
@@ -23,6 +28,18 @@ export async function estimateFeerate(chain: ScriptSource, network: NetworkName)
     'chainUnavailable',
     'The server has no fee estimate just now. Choose a fee rate, or try later.',
   );
+}
+
+/** Fastest first. A speed for which the server has no estimate is left out. */
+export async function feeChoices(chain: ScriptSource, network: NetworkName): Promise<FeeChoice[]> {
+  const answers = await Promise.allSettled(
+    (['fast', 'normal', 'slow'] as const).map(async (speed) => ({
+      speed,
+      blocks: TARGET_BLOCKS[speed],
+      feerate: await estimateFeerate(chain, network, speed),
+    })),
+  );
+  return answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
 }
 
 /** A caller's rate, raised to what nodes relay. Throws `invalidArgument` for one that must be a mistake. */

@@ -22,8 +22,7 @@ export interface WalletCoin extends Coin {
   readonly state: 'confirmed' | 'ownChange' | 'waiting';
 }
 
-/** Where two transactions spend one coin, the higher rank stands. */
-const rankOf = ({ block, seen }: StoredTransaction): number => (block ? 2 : Number(seen));
+const isRefused = ({ seen, payment }: StoredTransaction): boolean => !seen && payment?.replacement?.isRefused === true;
 
 /**
  * What a set of transactions means for the wallet at one moment. It is worked out afresh after each change, so a
@@ -43,12 +42,15 @@ export class Ledger {
   readonly #standing = new Set<Txid>();
   /** By outpoint. */
   readonly #spenders = new Map<string, Txid>();
+  /** For each version of a payment that has several, all of them. */
+  readonly #versions = new Map<Txid, Txid[]>();
 
   /** Among transactions of equal rank, the later in `transactions` stands. */
   constructor(transactions: ReadonlyMap<Txid, StoredTransaction>, keys: Keychain, height: number) {
     this.#transactions = transactions;
     this.#keys = keys;
     this.#height = height;
+    this.#groupVersions();
     this.#settleConflicts();
     this.coins = [...transactions].flatMap(([txid, entry]) => this.#takeOutputs(txid, entry));
   }
@@ -56,6 +58,22 @@ export class Ledger {
   /** False if another transaction has taken one of its coins, or a transaction that it builds on is gone. */
   stands(txid: Txid): boolean {
     return this.#standing.has(txid);
+  }
+
+  /** Includes the transactions that are only reserved. */
+  entry(txid: Txid): StoredTransaction | undefined {
+    return this.#transactions.get(txid);
+  }
+
+  /** The transaction itself, and any others that were signed for the same payment. No two of them can confirm. */
+  versionsOf(txid: Txid): readonly Txid[] {
+    return this.#versions.get(txid) ?? [txid];
+  }
+
+  /** The standing transactions that spend its outputs. */
+  childrenOf(txid: Txid): Txid[] {
+    const outputs = this.#transactions.get(txid)?.tx.outputs ?? [];
+    return [...new Set(outputs.flatMap((_, index) => this.#spenders.get(formatOutpoint({ txid, index })) ?? []))];
   }
 
   /** Whether a confirmed transaction has taken one of its coins. */
@@ -104,12 +122,34 @@ export class Ledger {
     return [...unspent.map(({ state, ...coin }) => ({ ...coin, isSpentInMempool: false })), ...pledged];
   }
 
+  #groupVersions(): void {
+    for (const [txid, { payment }] of this.#transactions) {
+      if (!payment?.replacement) continue;
+      const { first } = payment.replacement;
+      const versions = this.#versions.get(first) ?? [first];
+      versions.push(txid);
+      this.#versions.set(first, versions).set(txid, versions);
+    }
+  }
+
+  /**
+   * Where two transactions spend one coin, the higher rank stands. One that we have replaced comes last even while the
+   * server lists it, so that its replacement keeps its coins and is sent until it gets through.
+   */
+  #byRank(): [Txid, StoredTransaction][] {
+    const offered = [...this.#transactions.values()].filter((entry) => !isRefused(entry));
+    const replaced = new Set(offered.map(({ payment }) => payment?.replacement?.previous));
+    const rankOf = ([txid, { block, seen }]: [Txid, StoredTransaction]): number =>
+      block ? 2 : replaced.has(txid) ? -1 : Number(seen);
+    return [...this.#transactions].reverse().sort((a, b) => rankOf(b) - rankOf(a));
+  }
+
   #settleConflicts(): void {
     const fallen = new Set<Txid>();
-    for (const [txid, entry] of [...this.#transactions].reverse().sort(([, a], [, b]) => rankOf(b) - rankOf(a))) {
+    for (const [txid, entry] of this.#byRank()) {
       const spent = isCoinbase(entry.tx) ? [] : entry.tx.inputs.map(({ outpoint }) => formatOutpoint(outpoint));
       const orphaned = !entry.seen && !this.#spendsOnlyOurs(entry);
-      if (orphaned || spent.some((outpoint) => this.#spenders.has(outpoint))) {
+      if (orphaned || isRefused(entry) || spent.some((outpoint) => this.#spenders.has(outpoint))) {
         fallen.add(txid);
       } else {
         this.#standing.add(txid);
@@ -149,6 +189,8 @@ export class Ledger {
       const entry = this.#transactions.get(ancestor);
       if (!entry?.seen || !this.#spendsOnlyOurs(entry) || unconfirmed.size > MAX_UNCONFIRMED_ANCESTORS)
         return 'waiting';
+      // Any version may be the one that is mined, and that would void whatever was built on another.
+      if (this.#versions.has(ancestor)) return 'waiting';
       for (const { outpoint } of entry.tx.inputs)
         if (this.confirmations(outpoint.txid) === 0) unconfirmed.add(outpoint.txid);
     }

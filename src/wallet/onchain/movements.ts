@@ -19,6 +19,10 @@ export interface Movement {
   readonly script?: Uint8Array;
   readonly description?: string;
   readonly failure?: string;
+  /** The ids that the payment has had besides that of `tx`, if its fee was raised. */
+  readonly otherIds?: readonly Txid[];
+  /** The parent whose fee it pays, if that is all it does. */
+  readonly speedsUp?: Txid;
 }
 
 /** `problem` is why the server has not taken the transaction, if it has not. */
@@ -34,6 +38,7 @@ export function movementOf(txid: Txid, entry: StoredTransaction, ledger: Ledger,
   const failed = ledger.isDefeated(txid);
   const confirmations = ledger.stands(txid) ? ledger.confirmations(txid) : 0;
   const failure = failed ? 'Another transaction spent the same coins, so this one can never confirm.' : problem;
+  const otherIds = ledger.versionsOf(txid).filter((version) => version !== txid);
   return {
     tx,
     direction: sent ? 'sent' : 'received',
@@ -45,5 +50,17 @@ export function movementOf(txid: Txid, entry: StoredTransaction, ledger: Ledger,
     script: paid?.script,
     description: payment?.description,
     failure: entry.seen ? undefined : failure,
+    ...(otherIds.length > 0 && { otherIds }),
+    ...(payment?.speedsUp && { speedsUp: payment.speedsUp }),
   };
+}
+
+/**
+ * The one version of a payment that speaks for all: that which stands, or else one that may yet. A payment is
+ * never shown as failed because another version of it was mined. `stored` leaves out one that is still being written.
+ */
+export function currentVersion(txid: Txid, ledger: Ledger, stored: ReadonlyMap<Txid, StoredTransaction>): Txid {
+  const versions = ledger.versionsOf(txid).filter((version) => stored.has(version));
+  const hopeful = versions.filter((version) => !ledger.isDefeated(version));
+  return versions.find((version) => ledger.stands(version)) ?? hopeful.at(-1) ?? versions[0] ?? txid;
 }

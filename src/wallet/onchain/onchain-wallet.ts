@@ -8,15 +8,16 @@ import type { Store } from '../../node/ports/store.ts';
 import { type FeeratePerKw, greatest, type Sat, sat, total } from '../../values/amounts.ts';
 import { LeydenError, present } from '../../values/errors.ts';
 import type { PaymentId, Txid } from '../../values/ids.ts';
-import { checkReserve, selectAll, selectCoins } from './coin-selection.ts';
+import type { Bump, BumpGround } from './bumps.ts';
+import { checkReserve, pickCoins, selectAll, selectAllOf, selectCoins } from './coin-selection.ts';
 import { draftTransaction } from './draft.ts';
 import { checkedFeerate } from './feerates.ts';
 import { Journal } from './journal.ts';
 import { type Branch, Keychain } from './keychain.ts';
 import { Ledger, type WalletCoin } from './ledger.ts';
-import { type Movement, movementOf } from './movements.ts';
+import { currentVersion, type Movement, movementOf } from './movements.ts';
 import { Rebroadcaster } from './rebroadcaster.ts';
-import type { StoredTransaction } from './records.ts';
+import type { StoredPayment, StoredTransaction } from './records.ts';
 import { GAP_LIMIT, Scanner } from './scanner.ts';
 
 /** How far past the last confirmed payment we hand out addresses. Some wallets look less far for change. */
@@ -41,6 +42,7 @@ export interface PlannedPayment {
   readonly output: TxOutput;
   readonly fee: Sat;
   readonly feerate: FeeratePerKw;
+  readonly sendsAll: boolean;
 }
 
 export interface OnchainBalance {
@@ -59,7 +61,7 @@ export class OnchainWallet implements OnchainFunds {
   readonly #journal: Journal;
   readonly #scanner: Scanner;
   readonly #rebroadcaster: Rebroadcaster;
-  readonly #reserved = new Map<Txid, Transaction>();
+  readonly #reserved = new Map<Txid, StoredTransaction>();
   /** Of payments whose commit has not succeeded. One that failed may be in storage all the same. */
   readonly #idsInDoubt = new Set<PaymentId>();
   readonly #stopHearingStatus: Cancel;
@@ -120,7 +122,9 @@ export class OnchainWallet implements OnchainFunds {
       .map(([txid, { createdAt }]) => ({ txid, createdAt }));
   }
 
-  movement(txid: Txid): Movement | undefined {
+  /** Any id that a payment has had gives its present version. */
+  movement(anyId: Txid): Movement | undefined {
+    const txid = currentVersion(anyId, this.#ledger, this.#journal.transactions);
     const entry = this.#journal.transactions.get(txid);
     if (!entry || !this.#isShown(txid, entry)) return undefined;
     return movementOf(txid, entry, this.#ledger, this.#rebroadcaster.problemWith(txid));
@@ -159,7 +163,7 @@ export class OnchainWallet implements OnchainFunds {
   }
 
   reserve(tx: Transaction): void {
-    this.#reserved.set(txidOf(tx), tx);
+    this.#reserved.set(txidOf(tx), { tx, createdAt: 0, seen: false });
     this.#changed();
   }
 
@@ -191,17 +195,24 @@ export class OnchainWallet implements OnchainFunds {
     return () => void this.#coinListeners.delete(listener);
   }
 
-  /** Throws `insufficientFunds`, `invalidAmount` for dust, or `invalidArgument` for an absurd rate. */
-  plan(script: Uint8Array, amount: Sat | 'all', wantedFeerate: FeeratePerKw): PlannedPayment {
-    const feerate = checkedFeerate(wantedFeerate);
+  /**
+   * With `outpoints`, it spends exactly those coins. Throws `insufficientFunds`, `invalidAmount` for dust, or
+   * `invalidArgument` for an absurd rate or a coin that cannot be spent.
+   */
+  plan(script: Uint8Array, amount: Sat | 'all', wanted: FeeratePerKw, outpoints?: readonly string[]): PlannedPayment {
+    const feerate = checkedFeerate(wanted);
+    const coins = this.coins();
+    const picked = outpoints && pickCoins(coins, outpoints);
     const change = { script: this.#changeScript(), amount: this.#feeReserve.amount(0) };
-    const selection =
-      amount === 'all'
-        ? selectAll(this.coins(), script, feerate, change)
-        : selectCoins(this.coins(), [{ script, amount }], change.script, feerate, change.amount);
+    const sendsAll = amount === 'all';
+    const selection = !sendsAll
+      ? selectCoins(coins, [{ script, amount }], change.script, feerate, change.amount, picked)
+      : picked
+        ? selectAllOf(coins, picked, script, feerate, change)
+        : selectAll(coins, script, feerate, change);
     const tx = draftTransaction(selection, this.#options.chain.status().tip, this.#options.environment);
     const output = present(selection.outputs[0], "the recipient's output");
-    return { tx, coins: selection.coins, output, fee: selection.fee, feerate };
+    return { tx, coins: selection.coins, output, fee: selection.fee, feerate, sendsAll };
   }
 
   /** Throws `duplicatePaymentId` if a payment was sent under `id`, and `storageFailed` if that cannot be told. */
@@ -230,25 +241,29 @@ export class OnchainWallet implements OnchainFunds {
       throw new LeydenError('expired', 'The coins for this payment have changed since its review. Review it again.');
     }
     checkReserve(this.coins(), sat(plan.output.amount + plan.fee), this.#feeReserve.amount(0));
-    const tx = this.#keys.sign(plan.tx, plan.coins);
-    const txid = txidOf(tx);
-    const payment = { outputIndex: tx.outputs.indexOf(plan.output), description, id };
-    this.reserve(tx);
-    if (id) this.#idsInDoubt.add(id);
-    try {
-      await this.#journal.setDurably(txid, {
-        tx,
-        createdAt: this.#options.environment.clock.now(),
-        seen: false,
-        payment,
-      });
-      if (id) this.#idsInDoubt.delete(id);
-      const refusal = await this.#rebroadcaster.attempt(tx);
-      if (refusal && (await this.#withdraw(txid))) throw refusal;
-      return txid;
-    } finally {
-      this.release(txid);
-    }
+    const outputIndex = plan.tx.outputs.indexOf(plan.output);
+    const payment = { outputIndex, description, id, sendsAll: plan.sendsAll || undefined };
+    return this.#submit(this.#keys.sign(plan.tx, plan.coins), payment, this.#options.environment.clock.now());
+  }
+
+  /** All that a fee bump is worked out from. It is good for this turn only. */
+  bumpGround(): BumpGround {
+    return {
+      ledger: this.#ledger,
+      coins: this.coins(),
+      reserve: this.#feeReserve.amount(0),
+      changeScript: this.#changeScript(),
+      isReserved: (txid) => this.#reserved.has(txid),
+    };
+  }
+
+  /** Signs, stores and broadcasts a bump that was planned in this same turn. It fails as `send` does. */
+  sendBump({ selection, payment, createdAt }: Bump): Promise<Txid> {
+    const { chain, environment } = this.#options;
+    const draft = draftTransaction(selection, chain.status().tip, environment);
+    const outputIndex = draft.outputs.indexOf(present(selection.outputs[0], "the recipient's output"));
+    const tx = this.#keys.sign(draft, selection.coins);
+    return this.#submit(tx, { ...payment, outputIndex }, createdAt ?? environment.clock.now());
   }
 
   async stop(): Promise<void> {
@@ -258,10 +273,31 @@ export class OnchainWallet implements OnchainFunds {
     await this.#journal.close();
   }
 
+  async #submit(tx: Transaction, payment: StoredPayment, createdAt: number): Promise<Txid> {
+    const txid = txidOf(tx);
+    const entry = { tx, createdAt, seen: false, payment };
+    const { id, replacement } = payment;
+    this.#reserved.set(txid, entry);
+    this.#changed();
+    if (id && !replacement) this.#idsInDoubt.add(id);
+    try {
+      await this.#journal.setDurably(txid, entry).catch((error: unknown) => {
+        // It may be in storage all the same, and after a restart would void what is built on its predecessor meanwhile.
+        if (replacement) this.#journal.set(txid, this.#journal.transactions.get(txid));
+        throw error;
+      });
+      if (id) this.#idsInDoubt.delete(id);
+      const refusal = await this.#rebroadcaster.attempt(tx);
+      if (refusal && (await this.#withdraw(txid, entry))) throw refusal;
+      return txid;
+    } finally {
+      this.release(txid);
+    }
+  }
+
   get #ledger(): Ledger {
     if (!this.#currentLedger) {
-      const reserved = [...this.#reserved].map(([txid, tx]) => [txid, { tx, createdAt: 0, seen: false }] as const);
-      const transactions = new Map<Txid, StoredTransaction>([...reserved, ...this.#journal.transactions]);
+      const transactions = new Map([...this.#reserved, ...this.#journal.transactions]);
       this.#currentLedger = new Ledger(transactions, this.#keys, this.#journal.account.height);
     }
     return this.#currentLedger;
@@ -274,7 +310,7 @@ export class OnchainWallet implements OnchainFunds {
   }
 
   #unreserved<T extends Coin>(coins: readonly T[]): T[] {
-    const inputs = [...this.#reserved.values()].flatMap((tx) => tx.inputs);
+    const inputs = [...this.#reserved.values()].flatMap(({ tx }) => tx.inputs);
     const reserved = new Set(inputs.map(({ outpoint }) => formatOutpoint(outpoint)));
     return coins.filter(({ outpoint }) => !reserved.has(formatOutpoint(outpoint)));
   }
@@ -288,9 +324,10 @@ export class OnchainWallet implements OnchainFunds {
     this.#options.onChange?.();
   }
 
-  /** A replaced transaction of someone else's is not worth showing; a payment of ours always is. */
+  /** A replaced transaction of someone else's is not worth showing; a payment of ours always is, once. */
   #isShown(txid: Txid, { payment }: StoredTransaction): boolean {
-    return payment !== undefined || this.#ledger.stands(txid);
+    if (!payment || payment.speedsUp) return this.#ledger.stands(txid);
+    return txid === currentVersion(txid, this.#ledger, this.#journal.transactions);
   }
 
   /** Leaves out one that `send` still has reserved, so that a refusal there answers the only attempt ever made. */
@@ -302,10 +339,13 @@ export class OnchainWallet implements OnchainFunds {
   }
 
   /** Whether a refused payment is gone for good. While storage still holds it, a restart would send it. */
-  async #withdraw(txid: Txid): Promise<boolean> {
+  async #withdraw(txid: Txid, entry: StoredTransaction): Promise<boolean> {
     if (this.#journal.transactions.get(txid)?.seen) return false;
-    await this.#journal.setDurably(txid).catch(() => {});
-    return !this.#journal.transactions.has(txid);
+    const { payment } = entry;
+    const replacement = payment?.replacement && { ...payment.replacement, isRefused: true as const };
+    const left = replacement && { ...entry, payment: { ...payment, replacement } };
+    await this.#journal.setDurably(txid, left).catch(() => {});
+    return this.#journal.transactions.get(txid) === left;
   }
 
   /** The highest index that another wallet would find from the phrase, whatever happens to unconfirmed payments. */

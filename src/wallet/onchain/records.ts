@@ -1,11 +1,33 @@
 import { transaction } from '../../bitcoin/transaction.ts';
-import { bool, type Infer, struct, text, u32, u48 } from '../../wire/codec.ts';
-import { blockHash, bytes32, paymentId } from '../../wire/fields.ts';
+import { bool, flag, type Infer, struct, text, u32, u48 } from '../../wire/codec.ts';
+import { blockHash, bytes32, paymentId, txid } from '../../wire/fields.ts';
 import { record } from '../../wire/record.ts';
 
 /** One record for each transaction, under its id. */
 export const TRANSACTIONS = 'wallet/transactions';
 export const ACCOUNT = { namespace: 'wallet/onchain', key: 'account' } as const;
+
+const storedPayment = record({
+  outputIndex: [0, u32],
+  description: [1, text, 'optional'],
+  /** Present if it is a later version of a payment. Even, since a reader that skipped it would show two payments. */
+  replacement: [
+    2,
+    record({
+      first: [0, txid],
+      previous: [2, txid],
+      /** The server turned it down. It has the signatures all the same, so this version is not forgotten. */
+      isRefused: [4, flag, 'optional'],
+    }),
+    'optional',
+  ],
+  id: [3, paymentId, 'optional'],
+  /** The recipient gets what is left after the fee, so a higher fee comes off the amount. */
+  sendsAll: [5, flag, 'optional'],
+  /** Present if it only pays ourselves, to get this parent mined. */
+  speedsUp: [7, txid, 'optional'],
+});
+export type StoredPayment = Infer<typeof storedPayment>;
 
 export const storedTransaction = record({
   tx: [0, transaction],
@@ -15,11 +37,7 @@ export const storedTransaction = record({
   seen: [4, bool],
   block: [6, struct({ hash: blockHash, height: u32, time: u32 }), 'optional'],
   /** Present if this wallet sent it as a payment, and so has to broadcast it until it is seen. */
-  payment: [
-    8,
-    record({ outputIndex: [0, u32], description: [1, text, 'optional'], id: [3, paymentId, 'optional'] }),
-    'optional',
-  ],
+  payment: [8, storedPayment, 'optional'],
 });
 export type StoredTransaction = Infer<typeof storedTransaction>;
 
