@@ -1,12 +1,14 @@
 import { defineConfig } from '@playwright/test';
-import { CHROMIUM_ARGUMENTS, findChromium } from './scripts/find-chromium.js';
+import { LEAN_ARGUMENTS } from './e2e/browser/support/lean-chromium.ts';
+import { findChromium } from './scripts/find-chromium.js';
 
-/** The tests run against `dist`, so build first. Each file starts a sandbox of its own: see `support/fixtures.ts`. */
+/** The tests run against `dist`, so build first. Each worker starts a sandbox of its own: see `support/fixtures.ts`. */
 export default defineConfig({
   testDir: 'e2e/browser',
   testMatch: '*.spec.ts',
-  // A browser and a sandbox keep two cores busy.
-  workers: 1,
+  // One worker alone leaves a core idle whenever its browser and its sandbox wait for each other.
+  workers: 2,
+  fullyParallel: true,
   forbidOnly: true,
   reporter: 'list',
   // Generous, because they only have to catch a hang: no test asserts on time.
@@ -15,7 +17,10 @@ export default defineConfig({
   use: {
     viewport: { width: 360, height: 740 },
     locale: 'en-US',
+    // Or every tap waits for an animation, and every profile caches the whole app. `AS_SHIPPED` brings both back.
+    reducedMotion: 'reduce',
+    serviceWorkers: 'block',
     screenshot: 'only-on-failure',
-    launchOptions: { executablePath: findChromium(), args: CHROMIUM_ARGUMENTS },
+    launchOptions: { executablePath: findChromium(), args: LEAN_ARGUMENTS },
   },
 });

@@ -4,7 +4,7 @@ import { tour } from './support/tour.ts';
 
 const WCAG_AA = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'];
 
-test.use({ viewport: { width: 320, height: 640 }, reducedMotion: 'reduce' });
+test.use({ viewport: { width: 320, height: 640 } });
 
 async function violations(page, runOnly: string[]) {
   // The builder sends all of axe to the page at each use, which takes longer than the checks. So it is used just once.

@@ -1,46 +1,51 @@
-import { expect, test } from './support/fixtures.ts';
+import { AS_SHIPPED, expect, test } from './support/fixtures.ts';
+
+const asShipped = test.extend(AS_SHIPPED);
 
 // On the way to the shop, the hub and the router each charge 1 sat and 100 millionths.
 
-test('a new user tops up, is paid and pays, by the published test ids alone', async ({ page, wallet, sandbox }) => {
-  await page.goto('/');
-  await page.getByTestId('create-wallet').click();
-  await wallet.expectLightning(0);
-  await expect(page.getByRole('banner').getByText('Play money')).toBeVisible();
+asShipped(
+  'a new user tops up, is paid and pays, by the published test ids alone',
+  async ({ page, wallet, sandbox }) => {
+    await page.goto('/');
+    await page.getByTestId('create-wallet').click();
+    await wallet.expectLightning(0);
+    await expect(page.getByRole('banner').getByText('Play money')).toBeVisible();
 
-  await page.getByTestId('sandbox-top-up').click();
-  await wallet.expectLightning(600_000);
+    await page.getByTestId('sandbox-top-up').click();
+    await wallet.expectLightning(600_000);
 
-  await page.getByTestId('receive').click();
-  await page.getByTestId('receive-amount').fill('21000');
-  await page.getByTestId('receive-create').click();
-  const request = await page.getByTestId('receive-request').getAttribute('data-request');
-  expect(request).toMatch(/^lnbcrt210u1/);
-  expect(await sandbox.pay(request)).toBe('succeeded');
-  await expect(page.getByTestId('receive-status')).toContainText('Received');
-  await wallet.expectLightning(621_000);
+    await page.getByTestId('receive').click();
+    await page.getByTestId('receive-amount').fill('21000');
+    await page.getByTestId('receive-create').click();
+    const request = await page.getByTestId('receive-request').getAttribute('data-request');
+    expect(request).toMatch(/^lnbcrt210u1/);
+    expect(await sandbox.pay(request)).toBe('succeeded');
+    await expect(page.getByTestId('receive-status')).toContainText('Received');
+    await wallet.expectLightning(621_000);
 
-  await page.getByTestId('send').click();
-  await page.getByTestId('send-input').fill(await sandbox.invoice(10_000, 'Two coffees'));
-  await page.getByTestId('send-review').click();
-  await expect(page.getByRole('definition').last()).toHaveText('10,004 sat');
-  await page.getByTestId('send-confirm').click();
-  await wallet.expectPayment('succeeded');
-  await wallet.expectLightning(610_996);
+    await page.getByTestId('send').click();
+    await page.getByTestId('send-input').fill(await sandbox.invoice(10_000, 'Two coffees'));
+    await page.getByTestId('send-review').click();
+    await expect(page.getByRole('definition').last()).toHaveText('10,004 sat');
+    await page.getByTestId('send-confirm').click();
+    await wallet.expectPayment('succeeded');
+    await wallet.expectLightning(610_996);
 
-  await page.reload();
-  await expect(page).toHaveURL('/');
-  await wallet.expectLightning(610_996);
-  await expect(wallet.id('activity-item')).toHaveText([
-    /Two coffees.*−10,000\ssat/,
-    /Received.*\+21,000\ssat/,
-    /Channel opened.*1,000,000\ssat/,
-    /Received.*\+1,250,000\ssat/,
-  ]);
+    await page.reload();
+    await expect(page).toHaveURL('/');
+    await wallet.expectLightning(610_996);
+    await expect(wallet.id('activity-item')).toHaveText([
+      /Two coffees.*−10,000\ssat/,
+      /Received.*\+21,000\ssat/,
+      /Channel opened.*1,000,000\ssat/,
+      /Received.*\+1,250,000\ssat/,
+    ]);
 
-  await wallet.goTo('Settings');
-  await expect(wallet.id('crypto-backend')).toHaveAttribute('data-backend', 'wasm');
-});
+    await wallet.goTo('Settings');
+    await expect(wallet.id('crypto-backend')).toHaveAttribute('data-backend', 'wasm');
+  },
+);
 
 test('invoices with no amount, the shop, and amounts as people type them', async ({ page, wallet, sandbox }) => {
   await wallet.create();

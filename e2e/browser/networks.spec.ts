@@ -23,6 +23,8 @@ const test = base.extend<{ host; services }>({
   },
 });
 
+test.use({ serviceWorkers: 'allow' });
+
 test('from a folder of a static host, a user chooses networks and servers, and each has its own wallet', async ({
   page,
   wallet,

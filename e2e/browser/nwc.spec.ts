@@ -7,8 +7,6 @@ import { expect, test } from './support/fixtures.ts';
 globalThis.WebSocket ??= WebSocket;
 const { NWCClient, NostrWebLNProvider } = await import('@getalby/sdk');
 
-test.use({ viewport: { width: 360, height: 740 }, reducedMotion: 'reduce' });
-
 const hashOf = (preimage: string) => createHash('sha256').update(preimage, 'hex').digest('hex');
 
 test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, wallet, sandbox }, testInfo) => {

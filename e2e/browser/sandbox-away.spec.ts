@@ -1,5 +1,7 @@
 import { expect, test } from './support/fixtures.ts';
 
+test.use({ serviceWorkers: 'allow' });
+
 test('the wallet opens with the sandbox down, and finds it again after a restart', async ({
   context,
   page,

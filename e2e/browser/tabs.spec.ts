@@ -1,4 +1,7 @@
 import { expect, test } from './support/fixtures.ts';
+
+test.use({ serviceWorkers: 'allow' });
+
 import { WalletPage } from './support/wallet-page.ts';
 
 test('a second tab offers to take over, and the first then stops', async ({ context, wallet, sandbox }) => {

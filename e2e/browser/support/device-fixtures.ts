@@ -68,7 +68,7 @@ export const test = base.extend<Fixtures>({
     const uncaught: Error[] = [];
     await use(async () => {
       // Playwright cannot answer for a request that has passed through a service worker.
-      const context = await browser.newContext({ serviceWorkers: 'block', reducedMotion: 'reduce' });
+      const context = await browser.newContext({ serviceWorkers: 'block' });
       contexts.push(context);
       context.on('weberror', (thrown) => uncaught.push(thrown.error()));
       await context.route('**/vss/*', (route) => vss.answer(route));

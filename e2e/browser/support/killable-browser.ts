@@ -5,9 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { chromium, type Page } from '@playwright/test';
-import { CHROMIUM_ARGUMENTS, findChromium } from '../../../scripts/find-chromium.js';
+import { findChromium } from '../../../scripts/find-chromium.js';
+import { LEAN_ARGUMENTS } from './lean-chromium.ts';
 
-const HEADLESS = ['--headless', '--no-sandbox', '--disable-gpu', '--disable-dev-shm-usage', '--password-store=basic'];
+const HEADLESS = ['--headless', '--no-sandbox', '--disable-dev-shm-usage', '--password-store=basic'];
 
 /** A Chromium with a profile on disk, in a process group of its own, so that all of it can be ended in one instant. */
 export class KillableBrowser {
@@ -18,7 +19,7 @@ export class KillableBrowser {
   async start(): Promise<Page> {
     this.#profile ??= await mkdtemp(join(tmpdir(), 'leyden-profile-'));
     const own = [`--user-data-dir=${this.#profile}`, '--remote-debugging-port=0', '--lang=en-US', 'about:blank'];
-    const child = spawn(findChromium() as string, [...CHROMIUM_ARGUMENTS, ...HEADLESS, ...own], {
+    const child = spawn(findChromium() as string, [...LEAN_ARGUMENTS, ...HEADLESS, ...own], {
       detached: true,
       stdio: ['ignore', 'ignore', 'pipe'],
     });
