@@ -26,6 +26,7 @@ const MIGRATIONS: readonly Migration[] = [
       script bytea NOT NULL, created_at bigint NOT NULL, next_number bigint NOT NULL, bytes bigint NOT NULL)`,
     'CREATE TABLE tower_kits (channel text NOT NULL, hint bytea NOT NULL, sealed bytea NOT NULL, PRIMARY KEY (channel, hint))',
   ],
+  ['ALTER TABLE tower_channels ADD COLUMN funded bigint NOT NULL DEFAULT 0'],
 ];
 
 /** A hash, so that a copy of the database lets nobody upload in a wallet's name. */
@@ -101,6 +102,15 @@ export class KitStore {
     return row?.sealed;
   }
 
+  /** Notes that the funding transaction has been seen in a block. */
+  async markFunded(id: string): Promise<void> {
+    await this.database.query('UPDATE tower_channels SET funded = 1 WHERE id = $1 AND funded = 0', [id]);
+  }
+
+  async wasFunded(id: string): Promise<boolean> {
+    return (await this.database.query('SELECT id FROM tower_channels WHERE id = $1 AND funded = 1', [id])).length > 0;
+  }
+
   forget(id: string): Promise<void> {
     return this.database.transaction(async (sql) => {
       await sql.query('DELETE FROM tower_channels WHERE id = $1', [id]);
@@ -112,7 +122,7 @@ export class KitStore {
     const [all] = await sql.query<{ count: number }>('SELECT count(*) AS count FROM tower_channels');
     if ((all?.count ?? 0) >= this.limits.channels)
       throw refused('This tower watches all the channels that it can. Choose another.');
-    await sql.query('INSERT INTO tower_channels VALUES ($1, $2, $3, $4, $5, 0, 0) ON CONFLICT DO NOTHING', [
+    await sql.query('INSERT INTO tower_channels VALUES ($1, $2, $3, $4, $5, 0, 0, 0) ON CONFLICT DO NOTHING', [
       id,
       funding.txid,
       funding.index,

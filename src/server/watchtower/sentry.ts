@@ -15,10 +15,11 @@ const GIVE_UP_DEPTH = 4032;
 /** A funding transaction that has not appeared in a month is taken never to come. */
 const UNFUNDED_MS = 30 * 24 * 3_600_000;
 
-/** Watches one channel's funding output. It keeps nothing that the chain and the kits cannot tell it again. */
+/** Watches one channel's funding output. It keeps nothing that the chain and the store cannot tell it again. */
 export class Sentry {
   readonly #unwatch: Cancel;
   #history: readonly ScriptActivity[] | undefined;
+  #isFunded = false;
   #breach: { readonly txid: Txid; readonly punishments: readonly Punishment[] } | undefined;
 
   constructor(
@@ -36,14 +37,10 @@ export class Sentry {
 
   /** Does what is due at this height. `over` means that the channel will never need the tower again. */
   async review(height: number): Promise<'watching' | 'over'> {
-    const { funding, createdAt } = this.channel;
     if (!this.#history) return 'watching';
-    const { tx, block } = spenderOf(this.#history, funding) ?? {};
+    const { tx, block } = spenderOf(this.#history, this.channel.funding) ?? {};
     if (this.#breach && (!block || (tx && txidOf(tx)) !== this.#breach.txid)) this.#dropBreach();
-    if (!tx || !block) {
-      const isStale = this.environment.clock.now() - createdAt > UNFUNDED_MS;
-      return isStale && !this.#history.some((each) => txidOf(each.tx) === funding.txid) ? 'over' : 'watching';
-    }
+    if (!tx || !block) return (await this.#isNeverFunded(this.#history)) ? 'over' : 'watching';
 
     // Asked again each time, since a kit may arrive after its breach.
     if (!this.#breach) await this.#lookUp(tx);
@@ -58,6 +55,19 @@ export class Sentry {
   stop(): void {
     this.#unwatch();
     this.#dropBreach();
+  }
+
+  /** A server that lags or lies can show an empty history, so a funding that was once seen is remembered. */
+  async #isNeverFunded(history: readonly ScriptActivity[]): Promise<boolean> {
+    if (this.#isFunded) return false;
+    const { id, funding, createdAt } = this.channel;
+    const seen = history.find(({ tx }) => txidOf(tx) === funding.txid);
+    if (seen?.block) {
+      await this.store.markFunded(id);
+      this.#isFunded = true;
+    }
+    if (seen || this.environment.clock.now() - createdAt <= UNFUNDED_MS) return false;
+    return !(await this.store.wasFunded(id));
   }
 
   async #lookUp(spend: Transaction): Promise<void> {

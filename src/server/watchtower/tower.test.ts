@@ -8,6 +8,7 @@ import { towerClient } from '../../adapters/watchtower/tower-client.ts';
 import { p2wsh } from '../../bitcoin/script.ts';
 import { spending, txidOf, weightOf } from '../../bitcoin/transaction.ts';
 import { hintOf, openKit, sealKit } from '../../lightning/tower/sealing.ts';
+import { RegtestChain } from '../../sandbox/chain/regtest-chain.ts';
 import { toHex } from '../../values/bytes.ts';
 import { openDatabase } from '../database/open.ts';
 import { REFRESH_MS } from './lookout.ts';
@@ -24,11 +25,15 @@ class TestTower {
   database;
   server;
 
-  async start({ chain, clock }, { database = undefined, limits = undefined } = {}) {
+  async start({ chain, clock }, { database = undefined, limits = undefined, source = undefined } = {}) {
     await this.server?.close();
     this.database = database ?? (await openDatabase({}));
     const environment = { clock, entropy: seededEntropy('tower'), log() {} };
-    this.server = await startTower(this.database, { environment, limits, startChain: () => localChain(chain) });
+    this.server = await startTower(this.database, {
+      environment,
+      limits,
+      startChain: () => source ?? localChain(chain),
+    });
     onTestFinished(() => this.server.close());
     return this;
   }
@@ -151,6 +156,22 @@ test('payments go on while the tower is away, and the queue outlasts restarts of
   expect(story.chain.mempool()).toEqual([]);
   await tower.start(network, { database: tower.database });
   expect((await sent(story, 1))[0].tx.inputs[0].outpoint.txid).toBe(txidOf(revoked));
+});
+
+test('a chain server that knows nothing of an old channel does not make the tower forget it', async () => {
+  const story = await guardedAlice();
+  const { network, tower } = story;
+  const revoked = await revokeOne(story);
+  await uploaded(story);
+  await tower.server.close();
+  await cheat(story, revoked);
+  network.clock.advance(31 * 24 * 3_600_000);
+  const lagging = localChain(new RegtestChain());
+  await tower.start(network, { database: tower.database, source: lagging });
+  await network.wait(5);
+  await tower.start(network, { database: tower.database });
+  expect(await tower.count('tower_kits')).toBe(2);
+  await sent(story, 1);
 });
 
 test('a tower that lost everything is filled again, and another copy on its database does the punishing', async () => {
