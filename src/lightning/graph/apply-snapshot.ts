@@ -8,31 +8,52 @@ import { UPDATE } from './snapshot-format.ts';
  */
 export const BACKDATED_SECONDS = 7 * 24 * 3600;
 
+/** A few milliseconds of work. */
+const ROWS_AT_ONCE = 8192;
+
+type Rows = readonly [from: number, to: number];
+
 /** Cannot fail. An update of an unknown channel is skipped, and so is an incremental one with nothing to build on. */
 export function applySnapshot(graph: Graph, snapshot: Snapshot, now: number): void {
-  const timestamp = Math.max(snapshot.timestamp - BACKDATED_SECONDS, 1);
-  addChannels(graph, snapshot, now);
-  setFeatures(graph, snapshot, timestamp, now);
-  setPolicies(graph, snapshot, timestamp, now);
+  Array.from(applyInSlices(graph, snapshot, now));
 }
 
-function addChannels(graph: Graph, { nodes, channels }: Snapshot, now: number): void {
+/**
+ * `applySnapshot`, which pauses now and then in a large one. During a pause the graph is sound, and may be searched,
+ * changed or pruned. One that was left unfinished can be applied again.
+ */
+export function* applyInSlices(graph: Graph, snapshot: Snapshot, now: number): Generator<void> {
+  const { nodes, channels, updates } = snapshot;
+  const timestamp = Math.max(snapshot.timestamp - BACKDATED_SECONDS, 1);
   graph.reserve(nodes.count, channels.count);
+  yield* slices(channels.count, (rows) => addChannels(graph, snapshot, rows, now));
+  yield* slices(nodes.count, (rows) => setFeatures(graph, snapshot, rows, timestamp, now));
+  yield* slices(updates.count, (rows) => setPolicies(graph, snapshot, rows, timestamp, now));
+}
+
+function* slices(count: number, apply: (rows: Rows) => void): Generator<void> {
+  for (let from = 0; from < count; from += ROWS_AT_ONCE) {
+    if (count > ROWS_AT_ONCE) yield;
+    apply([from, Math.min(from + ROWS_AT_ONCE, count)]);
+  }
+}
+
+function addChannels(graph: Graph, { nodes, channels }: Snapshot, [from, to]: Rows, now: number): void {
   const numbers = new Int32Array(nodes.count).fill(ABSENT);
   const numberOf = (listed: number): number => {
     if (numbers[listed] === ABSENT) numbers[listed] = graph.addNodeAt(nodes.keys, listed * NODE_ID_BYTES);
     return numbers[listed] as number;
   };
-  const { count, keys, ends, capacity } = channels;
-  for (let i = 0; i < count; i++) {
+  const { keys, ends, capacity } = channels;
+  for (let i = from; i < to; i++) {
     const node1 = numberOf(ends[2 * i] as number);
     const node2 = numberOf(ends[2 * i + 1] as number);
     graph.addChannelAt(keys, i * CHANNEL_ID_BYTES, node1, node2, capacity[i] as number, now);
   }
 }
 
-function setFeatures(graph: Graph, { nodes }: Snapshot, timestamp: number, now: number): void {
-  for (let i = 0; i < nodes.count; i++) {
+function setFeatures(graph: Graph, { nodes }: Snapshot, [from, to]: Rows, timestamp: number, now: number): void {
+  for (let i = from; i < to; i++) {
     const features = nodes.features[i];
     if (features === undefined) continue;
     const node = graph.nodeIndexAt(nodes.keys, i * NODE_ID_BYTES);
@@ -41,8 +62,8 @@ function setFeatures(graph: Graph, { nodes }: Snapshot, timestamp: number, now: 
   }
 }
 
-function setPolicies(graph: Graph, { updates }: Snapshot, timestamp: number, now: number): void {
-  for (let i = 0; i < updates.count; i++) {
+function setPolicies(graph: Graph, { updates }: Snapshot, [from, to]: Rows, timestamp: number, now: number): void {
+  for (let i = from; i < to; i++) {
     const channel = graph.channelIndexAt(updates.keys, i * CHANNEL_ID_BYTES);
     if (channel === ABSENT) continue;
     const flags = updates.flags[i] as number;

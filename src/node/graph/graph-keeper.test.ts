@@ -166,3 +166,28 @@ test('nobody waits for a first graph once the server has failed', async () => {
   expect(api.summary()).toEqual({ nodes: 0, channels: 0, problem: 'The server is down.' });
   await expect(api.snapshot({ since: -1 })).rejects.toMatchObject({ code: 'invalidArgument' });
 });
+
+test('a large snapshot leaves turns for other work, and counts only once it is all in', async () => {
+  const { server, start, pass } = rig(3000);
+  const { keeper, api } = await start();
+  await pass(0);
+  let hasSynced = false;
+  void keeper.whenFirstSynced(HOUR).then(() => {
+    hasSynced = true;
+  });
+  await settle();
+  expect([keeper.graph.channelCount, hasSynced, api.summary().lastSync]).toEqual([8192, false, undefined]);
+
+  // Renumbers every node but the first few.
+  for (let channel = 0; channel < 8192; channel++) {
+    if (keeper.graph.source.subarray(2 * channel, 2 * channel + 2).includes(0)) keeper.graph.removeChannel(channel);
+  }
+  const lost = 8192 - keeper.graph.openChannelCount;
+  keeper.graph.prune(GRAPH_TIME);
+  for (let turn = 0; turn < 10; turn++) await pass(0);
+  expect([hasSynced, keeper.graph.channelCount]).toEqual([true, server.graph.channelCount - lost]);
+  const last = server.graph.channelCount - 1;
+  expect(api.channel(server.graph.shortChannelId(last))).toMatchObject({
+    ends: [0, 1].map((end) => ({ nodeId: server.graph.nodeId(server.graph.source[2 * last + end]), policy: {} })),
+  });
+});

@@ -1,6 +1,7 @@
 import type { Network } from '../../bitcoin/networks.ts';
-import { applySnapshot } from '../../lightning/graph/apply-snapshot.ts';
+import { applyInSlices } from '../../lightning/graph/apply-snapshot.ts';
 import { Graph } from '../../lightning/graph/graph.ts';
+import type { Snapshot } from '../../lightning/graph/read-snapshot.ts';
 import { messageOf } from '../../values/errors.ts';
 import type { ShortChannelId } from '../../values/ids.ts';
 import { decode, u32 } from '../../wire/codec.ts';
@@ -69,10 +70,7 @@ export class GraphKeeper {
     this.sync =
       snapshots &&
       new SnapshotSync(snapshots, network, environment, {
-        apply: (snapshot) => {
-          applySnapshot(this.graph, snapshot, this.now());
-          this.changed();
-        },
+        apply: (snapshot) => this.#apply(snapshot),
         attempted: this.#progress.announce,
       });
   }
@@ -117,7 +115,9 @@ export class GraphKeeper {
 
   /** Resolves once there is a graph to route by, or none is to be expected, or the time is up. */
   whenFirstSynced(timeoutMs: number): Promise<void> {
-    const isReady = () => this.isLoaded && (!this.sync || this.sync.hasTried || this.graph.openChannelCount > 0);
+    const { sync } = this;
+    const isReady = () =>
+      this.isLoaded && (!sync || sync.hasTried || (this.graph.openChannelCount > 0 && !sync.isApplying));
     return this.#progress.until(isReady, timeoutMs);
   }
 
@@ -147,6 +147,11 @@ export class GraphKeeper {
     this.#cancelPrune?.();
     this.#progress.stop();
     return this.#save();
+  }
+
+  *#apply(snapshot: Snapshot): Generator<void> {
+    yield* applyInSlices(this.graph, snapshot, this.now());
+    this.changed();
   }
 
   async #load(): Promise<void> {

@@ -17,7 +17,8 @@ const FULL_AGAIN_SECONDS = 6 * 24 * 3600;
 export const NEVER_SYNCED: SnapshotTimes = { latest: 0, full: 0 };
 
 interface Follower {
-  apply(snapshot: Snapshot): void;
+  /** Other work gets a turn at each pause. */
+  apply(snapshot: Snapshot): Iterable<void>;
   /** After each attempt, whatever came of it. */
   attempted(): void;
 }
@@ -28,6 +29,8 @@ export class SnapshotSync {
   /** Why the last attempt failed. */
   problem: string | undefined;
   hasTried = false;
+  /** While the graph has only a part of a snapshot. */
+  isApplying = false;
   #failures = 0;
   #running: Promise<void> | undefined;
   #cancelTimer: Cancel | undefined;
@@ -56,6 +59,18 @@ export class SnapshotSync {
     this.#cancelTimer?.();
   }
 
+  async #apply(snapshot: Snapshot): Promise<void> {
+    this.isApplying = true;
+    try {
+      for (const _pause of this.follower.apply(snapshot)) {
+        await new Promise<void>((resolve) => this.environment.clock.after(0, resolve));
+        this.#stopping.signal.throwIfAborted();
+      }
+    } finally {
+      this.isApplying = false;
+    }
+  }
+
   async #attempt(): Promise<void> {
     const { clock, log } = this.environment;
     const { signal } = this.#stopping;
@@ -67,8 +82,8 @@ export class SnapshotSync {
       const bytes = await this.source(since, signal);
       signal.throwIfAborted();
       const snapshot = readSnapshot(bytes, this.network, clock.now() / 1000);
+      await this.#apply(snapshot);
       this.times = { latest: snapshot.timestamp, full: since === 0 ? snapshot.timestamp : full };
-      this.follower.apply(snapshot);
       this.problem = undefined;
       this.#failures = 0;
     } catch (error) {
