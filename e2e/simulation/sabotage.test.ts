@@ -85,7 +85,10 @@ test('without justice, a cheat keeps its money', async () => {
 });
 
 test('without the sweep of its own delayed output, an honest node is short', async () => {
-  const result = await firstSpoiltRun({ signer: withoutKey('delayedPayment') });
+  const result = await firstSpoiltRun(
+    { signer: withoutKey('delayedPayment') },
+    'an honest node loses only fees and dust',
+  );
   expect(checksOf(result)).toContain('every satoshi is accounted for');
   expect(checksOf(result)).toContain('an honest node loses only fees and dust');
 });
