@@ -90,11 +90,16 @@ test('outside the sandbox a wallet has no provider until its user chooses one', 
   await wallet.goTo('Receive');
   await expect(page.getByText('Choose a provider in Settings')).toBeVisible();
 
-  await goToProvider();
+  // From here on the host passes for one that suggests the hub.
+  const config = { network: 'regtest', electrum: [electrum.ws], provider: `${hub.nodeId}@${hub.ws}` };
+  await page.context().route('**/sandbox/info', (route) => route.fulfill({ status: 404 }));
+  await page.context().route('**/config.json', (route) => route.fulfill({ json: config }));
+  await wallet.goTo('Wallet');
+  await wallet.id('first-steps').getByRole('link', { name: 'Or choose a provider' }).click();
   await wallet.id('provider-node-id').fill('hub');
   await wallet.id('provider-choose').click();
   await expect(wallet.problem).toContainText('66 hexadecimal characters');
-  await wallet.id('provider-node-id').fill(`${hub.nodeId}@${hub.ws}`);
+  await wallet.id('provider-suggested').click();
   await wallet.id('provider-choose').click();
   await expect(page.getByText('Connected', { exact: true })).toBeVisible();
 
