@@ -1,2 +1,47 @@
-/** Coins, fees and fee bumps. */
-export const onchain = {};
+/** Fee rates, coin control, and speeding up a transaction. */
+export const onchain = {
+  cancel: 'Cancel',
+  speed: {
+    title: 'Speed',
+    fast: 'Fast',
+    normal: 'Normal',
+    slow: 'Slow',
+    about: (time: string) => `About ${time}`,
+    own: 'My own rate',
+    rate: 'Fee rate, in sat/vB',
+    asking: 'Asking what miners charge…',
+    noEstimates: 'The server has no estimates just now. Enter a rate yourself.',
+    badRate: 'Enter a fee rate from 1 to 10,000 sat/vB, such as 2.5.',
+  },
+  options: {
+    title: 'Speed and coins',
+    apply: 'Update the fee',
+    highFee: 'The fee is more than a tenth of this payment. A slower speed may cost less.',
+  },
+  coins: {
+    title: 'Coins to spend',
+    choose: 'Choose the coins myself',
+    why: 'Coins that are spent together can be seen to have one owner.',
+    unconfirmed: 'unconfirmed',
+    waiting: 'cannot be spent yet',
+    chosen: (amount: string) => `Chosen: ${amount}`,
+    more: 'Show more coins',
+  },
+  bump: {
+    action: 'Speed it up',
+    why: 'Miners take the transactions that pay most first.',
+    review: 'See the cost',
+    replace:
+      'The payment is signed again with a higher fee, and gets a new transaction id. Only one of the two can be mined.',
+    child: 'A second transaction, to yourself, pays miners to take both.',
+    asChild: 'Keep the id, and pay with a second transaction',
+    reduced: (amount: string) => `This payment sends everything, so the recipient gets less: ${amount}.`,
+    now: 'Pays now',
+    after: 'Will pay',
+    extra: 'Extra fee',
+    confirm: (amount: string) => `Pay ${amount} more`,
+    change: 'Change the speed',
+    done: (rate: string) => `The fee is raised to ${rate}.`,
+    offline: 'You can speed it up once the chain server answers again.',
+  },
+};
