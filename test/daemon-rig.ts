@@ -3,7 +3,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { parse } from 'smol-toml';
 import { expect, onTestFinished } from 'vitest';
 import { addressToScript } from '../src/bitcoin/address.ts';
@@ -15,9 +14,8 @@ import { startDaemon } from '../src/server/daemon/daemon.ts';
 import { Logger } from '../src/server/daemon/logger.ts';
 import { type GivenSettings, readSettings } from '../src/server/daemon/settings.ts';
 import { sat } from '../src/values/amounts.ts';
+import { LEYDEN } from './leyden-command.ts';
 import { newFolder } from './new-folder.ts';
-
-const MAIN = fileURLToPath(new URL('../src/cli/main.ts', import.meta.url));
 
 export async function servedChain() {
   const chain = new RegtestChain();
@@ -47,7 +45,7 @@ export async function daemonHere(given: GivenSettings) {
 /** `leyden node` on free ports, blind to the variables of whoever runs the tests. */
 export function daemonProcess(args: string[], variables: Record<string, string> = {}) {
   const env = { PATH: process.env.PATH, PORT: '0', LEYDEN_PEER_PORT: '0', LEYDEN_PEER_WS_PORT: '0', ...variables };
-  const child = spawn(process.execPath, ['--import', 'tsx', MAIN, 'node', ...args], { env });
+  const child = spawn(process.execPath, [...LEYDEN, 'node', ...args], { env });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) child[name].on('data', (text) => (output[name] += text));
   const ended = once(child, 'close').then(([code, signal]) => code ?? signal);

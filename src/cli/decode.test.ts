@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { LEYDEN } from '../../test/leyden-command.ts';
 import { scriptToAddress } from '../bitcoin/address.ts';
 import { NETWORKS } from '../bitcoin/networks.ts';
 import { assemble } from '../bitcoin/script.ts';
@@ -115,8 +115,7 @@ test('endless input is refused', async () => {
 });
 
 function leyden(args, options) {
-  const main = fileURLToPath(new URL('main.ts', import.meta.url));
-  return spawnSync(process.execPath, ['--import', 'tsx', main, ...args], { encoding: 'utf8', ...options });
+  return spawnSync(process.execPath, [...LEYDEN, ...args], { encoding: 'utf8', ...options });
 }
 
 test('the command prints JSON, or exits 1 with one sentence', { timeout: 60_000 }, () => {

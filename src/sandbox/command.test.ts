@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
+import { LEYDEN } from '../../test/leyden-command.ts';
 import { startSandbox } from './sandbox.ts';
 
 const SOURCES = new URL('../', import.meta.url);
@@ -16,7 +16,7 @@ function newFolder() {
 }
 
 function run(...args) {
-  const child = spawn(process.execPath, ['--import', 'tsx', ...args]);
+  const child = spawn(process.execPath, args);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
   const ended = once(child, 'close').then(([code, signal]) => code ?? signal);
@@ -26,7 +26,7 @@ function run(...args) {
 }
 
 function command(dataDir) {
-  const running = run(fileURLToPath(new URL('cli/main.ts', SOURCES)), 'sandbox', '--port', '0', '--data-dir', dataDir);
+  const running = run(...LEYDEN, 'sandbox', '--port', '0', '--data-dir', dataDir);
   async function ready() {
     await expect.poll(() => running.output).toMatchObject({ stdout: expect.stringMatching(/\n/) });
     expect(running.output.stdout).toMatch(/^Leyden is ready at http:\/\/localhost:\d+\n$/);
@@ -72,7 +72,9 @@ const KILLED_START = `
 test('a set-up that is killed at the faucet and again at a funding is finished, with one channel a link', async () => {
   const dataDir = newFolder();
   for (const method of ['faucet', 'submit']) {
-    expect(await run('--input-type=module', '--eval', KILLED_START, dataDir, method).ended).toBe('SIGKILL');
+    expect(await run('--import', 'tsx', '--input-type=module', '--eval', KILLED_START, dataDir, method).ended).toBe(
+      'SIGKILL',
+    );
   }
   const { hub, router, shop, close } = await startSandbox({ port: 0, dataDir });
   try {

@@ -1,17 +1,15 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { daemonHere, servedChain } from '../../../test/daemon-rig.ts';
+import { LEYDEN } from '../../../test/leyden-command.ts';
 import { newFolder } from '../../../test/new-folder.ts';
 import { startPushEndpoint } from '../../../test/push-endpoint.ts';
 import { findPushServer } from '../../wallet/app/push-server.ts';
 
-const MAIN = fileURLToPath(new URL('../../cli/main.ts', import.meta.url));
-
 /** The real command. Resolves to its URL. */
 async function leydenServe(flags) {
-  const args = ['--import', 'tsx', MAIN, 'serve', '--network', 'regtest', '--port', '0', '--data-dir', newFolder()];
+  const args = [...LEYDEN, 'serve', '--network', 'regtest', '--port', '0', '--data-dir', newFolder()];
   const child = spawn(process.execPath, [...args, ...flags], { env: {}, stdio: ['ignore', 'pipe', 'inherit'] });
   const ended = once(child, 'close');
   onTestFinished(async () => {
