@@ -70,6 +70,8 @@ test('a top-up that is interrupted carries on, and ends with one channel', async
   await wallet.create();
   gate.holdAfter(0);
   await wallet.id('sandbox-top-up').click();
+  // A held frame alone does not show that the faucet's coins have been mined.
+  await wallet.expectOnchain(1_250_000);
   await expect.poll(() => gate.heldFrames).toBeGreaterThan(0);
 
   // Once before the hub has answered, and once between signing the channel and mining it.
