@@ -1,6 +1,7 @@
 import { useCallback } from 'react';
 import { type Msat, msat } from '../../values/amounts.ts';
 import type { ChannelPrice } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { type Answer, useLiveAnswer } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { formatExact, formatRounded } from '../text/format.ts';
@@ -18,10 +19,10 @@ export function useChannelPrice(amount: Msat | undefined): Answer<ChannelPrice> 
 
 function sentence({ fee, minFee, proportional, minAmount, maxAmount }: ChannelPrice, amount: Msat | undefined): string {
   if (fee !== undefined && amount !== undefined) {
-    return `A new channel costs ${formatExact(fee)} of this payment. You get ${formatExact(msat(amount - fee))}.`;
+    return t.channels.price.exact(formatExact(fee), formatExact(msat(amount - fee)));
   }
-  const range = `${formatRounded(msat(minAmount + 999n))} to ${formatRounded(maxAmount)}`;
-  return `A payment of ${range} opens a channel. Your provider keeps ${percent.format(proportional / 1e6)}, and at least ${formatExact(minFee)}.`;
+  const [min, max] = [formatRounded(msat(minAmount + 999n)), formatRounded(maxAmount)];
+  return t.channels.price.range(min, max, percent.format(proportional / 1e6), formatExact(minFee));
 }
 
 export function ChannelFee({ price, amount }: { price: ChannelPrice; amount?: Msat }) {

@@ -1,4 +1,5 @@
 import type { ClosedChannel } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { peerNameOf } from '../text/channel-words.ts';
 import { Notice } from './notice.tsx';
@@ -11,11 +12,8 @@ export function CheatNotice({ channel }: { channel: ClosedChannel }) {
   const isClaiming = wallet.closingFunds.some(({ channelId }) => channelId === channel.channelId);
   return (
     <Notice tone="caution">
-      <strong data-testid="cheat-notice">{peerNameOf(channel, wallet)} tried to cheat.</strong> It closed your channel
-      with an old balance, which forfeits its share.{' '}
-      {isClaiming
-        ? 'Keep the wallet open while it claims the money.'
-        : 'The claims are in your activity. Keep the wallet open until they are mined.'}
+      <strong data-testid="cheat-notice">{t.channels.cheat.title(peerNameOf(channel, wallet))}</strong>{' '}
+      {t.channels.cheat.what} {isClaiming ? t.channels.cheat.claiming : t.channels.cheat.claimed}
     </Notice>
   );
 }

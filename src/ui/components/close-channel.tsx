@@ -1,8 +1,10 @@
 import { useState } from 'react';
 import type { ChannelDetails } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
-import { counted, formatBlockTime, formatRounded, formatSats } from '../text/format.ts';
+import { formatBlocks } from '../text/channel-words.ts';
+import { formatBlockTime, formatRounded, formatSats } from '../text/format.ts';
 import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
 import { Question } from './question.tsx';
@@ -27,23 +29,27 @@ export function CloseChannel({ channel }: { channel: ChannelDetails }) {
     <div className="stack tight">
       {!channel.shutdown && (
         <Button look="danger" onClick={() => setAsking('agreed')} data-testid="channel-close">
-          Close channel
+          {t.channels.close.action}
         </Button>
       )}
       <Button look="quiet" onClick={() => setAsking('forced')} data-testid="channel-force-close">
-        {channel.shutdown ? 'Stuck? Force close…' : 'Force close…'}
+        {channel.shutdown ? t.channels.force.ifStuck : t.channels.force.action}
       </Button>
     </div>
   );
 }
 
 function AskToClose({ channel, onCancel }: Asking) {
-  const answer = { words: 'Close it', testId: 'channel-close-confirm', run: () => api.closeChannel(channel.channelId) };
+  const answer = {
+    words: t.channels.close.yes,
+    testId: 'channel-close-confirm',
+    run: () => api.closeChannel(channel.channelId),
+  };
   return (
-    <Question title="Close this channel?" refusal="Keep it" answer={answer} onCancel={onCancel}>
+    <Question title={t.channels.close.question} refusal={t.channels.close.no} answer={answer} onCancel={onCancel}>
       <p className="soft">
-        Your {formatRounded(channel.balance)} come back on chain{channel.isFunder && ', less a mining fee'}. The peer
-        must be online to agree.
+        {t.channels.close[channel.isFunder ? 'comesBackLessFee' : 'comesBack'](formatRounded(channel.balance))}{' '}
+        {t.channels.close.needsPeer}
       </p>
     </Question>
   );
@@ -53,27 +59,27 @@ function AskToForce({ channel, onCancel }: Asking) {
   const { onchainConfirmed, onchainReserve } = useWallet().balances;
   const { channelId, balance, closeDelay, type, isFunder, pendingHtlcs, shutdown } = channel;
   const run = () => api.forceCloseChannel(channelId);
-  const answer = { words: 'Force close', testId: 'channel-force-close-confirm', run };
+  const answer = { words: t.channels.force.yes, testId: 'channel-force-close-confirm', run };
   return (
-    <Question title="Force close this channel?" refusal="Cancel" answer={answer} onCancel={onCancel}>
-      <Notice tone="caution">A last resort, for a peer that is gone. It cannot be undone.</Notice>
+    <Question title={t.channels.force.question} refusal={t.channels.force.no} answer={answer} onCancel={onCancel}>
+      <Notice tone="caution">{t.channels.force.lastResort}</Notice>
       <ul className="consequences">
         <li>
-          <strong>You wait about {formatBlockTime(closeDelay)}</strong>
-          Your {formatRounded(balance)} are locked for {counted(closeDelay, 'block')}.
-          {pendingHtlcs.length > 0 && ' Payments in flight can take longer.'}
+          <strong>{t.channels.force.wait(formatBlockTime(closeDelay))}</strong>
+          {t.channels.force.locked(formatRounded(balance), formatBlocks(closeDelay))}
+          {pendingHtlcs.length > 0 && ` ${t.channels.force.inFlight}`}
         </li>
         <li>
-          <strong>It costs more</strong>
-          You pay {isFunder ? 'mining fees to close it and again' : 'a mining fee'} to collect your share.
-          {type === 'anchors' && ' Getting it mined may also take some of your on-chain coins.'}
+          <strong>{t.channels.force.costs}</strong>
+          {isFunder ? t.channels.force.twoFees : t.channels.force.oneFee}
+          {type === 'anchors' && ` ${t.channels.force.takesCoins}`}
           {type === 'anchors' &&
             onchainConfirmed < onchainReserve &&
-            ` Add coins until you have ${formatSats(onchainReserve)} on chain, or it may be slow.`}
+            ` ${t.channels.force.addCoins(formatSats(onchainReserve))}`}
         </li>
         <li>
-          <strong>{shutdown ? 'Waiting is cheaper' : 'A normal close is better'}</strong>
-          Once the peer is online and agrees, one transaction brings your money back with no lock.
+          <strong>{shutdown ? t.channels.force.waitingIsCheaper : t.channels.force.normalIsBetter}</strong>
+          {t.channels.force.otherWay}
         </li>
       </ul>
     </Question>

@@ -1,5 +1,6 @@
 import { toSat } from '../../values/amounts.ts';
 import type { ClosingFunds } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { peerNameOf } from '../text/channel-words.ts';
 import { blocksToMine, returnOf, waitOf } from '../text/closing-words.ts';
@@ -33,7 +34,7 @@ export function ClosingFundsList({ funds, linked = false }: { funds: readonly Cl
   if (funds.length === 0) return null;
   return (
     <section className="stack tight">
-      <h2>On its way back</h2>
+      <h2>{t.channels.funds.title}</h2>
       <ul className="stack tight">
         {funds.map((fund, place) => (
           <li key={place}>

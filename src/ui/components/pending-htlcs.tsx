@@ -1,3 +1,4 @@
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { abbreviate, formatExact } from '../text/format.ts';
 import { deadlineOf, htlcWaitOf, type PendingHtlc } from '../text/htlc-words.ts';
@@ -10,22 +11,20 @@ function Htlc({ htlc }: { htlc: PendingHtlc }) {
     <li className="card pending-htlc" data-testid="pending-htlc" data-state={state}>
       <div className="channel-title">
         <strong>{formatExact(amount)}</strong>
-        <span className="badge">{isOutbound ? 'Going out' : 'Coming in'}</span>
+        <span className="badge">{isOutbound ? t.channels.htlcs.goingOut : t.channels.htlcs.comingIn}</span>
       </div>
       <p className="hint">{htlcWaitOf(htlc)}</p>
       {deadline && <p className="when">{deadline}</p>}
       {skimmedFee ? (
-        <p className="hint">
-          {isOutbound ? 'You' : 'The peer'} kept a further {formatExact(skimmedFee)} as a fee.
-        </p>
+        <p className="hint">{t.channels.htlcs[isOutbound ? 'youKept' : 'peerKept'](formatExact(skimmedFee))}</p>
       ) : null}
-      {isDust && <p className="hint">Too small to claim on chain: a force close now could give it to the miners.</p>}
+      {isDust && <p className="hint">{t.channels.htlcs.dust}</p>}
       <p className="hint">
-        Payment{' '}
+        {t.channels.htlcs.payment}{' '}
         <span className="code" title={paymentHash}>
           {abbreviate(paymentHash)}
         </span>
-        {id !== undefined && `, no.\u00a0${id}`}
+        {id !== undefined && `, ${t.channels.htlcs.number(`${id}`)}`}
       </p>
     </li>
   );
@@ -36,7 +35,7 @@ export function PendingHtlcs({ htlcs }: { htlcs: readonly PendingHtlc[] }) {
   if (htlcs.length === 0) return null;
   return (
     <section className="stack tight">
-      <h2>Payments in flight</h2>
+      <h2>{t.channels.htlcs.title}</h2>
       <ul className="stack tight">
         {htlcs.map((htlc, place) => (
           <Htlc key={place} htlc={htlc} />

@@ -2,6 +2,7 @@ import { useState } from 'react';
 import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import type { ClosingFunds } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { api } from '../state/worker.ts';
 import { UNCONFIRMED_STATES, type UnconfirmedState } from '../text/backup-words.ts';
 import { Button } from './button.tsx';
@@ -18,26 +19,26 @@ interface Props {
 export function AskToRiskClose({ channelId, why, onCancel }: Props) {
   const [accepts, setAccepts] = useState(false);
   async function run(): Promise<void> {
-    if (!accepts) throw new LeydenError('invalidArgument', 'Tick the box first, or cancel and wait for the peer.');
+    if (!accepts) throw new LeydenError('invalidArgument', t.channels.risk.tickFirst);
     await api.forceCloseChannel(channelId, { acceptRisk: true });
   }
-  const answer = { words: 'Force close', testId: 'channel-risk-close-confirm', run };
+  const answer = { words: t.channels.force.yes, testId: 'channel-risk-close-confirm', run };
   return (
-    <Question title="You could lose this whole channel" refusal="Cancel" answer={answer} onCancel={onCancel}>
+    <Question title={t.channels.risk.question} refusal={t.channels.force.no} answer={answer} onCancel={onCancel}>
       <Notice tone="caution">{UNCONFIRMED_STATES[why]}</Notice>
       <ul className="consequences">
         <li>
-          <strong>An old state counts as cheating</strong>
-          If the channel was used after this copy was made, the peer can take all of your share.
+          <strong>{t.channels.risk.oldState}</strong>
+          {t.channels.risk.oldStateWhy}
         </li>
         <li>
-          <strong>Waiting is safer</strong>
-          Do this only if the peer is gone for good, or you are sure that nothing was paid since.
+          <strong>{t.channels.risk.safer}</strong>
+          {t.channels.risk.saferWhy}
         </li>
       </ul>
       <label className="choice">
         <input type="checkbox" checked={accepts} onChange={(event) => setAccepts(event.target.checked)} />
-        <span>I accept that I may lose all of it</span>
+        <span>{t.channels.risk.accept}</span>
       </label>
     </Question>
   );
@@ -52,7 +53,7 @@ export function HeldBackClose({ funds }: { funds: readonly ClosingFunds[] }) {
     <AskToRiskClose channelId={held.channelId} why={held.unconfirmedState} onCancel={() => setAsking(false)} />
   ) : (
     <Button look="quiet" onClick={() => setAsking(true)} data-testid="channel-force-close">
-      Peer gone for good? Force close…
+      {t.channels.force.ifGone}
     </Button>
   );
 }

@@ -39,9 +39,7 @@ export function SpeedField({ choices, above = 0, value, onChange }: Props) {
   const offered = choices?.filter(({ feerate }) => feerate > above) ?? [];
   const name = useId();
   const words = t.onchain.speed;
-  const radio = (speed: Speed) => (
-    <input type="radio" name={name} checked={value.speed === speed.speed} onChange={() => onChange(speed)} />
-  );
+  const radio = (speed: Speed) => ({ name, checked: value.speed === speed.speed, onChange: () => onChange(speed) });
   return (
     <fieldset className="choices">
       <legend className="label">{words.title}</legend>
@@ -52,7 +50,7 @@ export function SpeedField({ choices, above = 0, value, onChange }: Props) {
       )}
       {offered.map((choice) => (
         <label key={choice.speed} className="choice">
-          {radio(choice)}
+          <input type="radio" {...radio(choice)} />
           <span>
             {words[choice.speed]}
             <span className="hint">
@@ -63,7 +61,7 @@ export function SpeedField({ choices, above = 0, value, onChange }: Props) {
       ))}
       {offered.length > 0 && (
         <label className="choice">
-          {radio(value.speed === 'own' ? value : ownSpeed(value.feerate))}
+          <input type="radio" {...radio(value.speed === 'own' ? value : ownSpeed(value.feerate))} />
           <span>{words.own}</span>
         </label>
       )}

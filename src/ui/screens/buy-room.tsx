@@ -9,6 +9,7 @@ import { Form } from '../components/form.tsx';
 import { Notice } from '../components/notice.tsx';
 import { QrCode } from '../components/qr-code.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
@@ -24,21 +25,21 @@ export default function BuyRoom() {
   useEffect(() => {
     // Only a hint: if the provider does not answer, asking for the price says why.
     api.orderLimits().then(
-      ({ min, max }) => setRange(`From ${formatSats(min)} to ${formatSats(max)}. `),
+      ({ min, max }) => setRange(`${t.channels.buy.range(formatSats(min), formatSats(max))} `),
       () => {},
     );
   }, []);
   return (
-    <Screen title="Buy room" parent="/channels">
+    <Screen title={t.channels.buy.title} parent="/channels">
       {order ? (
         <Offer order={order} />
       ) : (
-        <Form action={ask} submit="See the price" submitTestId="buy-price">
+        <Form action={ask} submit={t.channels.buy.submit} submitTestId="buy-price">
           <AmountField
-            label="Channel size"
+            label={t.channels.buy.size}
             value={typed}
             onChange={setTyped}
-            hint={`${range}Your provider funds it, for a fee. You can receive all but its reserve and closing costs.`}
+            hint={range + t.channels.buy.hint}
             testId="buy-amount"
           />
         </Form>
@@ -52,9 +53,9 @@ function Offer({ order: { room, fee, invoice, lifetimeBlocks } }: { order: Order
   return (
     <>
       <Details>
-        <Detail name="Channel size">{formatSats(room)}</Detail>
-        <Detail name="Kept open">At least {formatBlockTime(lifetimeBlocks)}</Detail>
-        <Detail name="Price">
+        <Detail name={t.channels.buy.size}>{formatSats(room)}</Detail>
+        <Detail name={t.channels.buy.keptOpen}>{t.channels.buy.atLeast(formatBlockTime(lifetimeBlocks))}</Detail>
+        <Detail name={t.channels.buy.price}>
           <span data-testid="buy-fee" data-sats={`${fee}`}>
             {formatSats(fee)}
           </span>
@@ -62,17 +63,17 @@ function Offer({ order: { room, fee, invoice, lifetimeBlocks } }: { order: Order
       </Details>
       {canPay ? (
         <Button look="primary" data-testid="buy-pay" onClick={() => navigate('/send', { handed: invoice })}>
-          Pay from this wallet
+          {t.channels.buy.pay}
         </Button>
       ) : (
         <>
-          <Notice tone="caution">This wallet cannot send that much. Pay from another, and keep Leyden open.</Notice>
+          <Notice tone="caution">{t.channels.buy.cannotPay}</Notice>
           <div className="card request">
-            <QrCode text={invoice.toUpperCase()} label="QR code of the invoice" />
+            <QrCode text={invoice.toUpperCase()} label={t.channels.buy.qrCode} />
           </div>
         </>
       )}
-      <CopyButton text={invoice} what="invoice" />
+      <CopyButton text={invoice} what={t.channels.buy.invoice} />
     </>
   );
 }

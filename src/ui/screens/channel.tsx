@@ -1,8 +1,10 @@
 import { formatShortChannelId } from '../../values/ids.ts';
 import type { ClosedChannel } from '../../wallet/app-api.ts';
+import { SpeedUp } from '../components/bump-fee.tsx';
 import { ChannelSummary } from '../components/channel-summary.tsx';
 import { CheatNotice } from '../components/cheat-notice.tsx';
 import { CloseChannel } from '../components/close-channel.tsx';
+import { ClosingFeesWarning } from '../components/closing-fees-warning.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { Link } from '../components/link.tsx';
@@ -11,10 +13,11 @@ import { Notice } from '../components/notice.tsx';
 import { PendingHtlcs } from '../components/pending-htlcs.tsx';
 import { HeldBackClose } from '../components/risky-close.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { UNCONFIRMED_STATES } from '../text/backup-words.ts';
 import { fundingCautionOf, peerNameOf } from '../text/channel-words.ts';
-import { CLOSING_STAGES } from '../text/closing-words.ts';
+
 import { formatDateTime, formatExact, formatRounded, formatSats } from '../text/format.ts';
 
 export default function Channel({ id }: { id: string }) {
@@ -24,39 +27,51 @@ export default function Channel({ id }: { id: string }) {
     const closed = closedChannels.find(({ channelId }) => channelId === id);
     if (closed) return <Closed channel={closed} />;
     return (
-      <Screen title="Channel" parent="/channels">
+      <Screen title={t.channels.one.title} parent="/channels">
         <p className="empty" role="status">
-          This wallet has no such channel now. When one closes, your share of it comes back on chain.
+          {t.channels.one.unknown}
         </p>
         <Link to="/" className="button primary">
-          Done
+          {t.channels.one.done}
         </Link>
       </Screen>
     );
   }
   const { shortChannelId, funding } = channel;
   return (
-    <Screen title="Channel" parent="/channels">
+    <Screen title={t.channels.one.title} parent="/channels">
       <ChannelSummary channel={channel} />
-      <Notice tone="caution">{channel.shutdown && CLOSING_STAGES[channel.shutdown]}</Notice>
+      <Notice tone="caution">{channel.shutdown && t.channels.stage[channel.shutdown]}</Notice>
       <Notice tone="caution">{fundingCautionOf(channel)}</Notice>
       <Notice tone="caution">{channel.unconfirmedState && UNCONFIRMED_STATES[channel.unconfirmedState]}</Notice>
+      {channel.type === 'anchors' && <ClosingFeesWarning />}
+      {channel.isFunder && channel.state !== 'closing' && channel.confirmations === 0 && (
+        <SpeedUp txid={funding.txid} />
+      )}
       <PendingHtlcs htlcs={channel.pendingHtlcs} />
       <Details>
-        <Detail name="Capacity">{formatSats(channel.capacity)}</Detail>
-        <Detail name="Your share">{formatRounded(channel.balance)}</Detail>
-        <Detail name="Held in reserve">{formatSats(channel.reserve)}</Detail>
-        <Detail name="Smallest to send">{channel.minSendable > 1_000n && formatExact(channel.minSendable)}</Detail>
-        <Detail name="Smallest to receive">
+        <Detail name={t.channels.one.capacity}>{formatSats(channel.capacity)}</Detail>
+        <Detail name={t.channels.one.share}>{formatRounded(channel.balance)}</Detail>
+        <Detail name={t.channels.one.reserve}>{formatSats(channel.reserve)}</Detail>
+        <Detail name={t.channels.one.minSendable}>
+          {channel.minSendable > 1_000n && formatExact(channel.minSendable)}
+        </Detail>
+        <Detail name={t.channels.one.minReceivable}>
           {channel.minReceivable > 1_000n && formatExact(channel.minReceivable)}
         </Detail>
-        <Detail name="Opened by">{channel.isFunder ? 'You' : 'The peer'}</Detail>
-        <Detail name="Type">{channel.type === 'anchors' ? 'Anchor outputs' : 'Static remote key'}</Detail>
-        <Detail name="Visible to">{channel.isPublic ? 'The whole network' : 'You and the peer'}</Detail>
-        <Detail name="Short id">{shortChannelId !== undefined && formatShortChannelId(shortChannelId)}</Detail>
-        <IdDetail name="Peer" id={channel.nodeId} />
-        <IdDetail name="Funding" id={`${funding.txid}:${funding.index}`} />
-        <IdDetail name="Closing" id={channel.closingTxid} />
+        <Detail name={t.channels.one.openedBy}>{channel.isFunder ? t.channels.one.you : t.channels.one.thePeer}</Detail>
+        <Detail name={t.channels.one.type}>
+          {channel.type === 'anchors' ? t.channels.one.anchors : t.channels.one.staticKey}
+        </Detail>
+        <Detail name={t.channels.one.visibleTo}>
+          {channel.isPublic ? t.channels.one.everyone : t.channels.one.bothSides}
+        </Detail>
+        <Detail name={t.channels.one.shortId}>
+          {shortChannelId !== undefined && formatShortChannelId(shortChannelId)}
+        </Detail>
+        <IdDetail name={t.channels.one.peer} id={channel.nodeId} />
+        <IdDetail name={t.channels.one.funding} id={`${funding.txid}:${funding.index}`} />
+        <IdDetail name={t.channels.one.closing} id={channel.closingTxid} />
       </Details>
       {channel.shutdown === 'agreed' && <MineButton />}
       <CloseChannel channel={channel} />
@@ -68,19 +83,19 @@ function Closed({ channel }: { channel: ClosedChannel }) {
   const wallet = useWallet();
   const funds = wallet.closingFunds.filter(({ channelId }) => channelId === channel.channelId);
   return (
-    <Screen title="Closed channel" parent="/channels">
+    <Screen title={t.channels.closed.title} parent="/channels">
       {channel.peerCheated && <CheatNotice channel={channel} />}
       <ClosingFundsList funds={funds} />
       <HeldBackClose funds={funds} />
       <Details>
-        <Detail name="With">{peerNameOf(channel, wallet)}</Detail>
-        <Detail name="Closed">{formatDateTime(channel.closedAt)}</Detail>
-        <Detail name="Why">{channel.reason}</Detail>
-        <IdDetail name="Peer" id={channel.nodeId} />
-        <IdDetail name="Closing" id={channel.closingTxid} />
+        <Detail name={t.channels.closed.with}>{peerNameOf(channel, wallet)}</Detail>
+        <Detail name={t.channels.closed.when}>{formatDateTime(channel.closedAt)}</Detail>
+        <Detail name={t.channels.closed.why}>{channel.reason}</Detail>
+        <IdDetail name={t.channels.one.peer} id={channel.nodeId} />
+        <IdDetail name={t.channels.one.closing} id={channel.closingTxid} />
       </Details>
       <Link to="/" className="button primary">
-        Done
+        {t.channels.one.done}
       </Link>
     </Screen>
   );

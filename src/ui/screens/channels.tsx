@@ -1,26 +1,32 @@
-import { ChannelSummary } from '../components/channel-summary.tsx';
+import { ChannelSummary, ChannelTotals } from '../components/channel-summary.tsx';
+import { ClosingFeesWarning } from '../components/closing-fees-warning.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
+import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { peerNameOf } from '../text/channel-words.ts';
 import { formatWhen } from '../text/format.ts';
 
 export default function Channels() {
-  const { channels, closingFunds, closedChannels, provider } = useWallet();
+  const { channels, closingFunds, closedChannels, provider, status } = useWallet();
   const blocksNeeded = Math.max(
     ...channels.map(({ state, confirmations, confirmationsRequired }) =>
       state === 'opening' ? confirmationsRequired - confirmations : 0,
     ),
   );
   return (
-    <Screen title="Channels">
+    <Screen title={t.channels.title}>
+      <Notice tone="caution">
+        {!status.connected && status.chainProblem && channels.length + closingFunds.length > 0 && t.channels.offline}
+      </Notice>
+      {channels.filter(({ isUsable }) => isUsable).length > 1 && <ChannelTotals />}
       {channels.length === 0 ? (
         <p className="empty">
-          {closedChannels.length > 0 ? 'No open channels.' : 'No channels yet.'} A channel sets coins aside with another
-          node, so that payments take an instant and cost almost nothing.
+          {closedChannels.length > 0 ? t.channels.noneOpen : t.channels.noneYet} {t.channels.whatTheyAre}
         </p>
       ) : (
         <ul className="stack tight">
@@ -37,14 +43,15 @@ export default function Channels() {
         {blocksNeeded > 0 && <MineButton blocks={blocksNeeded} />}
         <Link to="/channels/open" className="button primary">
           <Icon name="plus" />
-          Open a channel
+          {t.channels.open.title}
         </Link>
         {provider && (
           <Link to="/channels/buy" className="button quiet">
-            Buy room to receive
+            {t.channels.buy.action}
           </Link>
         )}
       </div>
+      <ClosingFeesWarning />
       <ClosingFundsList funds={closingFunds} linked />
       {closedChannels.length > 0 && <ClosedChannels />}
     </Screen>
@@ -55,7 +62,7 @@ function ClosedChannels() {
   const wallet = useWallet();
   return (
     <section className="stack tight">
-      <h2>Closed</h2>
+      <h2>{t.channels.closedHeading}</h2>
       <ul className="stack tight">
         {wallet.closedChannels.map((channel) => (
           <li key={channel.channelId}>

@@ -3,6 +3,7 @@ import { AmountField } from '../components/amount-field.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
@@ -21,21 +22,17 @@ export default function OpenChannel() {
     navigate('/channels', { replace: true });
   });
   return (
-    <Screen title="Open a channel" parent="/channels">
-      <Form action={open} submit="Open channel" submitTestId="channel-open">
+    <Screen title={t.channels.open.title} parent="/channels">
+      <Form action={open} submit={t.channels.open.submit} submitTestId="channel-open">
         <AmountField
           value={typed}
           onChange={setTyped}
-          hint={`From your ${formatSats(balances.onchainSpendable)} on chain. A mining fee comes on top.`}
+          hint={t.channels.open.from(formatSats(balances.onchainSpendable))}
           testId="channel-amount"
         />
         <Field
-          label="Node id"
-          hint={
-            nodeId === sandbox?.hub?.nodeId
-              ? 'This is the sandbox hub. Any node will do.'
-              : 'Or paste its whole address, as id@host:port.'
-          }
+          label={t.channels.nodeId}
+          hint={nodeId === sandbox?.hub?.nodeId ? t.channels.open.isHub : t.channels.wholeAddress}
           value={nodeId}
           onChange={setNodeId}
           rows={3}
@@ -43,8 +40,8 @@ export default function OpenChannel() {
         />
         {!nodeId.includes('@') && (
           <Field
-            label={sandbox ? 'WebSocket URL' : 'Address'}
-            placeholder={sandbox ? 'wss://' : 'host:port or wss://'}
+            label={sandbox ? t.channels.open.webSocket : t.channels.address}
+            placeholder={sandbox ? 'wss://' : t.channels.addressExample}
             value={url}
             onChange={setUrl}
             testId="channel-url"

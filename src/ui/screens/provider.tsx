@@ -6,6 +6,7 @@ import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
@@ -15,27 +16,28 @@ export default function ProviderSettings() {
   const remove = useAction(() => api.chooseProvider(undefined));
   const peer = peers.find(({ nodeId }) => nodeId === provider?.nodeId);
   return (
-    <Screen title="Provider" parent="/settings">
+    <Screen title={t.channels.provider.title} parent="/settings">
       <p className="hint">
-        When a payment finds no room in your channels, a liquidity provider opens one on the spot and keeps a fee, which
-        you see first. Until that channel confirms, you trust the provider with what is in it.
-        {sandbox && ' In the sandbox, it is the hub.'}
+        {t.channels.provider.what}
+        {sandbox && ` ${t.channels.provider.isHub}`}
       </p>
       {provider ? (
         <>
           <Details>
-            <IdDetail name="Node id" id={provider.nodeId} />
-            <Detail name="Address">{provider.url}</Detail>
-            <Detail name="Connection">{peer?.connected ? 'Connected' : (peer?.problem ?? 'Connecting')}</Detail>
+            <IdDetail name={t.channels.nodeId} id={provider.nodeId} />
+            <Detail name={t.channels.address}>{provider.url}</Detail>
+            <Detail name={t.channels.provider.connection}>
+              {peer?.connected ? t.channels.provider.connected : (peer?.problem ?? t.channels.provider.connecting)}
+            </Detail>
           </Details>
           <Notice tone="problem">{remove.problem}</Notice>
           <div className="stack tight">
             <Link to="/channels/buy" className="button primary">
-              Buy room to receive
+              {t.channels.buy.action}
             </Link>
             {!sandbox && (
               <Button look="quiet" busy={remove.busy} onClick={() => remove.run()}>
-                Stop using this provider
+                {t.channels.provider.stop}
               </Button>
             )}
           </div>
@@ -65,21 +67,27 @@ function ChooseProvider() {
   const [url, setUrl] = useState('');
   const choose = useAction(() => api.chooseProvider({ nodeId, url }));
   return (
-    <Form action={choose} submit="Trust this provider" submitTestId="provider-choose">
+    <Form action={choose} submit={t.channels.provider.trust} submitTestId="provider-choose">
       <Field
-        label="Node id"
-        hint="Or paste its whole address, as id@host:port."
+        label={t.channels.nodeId}
+        hint={t.channels.wholeAddress}
         value={nodeId}
         onChange={setNodeId}
         rows={3}
         testId="provider-node-id"
       />
       {!nodeId.includes('@') && (
-        <Field label="Address" placeholder="host:port or wss://" value={url} onChange={setUrl} testId="provider-url" />
+        <Field
+          label={t.channels.address}
+          placeholder={t.channels.addressExample}
+          value={url}
+          onChange={setUrl}
+          testId="provider-url"
+        />
       )}
       {suggestion && suggestion !== nodeId && (
         <Button look="quiet" onClick={() => setNodeId(suggestion)} data-testid="provider-suggested">
-          Fill in this site’s provider
+          {t.channels.provider.suggested}
         </Button>
       )}
     </Form>

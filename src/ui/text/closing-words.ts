@@ -1,40 +1,26 @@
 import { displayText } from '../../values/text.ts';
-import type { ChannelDetails, ClosingFunds, WalletView } from '../../wallet/app-api.ts';
-import { counted, formatBlockDate, formatBlockTime } from './format.ts';
+import type { ClosingFunds, WalletView } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
+import { formatBlocks } from './channel-words.ts';
+import { formatBlockDate, formatBlockTime } from './format.ts';
 
 /** The most that the sandbox mines at one request. */
 const MAX_MINED = 2016;
 
-export const CLOSING_STAGES: Readonly<Record<NonNullable<ChannelDetails['shutdown']>, string>> = {
-  requested: 'Closing, step 1 of 4: waiting for the peer to answer.',
-  draining: 'Closing, step 2 of 4: waiting for payments in flight to finish.',
-  negotiating: 'Closing, step 3 of 4: agreeing on the mining fee with the peer.',
-  agreed: 'Closing, step 4 of 4: both sides have signed, and it waits to be mined.',
-};
-
-const WAITS: Readonly<Record<ClosingFunds['waitsFor'], string>> = {
-  peer: 'Waiting for the peer to agree to close.',
-  closingTransaction: 'Waiting for the close to be mined.',
-  delay: 'Yours, but locked for a while after the force close.',
-  sweep: 'Yours. The wallet collects it as soon as that is worth the mining fee.',
-  payment: 'A payment that was in flight. It may still go to the peer.',
-  penalty: 'The peer’s share, forfeited by cheating. Keep the wallet open until it arrives.',
-};
-
 export function waitOf({ waitsFor, earliestHeight, unconfirmedState }: ClosingFunds): string {
-  if (unconfirmedState) return 'Waiting for the peer to close, because this device’s copy of the channel may be old.';
+  if (unconfirmedState) return t.channels.funds.mayBeOld;
   const delayFollows = waitsFor === 'closingTransaction' && earliestHeight !== undefined;
-  return delayFollows ? 'Waiting for the force close to be mined. Its delay starts then.' : WAITS[waitsFor];
+  return delayFollows ? t.channels.funds.delayFollows : t.channels.funds.waits[waitsFor];
 }
 
 /** When the money comes back, if anyone can tell. */
 export function returnOf({ earliestHeight, decidedHeight }: ClosingFunds, height: number): string | undefined {
   const until = earliestHeight ?? decidedHeight;
   if (until === undefined) return undefined;
-  const verb = earliestHeight === undefined ? 'Decided' : 'Back';
+  const { backNext, backIn, decidedNext, decidedIn } = t.channels.funds;
+  const [next, later] = earliestHeight === undefined ? [decidedNext, decidedIn] : [backNext, backIn];
   const blocks = until - height;
-  if (blocks <= 1) return `${verb} with the next block, at the earliest`;
-  return `${verb} in ${counted(blocks, 'block')}: about ${formatBlockTime(blocks)}, around ${formatBlockDate(blocks)}`;
+  return blocks <= 1 ? next : later(formatBlocks(blocks), formatBlockTime(blocks), formatBlockDate(blocks));
 }
 
 /** The blocks until the next of these funds can move on, or 0 if none waits for the chain. */
@@ -49,6 +35,6 @@ export function blocksToMine(funds: readonly ClosingFunds[], height: number): nu
 /** Why a channel's peer is not connected, if it is not. */
 export function absenceOf(peer: WalletView['peers'][number] | undefined): string | undefined {
   if (peer?.connected) return undefined;
-  if (peer?.problem) return `Not connected. ${displayText(peer.problem)}`;
-  return peer?.url ? 'Connecting to the peer.' : 'Not connected. The peer has to connect to this wallet.';
+  if (peer?.problem) return t.channels.peer.problem(displayText(peer.problem));
+  return peer?.url ? t.channels.peer.connecting : t.channels.peer.mustConnect;
 }
