@@ -115,6 +115,38 @@ test('coins become a channel, payments go both ways, and a close brings the mone
   expect([worth(alice), worth(bob)]).toEqual([1000n * (999_474n - fee), 0n]);
 });
 
+test('a funding gets a child, a payment is revised and replaced, and a Lightning payment keeps its route', async () => {
+  const { chain, open, tick, mine, openChannel, pay } = world();
+  const [alice, bob] = [await open('alice'), await open('bob')];
+  await openChannel(alice, bob);
+  await tick();
+  const [{ id: funding }] = await activity(alice);
+  await expect(alice.onchain.reviewBump(funding, { method: 'replace' })).rejects.toThrow('never the funding');
+  const child = await alice.send((await alice.onchain.reviewBump(funding, { feerate: 2_500 })).id);
+  expect(child).toMatchObject({ speedsUp: funding, amount: 0n, fee: 2_324_000n });
+  await mine(6);
+  const { routes } = await pay(alice, (await bob.requestPayment({ amount: 5_000n })).invoice);
+  expect(routes).toEqual([{ delivered: 5_000n, fee: 0n, hops: [] }]);
+
+  const first = await alice.review(bob.receiveAddress(), { amount: 10_000_000n, feerate: 253 });
+  expect(() => alice.onchain.reviseReview(first.id, { feerate: 1 })).toThrow('A fee rate is from');
+  const coins = alice.onchain.coins().map(({ outpoint }) => outpoint);
+  const revised = alice.onchain.reviseReview(first.id, { feerate: 500, coins });
+  await expect(alice.send(first.id)).rejects.toMatchObject({ code: 'expired' });
+  const sent = await alice.send(revised.id);
+  expect(() => alice.onchain.reviseReview(revised.id, { feerate: 750 })).toThrow('out of date');
+  await tick();
+
+  const bump = await alice.onchain.reviewBump(sent.id, { feerate: 2_500 });
+  expect(bump).toMatchObject({ method: 'replace', extraFee: 1_128_000n });
+  const [once, twice] = await Promise.all([alice.send(bump.id), alice.send(bump.id)]);
+  expect([twice.id, chain.mempool()]).toMatchObject([once.id, [{ txid: once.id }]]);
+  await mine();
+  expect(await alice.activityItem(sent.id)).toMatchObject({ id: once.id, otherIds: [sent.id], status: 'succeeded' });
+  expect((await activity(alice)).filter(({ amount }) => amount === 10_000_000n)).toHaveLength(1);
+  expect(bob.balances().onchainConfirmed).toBe(10_000n);
+});
+
 test('one offer is paid before and after a restart, and a refund goes the other way', async () => {
   const { open, tick, mine, openChannel, pay } = world();
   const names = () => async () => ({ uri: `bitcoin:?lno=${offer}` });
