@@ -22,6 +22,8 @@ import { readServers } from './servers.ts';
 
 /** One turn of the node changes many things. Changes within a frame of each other reach the page as one. */
 const PUBLISH_DELAY_MS = 16;
+/** The page answers each state by reading the history again, which at every frame would cost more than the payments. */
+const PUBLISH_SPACING_MS = 100;
 
 type Phase =
   | Exclude<AppState, { phase: 'open' }>
@@ -66,6 +68,7 @@ class App {
   #lastMove: Promise<unknown> = Promise.resolve();
   #listener: ((state: AppState) => void) | undefined;
   #publishing: Cancel | undefined;
+  #publishedAt = 0;
 
   constructor(private readonly platform: Platform) {
     this.#preferences = new Preferences(() => platform.openPreferences());
@@ -328,7 +331,12 @@ class App {
   }
 
   #publishSoon(): void {
-    this.#publishing ??= this.platform.environment.clock.after(PUBLISH_DELAY_MS, () => this.#publish());
+    const { clock } = this.platform.environment;
+    const delay = Math.max(PUBLISH_DELAY_MS, PUBLISH_SPACING_MS - Math.abs(clock.now() - this.#publishedAt));
+    this.#publishing ??= clock.after(delay, () => {
+      this.#publishedAt = clock.now();
+      this.#publish();
+    });
   }
 
   #publish(): void {
