@@ -38,6 +38,8 @@ function wipedAfter<T>(secret: Uint8Array, use: (secret: Uint8Array) => T): T {
 export function channelSigner(secrets: ChannelSecrets): ChannelSigner {
   const commitmentSecret = (number: number) =>
     deriveCommitmentSecret(secrets.commitmentSeed, INDEX_BITS, secretIndex(number));
+  // Each point is asked for twice in a row: to tell the counterparty, and to check the commitment that it then signs.
+  let latest: { readonly number: number; readonly point: Uint8Array } | undefined;
   return {
     fundingKey: publicKey(secrets.funding),
     basepoints: {
@@ -46,7 +48,10 @@ export function channelSigner(secrets: ChannelSecrets): ChannelSigner {
       delayedPayment: publicKey(secrets.delayedPayment),
       htlc: publicKey(secrets.htlc),
     },
-    commitmentPoint: (number) => wipedAfter(commitmentSecret(number), publicKey),
+    commitmentPoint(number) {
+      if (latest?.number !== number) latest = { number, point: wipedAfter(commitmentSecret(number), publicKey) };
+      return latest.point.slice();
+    },
     releaseCommitmentSecret: commitmentSecret,
     sign: (key, inputs, entropy) =>
       wipedAfter(secretOf(secrets, key), (secret) => inputs.map((input) => sign(sighash(input), secret, entropy))),
