@@ -33,7 +33,7 @@ export const channels: Catalogue['channels'] = {
   closingFees: {
     title: 'Halte ein paar Coins On-Chain bereit.',
     why: (amount) =>
-      `Verschwindet eine Gegenseite bei hohen Gebühren, holen sie dein Geld rechtzeitig zurück. Zahle ${amount} ein.`,
+      `Verschwindet eine Gegenseite bei hohen Gebühren, braucht die Wallet sie, um dein Geld rechtzeitig zurückzuholen. Es fehlen ${amount}.`,
     action: 'Coins einzahlen',
   },
   one: {

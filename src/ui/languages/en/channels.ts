@@ -32,7 +32,7 @@ export const channels = {
   closingFees: {
     title: 'Keep a few coins on chain.',
     why: (amount: string) =>
-      `If a peer disappears while mining fees are high, they pay to get your money back in time. Add ${amount}.`,
+      `If a peer disappears while mining fees are high, the wallet needs them to get your money back in time. You are ${amount} short.`,
     action: 'Add coins',
   },
   one: {

@@ -32,7 +32,7 @@ export const channels: Catalogue['channels'] = {
   closingFees: {
     title: 'Guarda algunas monedas en cadena.',
     why: (amount) =>
-      `Si un par desaparece cuando las comisiones son altas, sirven para recuperar tu dinero a tiempo. Añade ${amount}.`,
+      `Si un par desaparece cuando las comisiones son altas, la cartera las necesita para recuperar tu dinero a tiempo. Te faltan ${amount}.`,
     action: 'Añadir monedas',
   },
   one: {
