@@ -5,12 +5,14 @@ import { closeChromium } from './chromium/launch.ts';
 import type { Group, Row } from './comparison.ts';
 import { crypto } from './groups/crypto.ts';
 import { graph } from './groups/graph.ts';
+import { growth } from './groups/growth.ts';
+import { payments } from './groups/payments.ts';
 import { resources } from './groups/resources.ts';
 import { route } from './groups/route.ts';
 import { timing } from './groups/timing.ts';
 
 /** To add a group, write it in groups/ and list it here. */
-const GROUPS: Record<string, Group> = { crypto, timing, graph, resources, route };
+const GROUPS: Record<string, Group> = { crypto, timing, payments, growth, graph, resources, route };
 
 const figure = (value: number): number => Number(value.toPrecision(4));
 

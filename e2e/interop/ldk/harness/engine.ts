@@ -21,7 +21,10 @@ export interface Surroundings {
   readonly wallet: ldk.WalletSource;
   feerate(): FeeratePerKw;
   broadcast(transactions: Uint8Array[]): void;
-  log(level: ldk.Level, line: string): void;
+  /** Without it, no line is copied out of WASM. */
+  log?(level: ldk.Level, line: string): void;
+  /** Stores the monitors in place of the engine, which then has no `state` to restart from. */
+  readonly persister?: ldk.Persist;
 }
 
 const REGTEST = ldk.Network.LDKNetwork_Regtest;
@@ -48,7 +51,7 @@ export class Engine {
   constructor(outside: Surroundings, from: ldk.BestBlock | LdkState) {
     keep(this);
     const now = Math.floor(Date.now() / 1000);
-    const logger = ldk.Logger.new_impl({ log: (record) => outside.log(record.get_level(), record.get_args()) });
+    const logger = ldk.Logger.new_impl({ log: (record) => outside.log?.(record.get_level(), record.get_args()) });
     const broadcaster = ldk.BroadcasterInterface.new_impl({ broadcast_transactions: outside.broadcast });
     const fees = feeEstimator(outside.feerate);
     this.#services = [broadcaster, fees, logger];
@@ -62,7 +65,8 @@ export class Engine {
     this.#monitors = new Map(from instanceof ldk.BestBlock ? [] : from.monitors);
     this.restoredMonitors = [...this.#monitors.values()].map((bytes) => this.#readMonitor(bytes));
     const wholeBlocks = ldk.Option_FilterZ.constructor_none();
-    this.chainMonitor = ldk.ChainMonitor.constructor_new(wholeBlocks, broadcaster, logger, fees, this.#persister());
+    const persister = outside.persister ?? this.#persister();
+    this.chainMonitor = ldk.ChainMonitor.constructor_new(wholeBlocks, broadcaster, logger, fees, persister);
     const watch = keep(this.chainMonitor.as_Watch());
 
     emptyGraph ??= ldk.NetworkGraph.constructor_new(REGTEST, logger);
