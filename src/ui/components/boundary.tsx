@@ -1,5 +1,6 @@
 import { Component, type ReactNode } from 'react';
 import { messageOf } from '../../values/errors.ts';
+import { t } from '../languages/words.ts';
 
 interface Props {
   fallback(problem: string): ReactNode;
@@ -11,7 +12,7 @@ export class Boundary extends Component<Props, { problem?: string }> {
   override state: { problem?: string } = {};
 
   static getDerivedStateFromError(error: unknown) {
-    return { problem: `This screen could not be shown. ${messageOf(error)}` };
+    return { problem: `${t.common.notShown} ${messageOf(error)}` };
   }
 
   override render() {

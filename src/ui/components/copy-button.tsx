@@ -1,4 +1,5 @@
 import { useEffect, useState } from 'react';
+import { t } from '../languages/words.ts';
 import { Button } from './button.tsx';
 import { Icon } from './icon.tsx';
 
@@ -17,7 +18,7 @@ export function CopyButton({ text, what, compact = false }: { text: string; what
       () => setOutcome('check'),
       () => setOutcome('cross'),
     );
-  const words = outcome ? { check: 'Copied', cross: 'Not copied' }[outcome] : `Copy ${what}`;
+  const words = outcome ? { check: t.common.copied, cross: t.common.notCopied }[outcome] : t.common.copy(what);
   if (compact) {
     return (
       <button type="button" className="icon-button" onClick={copy} aria-label={words} title={words}>

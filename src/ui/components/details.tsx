@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { t } from '../languages/words.ts';
 import { abbreviate } from '../text/format.ts';
 import { CopyButton } from './copy-button.tsx';
 
@@ -29,7 +30,7 @@ export function IdDetail({ name, id }: { name: string; id: string | undefined })
         <span className="code" title={id}>
           {abbreviate(id)}
         </span>
-        <CopyButton text={id} what={name.toLowerCase()} compact />
+        <CopyButton text={id} what={t.common.inSentence(name)} compact />
       </dd>
     </div>
   );

@@ -1,12 +1,13 @@
 import encodeQR from 'qr';
 import { useMemo } from 'react';
+import { t } from '../languages/words.ts';
 
 /** What the largest QR code holds, of any characters. */
 const MAX_LENGTH = 2953;
 
 /** `text` in capitals takes fewer, larger squares, which a camera reads more easily. */
 export function QrCode({ text, label }: { text: string; label: string }) {
-  if (text.length > MAX_LENGTH) return <p className="hint">This is too long for a QR code. Copy it instead.</p>;
+  if (text.length > MAX_LENGTH) return <p className="hint">{t.common.tooLongForQr}</p>;
   return <Squares text={text} label={label} />;
 }
 

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { t } from '../languages/words.ts';
 import { Heading } from './heading.tsx';
 import { Icon } from './icon.tsx';
 import { Link } from './link.tsx';
@@ -17,7 +18,7 @@ export function Screen({
     <div className="screen">
       <div className="screen-title">
         {parent && (
-          <Link to={parent} className="icon-button" aria-label="Back">
+          <Link to={parent} className="icon-button" aria-label={t.common.back}>
             <Icon name="back" />
           </Link>
         )}

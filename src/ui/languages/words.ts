@@ -12,6 +12,14 @@ export type Language = keyof typeof CATALOGUES;
 /** The words of the present language. It changes with the language, so read it while rendering and never keep it. */
 export let t: Catalogue = english;
 
-export async function loadLanguage(language: Language): Promise<void> {
-  t = (await CATALOGUES[language]()).catalogue;
+export let language: Language = 'en';
+
+/** How numbers and dates are written and read, for `Intl`. Without one, the browser decides. */
+export let locale: string | undefined;
+
+/** Rejects, and changes nothing, if the catalogue cannot be fetched. */
+export async function loadLanguage(next: Language, nextLocale: string = next): Promise<void> {
+  t = (await CATALOGUES[next]()).catalogue;
+  language = next;
+  locale = nextLocale;
 }

@@ -1,5 +1,5 @@
 import { useRef, useState } from 'react';
-import { messageOf } from '../../values/errors.ts';
+import { problemText } from '../text/problem-text.ts';
 
 export interface Action<Input extends unknown[]> {
   /** Never rejects, and does nothing while an earlier run is still going, so a double tap acts once. */
@@ -21,7 +21,7 @@ export function useAction<Input extends unknown[]>(action: (...input: Input) => 
       await action(...input);
       setStatus({ busy: false });
     } catch (error) {
-      setStatus({ busy: false, problem: messageOf(error) });
+      setStatus({ busy: false, problem: problemText(error) });
     } finally {
       running.current = false;
     }

@@ -1,6 +1,7 @@
 import { createContext, use, useCallback, useEffect, useRef, useState } from 'react';
-import { messageOf, present } from '../../values/errors.ts';
+import { present } from '../../values/errors.ts';
 import type { Activity, WalletView } from '../../wallet/app-api.ts';
+import { problemText } from '../text/problem-text.ts';
 import { api } from './worker.ts';
 
 export const WalletContext = createContext<WalletView | undefined>(undefined);
@@ -28,7 +29,7 @@ export function useLiveAnswer<T>(ask: () => Promise<T>): Answer<T> {
     };
     ask().then(
       (value) => show({ value }),
-      (error: unknown) => show({ problem: messageOf(error) }),
+      (error: unknown) => show({ problem: problemText(error) }),
     );
   }, [ask, wallet]);
   return answer;

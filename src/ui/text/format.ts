@@ -1,12 +1,27 @@
 import { type Msat, type Sat, toSat } from '../../values/amounts.ts';
+import { language, locale } from '../languages/words.ts';
 
-const wholeNumber = new Intl.NumberFormat();
-const threeDecimals = new Intl.NumberFormat(undefined, { maximumFractionDigits: 3 });
-const shortTime = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
-const clockTime = new Intl.DateTimeFormat(undefined, { timeStyle: 'short' });
-const shortDate = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' });
+/** A formatter is slow to make, so it is kept until the locale changes. */
+function forLocale<Formatter>(make: () => Formatter): () => Formatter {
+  let kept: { locale?: string; formatter: Formatter } | undefined;
+  return () => {
+    if (!kept || kept.locale !== locale) kept = { locale, formatter: make() };
+    return kept.formatter;
+  };
+}
 
-export const formatNumber = (value: bigint | number): string => wholeNumber.format(value);
+const numbers = (options?: Intl.NumberFormatOptions) => forLocale(() => new Intl.NumberFormat(locale, options));
+const dates = (options: Intl.DateTimeFormatOptions) => forLocale(() => new Intl.DateTimeFormat(locale, options));
+
+const wholeNumber = numbers();
+const threeDecimals = numbers({ maximumFractionDigits: 3 });
+const percent = numbers({ style: 'percent' });
+const shortTime = dates({ dateStyle: 'medium', timeStyle: 'short' });
+const clockTime = dates({ timeStyle: 'short' });
+const shortDate = dates({ month: 'short', day: 'numeric' });
+const wholeDate = dates({ dateStyle: 'medium' });
+
+export const formatNumber = (value: bigint | number): string => wholeNumber().format(value);
 
 /** The space does not break, so a unit never strays from its number. */
 export const formatSats = (amount: Sat): string => `${formatNumber(amount)}\u00a0sat`;
@@ -16,14 +31,19 @@ export const formatRounded = (amount: Msat): string => formatSats(toSat(amount))
 
 /** With any fraction of a sat, for fees and receipts. */
 export const formatExact = (amount: Msat): string =>
-  `${threeDecimals.format(`${amount}e-3` as Intl.StringNumericLiteral)}\u00a0sat`;
+  `${threeDecimals().format(`${amount}e-3` as Intl.StringNumericLiteral)}\u00a0sat`;
 
-export const formatDateTime = (time: number): string => shortTime.format(time);
+export const formatDateTime = (time: number): string => shortTime().format(time);
+
+export const formatDate = (time: number): string => wholeDate().format(time);
+
+/** `share` is between 0 and 1. */
+export const formatPercent = (share: number): string => percent().format(share);
 
 /** The time of day for today, and the date for any other day. */
 export function formatWhen(time: number): string {
   const isToday = new Date(time).toDateString() === new Date().toDateString();
-  return (isToday ? clockTime : shortDate).format(time);
+  return (isToday ? clockTime : shortDate)().format(time);
 }
 
 /** Bitcoin aims at a block every ten minutes. */
@@ -32,12 +52,16 @@ const BLOCK_MINUTES = 10;
 export const counted = (count: number, unit: string): string =>
   `${formatNumber(count)}\u00a0${unit}${count === 1 ? '' : 's'}`;
 
+/** Such as "3 days". It has words, so it follows the language where that is not the locale's. */
+export const formatSpan = (count: number, unit: 'second' | 'minute' | 'hour' | 'day'): string =>
+  count.toLocaleString(language, { style: 'unit', unit, unitDisplay: 'long' }).replace(' ', '\u00a0');
+
 /** Roughly how long that many blocks take, in the largest unit that still says something. */
 export function formatBlockTime(blocks: number): string {
   const minutes = blocks * BLOCK_MINUTES;
-  if (minutes < 60) return counted(minutes, 'minute');
+  if (minutes < 60) return formatSpan(minutes, 'minute');
   const hours = Math.round(minutes / 60);
-  return hours < 24 ? counted(hours, 'hour') : counted(Math.round(hours / 24), 'day');
+  return hours < 24 ? formatSpan(hours, 'hour') : formatSpan(Math.round(hours / 24), 'day');
 }
 
 /** The time of day, or the date, at which that many blocks should have passed. */
