@@ -36,6 +36,12 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 }
 
+/** On a busy machine the slower side's rounds are interrupted more often, which would flatter the faster side. */
+function uninterrupted(times: readonly number[]): number[] {
+  const firstDecile = times.toSorted((a, b) => a - b)[Math.floor(times.length / 10)] ?? Number.NaN;
+  return times.filter((time) => time <= 1.5 * firstDecile);
+}
+
 function same(a: unknown, b: unknown): boolean {
   if (a instanceof Uint8Array && b instanceof Uint8Array) return a.length === b.length && a.every((x, i) => x === b[i]);
   if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
@@ -52,7 +58,7 @@ function timed<Input, Output>(work: (input: Input) => Output, inputs: readonly I
 
 /**
  * Runs short rounds in which both sides get the same fresh inputs and take turns to go first, so that load on the
- * machine falls on both alike. The figures are the median rounds.
+ * machine falls on both alike. The figures are the medians of the uninterrupted rounds.
  */
 export function interleave<Input, Output>(contest: Contest<Input, Output>): Figures {
   const { rivalName, inputsPerRound } = contest;
@@ -67,6 +73,6 @@ export function interleave<Input, Output>(contest: Contest<Input, Output>): Figu
     });
     if (!same(first, second)) throw new Error(`Our results differ from those of ${rivalName} in round ${round}.`);
   }
-  const [ours, rival] = [median(times.ours), median(times.rival)];
+  const [ours, rival] = [median(uninterrupted(times.ours)), median(uninterrupted(times.rival))];
   return { unit: 'µs', ours, rival, rivalName, ratio: rival / ours };
 }

@@ -3,7 +3,7 @@ import { times } from './sequence.ts';
 const COUNTER = 12;
 
 function rotateLeft(word: string, bits: number): string {
-  if (bits === 16) return `v128.shuffle<u16>(${word}, ${word}, ${times(8, (half) => half ^ 1)})`;
+  if (bits % 8 === 0) return `i8x16.swizzle(${word}, i8x16(${times(16, (i) => (i & 12) | ((i - bits / 8) & 3))}))`;
   return `v128.or(i32x4.shl(${word}, ${bits}), i32x4.shr_u(${word}, ${32 - bits}))`;
 }
 

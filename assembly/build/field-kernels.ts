@@ -35,7 +35,7 @@ const parametersOf = (operand: string): string[] => operand.split('-');
 const local = (operand: string, limb: number): string => `${operand.replace('-', '')}${limb}`;
 const loadLimb = (operand: string, limb: number): string =>
   parametersOf(operand)
-    .map((parameter) => `i64(load<i32>(${parameter}, ${4 * limb}))`)
+    .map((parameter) => `i64.load32_s(${parameter}, ${4 * limb})`)
     .join(' - ');
 const sum = (parts: string[]): string => parts.join(' + ') || '0';
 

@@ -9,12 +9,13 @@ import { chachaRounds } from './chacha-rounds.ts';
 import { constants } from './constants.ts';
 import { fieldKernels } from './field-kernels.ts';
 import { sha256Rounds } from './sha256-rounds.ts';
+import { transforms } from './transforms.ts';
 
 const require = createRequire(import.meta.url);
 const ASSEMBLY = fileURLToPath(new URL('..', import.meta.url));
 const OUTPUT = join(ASSEMBLY, '../src/crypto/wasm/binary.generated.ts');
 const FLAGS = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', 'simd', '--use', 'abort='];
-const GENERATORS = { constants, field: fieldKernels, sha256: sha256Rounds, chacha20: chachaRounds };
+const GENERATORS = { constants, field: fieldKernels, transforms, sha256: sha256Rounds, chacha20: chachaRounds };
 
 /** Covers the generators and the flags too, since they are among the sources. */
 function sourcesHash(): string {

@@ -1,8 +1,17 @@
 // Multiples of the generator without doublings: row i of a table holds the odd multiples of 2^(width·i)·G.
 import { copy, permanent } from '../memory';
 import { GENERATOR, SCALAR_HALF, SCALAR_ONE } from '../unrolled/constants.generated';
-import { addMultiplePublic, lookUpSecret, tabulateAffine } from './multiples';
-import { AFFINE, POINT, pointAddComplete, pointAddDistinct, pointDouble, pointFromAffine } from './point';
+import { lookUpPublic, lookUpSecret, tabulateAffine } from './multiples';
+import {
+  AFFINE,
+  POINT,
+  pointAddComplete,
+  pointAddPublic,
+  pointDouble,
+  seriesAdd,
+  seriesFinish,
+  seriesStart,
+} from './point';
 import { scalarAdd, scalarMul, scalarSub } from './scalar';
 import { NUMBER, wordsBits } from './words';
 
@@ -23,6 +32,7 @@ const PUBLIC_TABLE = permanent(rowCount(PUBLIC_WIDTH) * rowSize(PUBLIC_WIDTH));
 /** 2^m - 1 modulo n, where m is the number of bits that the table covers. */
 const SECRET_BIAS = permanent(NUMBER);
 const PUBLIC_BIAS = permanent(NUMBER);
+const PUBLIC_TERMS = permanent(rowCount(PUBLIC_WIDTH) * AFFINE);
 
 const ROW_BASE = memory.data(POINT, 8);
 const WINDOWS = memory.data(NUMBER, 8);
@@ -50,21 +60,23 @@ function recode(k: usize, bias: usize): void {
 let hasSecretTable = false;
 let hasPublicTable = false;
 
+function secretTerm(row: i32): usize {
+  const window = wordsBits(WINDOWS, row * SECRET_WIDTH, SECRET_WIDTH);
+  return lookUpSecret(SECRET_TABLE + row * rowSize(SECRET_WIDTH), SECRET_WIDTH, window);
+}
+
 /** p = k·G in constant time. */
 export function multiplyGenerator(p: usize, k: usize): void {
   if (!hasSecretTable) tabulate(SECRET_TABLE, SECRET_BIAS, SECRET_WIDTH);
   hasSecretTable = true;
   recode(k, SECRET_BIAS);
   const last = rowCount(SECRET_WIDTH) - 1;
-  for (let row = 0; row <= last; row++) {
-    const window = wordsBits(WINDOWS, row * SECRET_WIDTH, SECRET_WIDTH);
-    const term = lookUpSecret(SECRET_TABLE + row * rowSize(SECRET_WIDTH), SECRET_WIDTH, window);
-    // As integers, the sum so far is odd and smaller than the term. So it is not zero and not ±term, and that holds
-    // modulo n too until the last row, where the numbers first reach n.
-    if (row === 0) pointFromAffine(p, term);
-    else if (row < last) pointAddDistinct(p, term);
-    else pointAddComplete(p, term);
-  }
+  seriesStart(p, secretTerm(0));
+  // As integers, the sum so far is odd and smaller than the term. So it is not zero and not ±term, and that holds
+  // modulo n too until the last row, where the numbers first reach n.
+  for (let row = 1; row < last; row++) seriesAdd(p, secretTerm(row));
+  seriesFinish(p);
+  pointAddComplete(p, secretTerm(last));
 }
 
 /** p += k·G, for a public k. */
@@ -72,8 +84,10 @@ export function addGeneratorMultiplePublic(p: usize, k: usize): void {
   if (!hasPublicTable) tabulate(PUBLIC_TABLE, PUBLIC_BIAS, PUBLIC_WIDTH);
   hasPublicTable = true;
   recode(k, PUBLIC_BIAS);
+  // The table is larger than the nearest caches. Gathered first, the terms are fetched together and not one by one.
   for (let row = 0; row < rowCount(PUBLIC_WIDTH); row++) {
     const digit = 2 * wordsBits(WINDOWS, row * PUBLIC_WIDTH, PUBLIC_WIDTH) - ((1 << PUBLIC_WIDTH) - 1);
-    addMultiplePublic(p, PUBLIC_TABLE + row * rowSize(PUBLIC_WIDTH), digit);
+    lookUpPublic(PUBLIC_TERMS + row * AFFINE, PUBLIC_TABLE + row * rowSize(PUBLIC_WIDTH), digit);
   }
+  for (let row = 0; row < rowCount(PUBLIC_WIDTH); row++) pointAddPublic(p, PUBLIC_TERMS + row * AFFINE);
 }

@@ -1,5 +1,6 @@
 // Signed integers as nine 29-bit limbs, least significant first, and their modular inverses. All in constant time.
 import { copy } from '../memory';
+import { transformExactly, transformModulo } from '../unrolled/transforms.generated';
 import { NUMBER, wordsBits } from './words';
 
 const BITS = 29;
@@ -44,57 +45,53 @@ const E = memory.data(NUMBER, 8);
 /** The effect of one batch, times 2^29: the rows (u, v) and (q, r). */
 const MATRIX = memory.data(16, 8);
 
-/** Takes one batch of steps on the lowest limbs alone. `zeta` is -(δ + 1/2). */
+/** For up to 15 steps, f's lowest bits and its row fit one word, at these offsets, and so do g's. */
+const FIRST_ENTRY: i64 = 20;
+const SECOND_ENTRY: i64 = 40;
+const LOWEST_BITS: i64 = (1 << 15) - 1;
+
+/** The fields are signed, so each is read after rounding away those below it. */
+function firstEntry(word: i64): i64 {
+  return ((word + (i64(1) << (FIRST_ENTRY - 1))) << (64 - SECOND_ENTRY)) >> (64 - SECOND_ENTRY + FIRST_ENTRY);
+}
+
+function secondEntry(word: i64): i64 {
+  return (word + (i64(1) << (SECOND_ENTRY - 1))) >> SECOND_ENTRY;
+}
+
+/** Takes one batch of steps, 15 and then 14, on the lowest limbs alone. `zeta` is -(δ + 1/2). */
 function divisionSteps(zeta: i64): i64 {
-  let f = i64(load<i32>(F));
-  let g = i64(load<i32>(G));
-  // Each row is packed as first + second·2^32, since both entries undergo the same additions.
-  let fRow: i64 = 1;
-  let gRow: i64 = i64(1) << 32;
-  for (let step = 0; step < BITS; step++) {
-    const positive = zeta >> 63;
-    const odd = -(g & 1);
-    g += ((f ^ positive) - positive) & odd;
-    gRow += ((fRow ^ positive) - positive) & odd;
-    const swap = positive & odd;
-    zeta = (zeta ^ swap) - 1;
-    f += g & swap;
-    fRow = (fRow + (gRow & swap)) << 1;
-    g >>= 1;
-  }
-  unpackRow(MATRIX, fRow);
-  unpackRow(MATRIX + 8, gRow);
-  return zeta;
-}
-
-function unpackRow(entries: usize, row: i64): void {
-  store<i32>(entries, i32(row));
-  store<i32>(entries, i32((row - i64(i32(row))) >> 32), 4);
-}
-
-/** (a, b) = (MATRIX·(a, b) + (aMultiple, bMultiple)·modulus) / 2^29, which the multiples must make exact. */
-function transform(a: usize, b: usize, aMultiple: i64, bMultiple: i64, modulus: usize): void {
-  let aCarry: i64 = 0;
-  let bCarry: i64 = 0;
-  const u = i64(load<i32>(MATRIX));
-  const v = i64(load<i32>(MATRIX, 4));
-  const q = i64(load<i32>(MATRIX, 8));
-  const r = i64(load<i32>(MATRIX, 12));
-  for (let i: usize = 0; i <= TOP; i += 4) {
-    const aLimb = i64(load<i32>(a + i));
-    const bLimb = i64(load<i32>(b + i));
-    const modulusLimb = i64(load<i32>(modulus + i));
-    aCarry += u * aLimb + v * bLimb + aMultiple * modulusLimb;
-    bCarry += q * aLimb + r * bLimb + bMultiple * modulusLimb;
-    if (i > 0) {
-      store<i32>(a + i - 4, i32(aCarry) & MASK);
-      store<i32>(b + i - 4, i32(bCarry) & MASK);
+  let u: i64 = 1;
+  let v: i64 = 0;
+  let q: i64 = 0;
+  let r: i64 = 1;
+  for (let steps: i64 = 15, taken: i64 = 0; taken < BITS; taken += steps--) {
+    const fLimb = i64(load<i32>(F));
+    const gLimb = i64(load<i32>(G));
+    // A row undergoes the same additions and halvings as its number, so it starts at 2^steps and stays whole.
+    let f = (((u * fLimb + v * gLimb) >> taken) & LOWEST_BITS) + (i64(1) << (FIRST_ENTRY + steps));
+    let g = (((q * fLimb + r * gLimb) >> taken) & LOWEST_BITS) + (i64(1) << (SECOND_ENTRY + steps));
+    for (let left = steps; left > 0; left--) {
+      const positive = zeta >> 63;
+      const odd = -(g & 1);
+      const swap = positive & odd;
+      const term = ((f ^ positive) - positive) & odd;
+      zeta = (zeta ^ swap) - 1;
+      f ^= (f ^ g) & swap;
+      g = (g + term) >> 1;
     }
-    aCarry >>= BITS;
-    bCarry >>= BITS;
+    const nextU = firstEntry(f) * u + secondEntry(f) * q;
+    const nextV = firstEntry(f) * v + secondEntry(f) * r;
+    q = firstEntry(g) * u + secondEntry(g) * q;
+    r = firstEntry(g) * v + secondEntry(g) * r;
+    u = nextU;
+    v = nextV;
   }
-  store<i32>(a, i32(aCarry), TOP);
-  store<i32>(b, i32(bCarry), TOP);
+  store<i32>(MATRIX, i32(u));
+  store<i32>(MATRIX, i32(v), 4);
+  store<i32>(MATRIX, i32(q), 8);
+  store<i32>(MATRIX, i32(r), 12);
+  return zeta;
 }
 
 /** The multiple of the modulus that makes a row's result divisible by 2^29 and keeps it in (-2·modulus, modulus). */
@@ -116,8 +113,8 @@ export function limbsInvert(r: usize, a: usize, modulus: usize): void {
   let zeta: i64 = -1;
   for (let batch = 0; batch < BATCHES; batch++) {
     zeta = divisionSteps(zeta);
-    transform(F, G, 0, 0, modulus);
-    transform(D, E, correction(MATRIX, modulus), correction(MATRIX + 8, modulus), modulus);
+    transformExactly(F, G, MATRIX);
+    transformModulo(D, E, MATRIX, correction(MATRIX, modulus), correction(MATRIX + 8, modulus), modulus);
   }
   limbsAdjust(D, 1, load<i32>(D, TOP) >>> 31, modulus);
   const negative = limbsAdjust(D, (load<i32>(F, TOP) >> 31) | 1, 0, modulus);

@@ -59,16 +59,16 @@ export function tabulateEndomorphism(image: usize, table: usize, entries: i32): 
   }
 }
 
-/** Writes a point's five vectors to ENTRY. If `negative`, y, which starts halfway through `c`, changes sign. */
-function signedEntry(a: v128, b: v128, c: v128, d: v128, e: v128, negative: i32): usize {
+/** Writes a point's five vectors to `r`. If `negative`, y, which starts halfway through `c`, changes sign. */
+function signedEntry(r: usize, a: v128, b: v128, c: v128, d: v128, e: v128, negative: i32): usize {
   const whole = i32x4.splat(negative);
   const upper = v128.and(whole, i32x4(0, 0, -1, -1));
-  v128.store(ENTRY, a);
-  v128.store(ENTRY, b, 16);
-  v128.store(ENTRY, i32x4.sub(v128.xor(c, upper), upper), 32);
-  v128.store(ENTRY, i32x4.sub(v128.xor(d, whole), whole), 48);
-  v128.store(ENTRY, i32x4.sub(v128.xor(e, whole), whole), 64);
-  return ENTRY;
+  v128.store(r, a);
+  v128.store(r, b, 16);
+  v128.store(r, i32x4.sub(v128.xor(c, upper), upper), 32);
+  v128.store(r, i32x4.sub(v128.xor(d, whole), whole), 48);
+  v128.store(r, i32x4.sub(v128.xor(e, whole), whole), 64);
+  return r;
 }
 
 /** The multiple for a secret window, valid until the next call. It reads the whole table. */
@@ -92,13 +92,18 @@ export function lookUpSecret(table: usize, width: i32, window: i32): usize {
     d = v128.or(d, v128.and(wanted, v128.load(entry, 48)));
     e = v128.or(e, v128.and(wanted, v128.load(entry, 64)));
   }
-  return signedEntry(a, b, c, d, e, negative);
+  return signedEntry(ENTRY, a, b, c, d, e, negative);
+}
+
+/** r = digit·P, for a public odd digit. */
+export function lookUpPublic(r: usize, table: usize, digit: i32): usize {
+  const entry = table + (abs(digit) >> 1) * AFFINE;
+  const a = v128.load(entry);
+  const b = v128.load(entry, 16);
+  return signedEntry(r, a, b, v128.load(entry, 32), v128.load(entry, 48), v128.load(entry, 64), digit >> 31);
 }
 
 /** p += digit·P, for a public odd digit. */
 export function addMultiplePublic(p: usize, table: usize, digit: i32): void {
-  const entry = table + (abs(digit) >> 1) * AFFINE;
-  const a = v128.load(entry);
-  const b = v128.load(entry, 16);
-  pointAddPublic(p, signedEntry(a, b, v128.load(entry, 32), v128.load(entry, 48), v128.load(entry, 64), digit >> 31));
+  pointAddPublic(p, lookUpPublic(ENTRY, table, digit));
 }

@@ -1,6 +1,6 @@
 // RFC 6979, section 3.2: the HMAC-DRBG that gives ECDSA its nonces. It keeps the HMAC key between calls, so nothing
 // else may use HMAC from `seedNonces` to the last `drawNonce`.
-import { hmacFinish, hmacSetKey, hmacStart } from '../symmetric/hmac';
+import { hmacFinish, hmacSetKey, hmacSetZeroKey, hmacStart } from '../symmetric/hmac';
 import { sha256Update } from '../symmetric/sha256';
 
 const K = memory.data(32, 8);
@@ -25,8 +25,7 @@ function rekey(separator: u8, seed: usize, seedLength: usize): void {
 
 export function seedNonces(seed: usize, seedLength: usize): void {
   memory.fill(V, 1, 32);
-  memory.fill(K, 0, 32);
-  hmacSetKey(K, 32);
+  hmacSetZeroKey();
   rekey(0, seed, seedLength);
   rekey(1, seed, seedLength);
 }

@@ -121,3 +121,33 @@ export function pointAddSharingZ(r: usize, ratio: usize, p: usize, q: usize): vo
   copy(p, SCALED_X, NUMBER);
   fieldMul(p + Y, p + Y, CUBE);
 }
+
+// A series of additions with no doubling between them needs only Z² and Z³, and keeping those saves a squaring in each.
+// There is one series at a time, and p's own Z means nothing until it is finished.
+const Z_SQUARED = memory.data(NUMBER, 8);
+const Z_CUBED = memory.data(NUMBER, 8);
+
+export function seriesStart(p: usize, q: usize): void {
+  copy(p, q, AFFINE);
+  copy(Z_SQUARED, FIELD_ONE, NUMBER);
+  copy(Z_CUBED, FIELD_ONE, NUMBER);
+}
+
+/** As `pointAddDistinct`, and q must not be -p either. */
+export function seriesAdd(p: usize, q: usize): void {
+  fieldMulSub(RUN, q, Z_SQUARED, p);
+  fieldMulSub(RISE, q + Y, Z_CUBED, p + Y);
+  fieldSquare(SQUARE, RUN);
+  fieldMul(CUBE, SQUARE, RUN);
+  fieldMul(SCALED_X, SQUARE, p);
+  fieldMul(Z_SQUARED, Z_SQUARED, SQUARE);
+  chordX(p, RISE, CUBE, SCALED_X);
+  fieldMul(Z_CUBED, Z_CUBED, CUBE);
+  chordY(p + Y, RISE, SCALED_X, p, p + Y, CUBE);
+}
+
+/** Scaling by Z² makes Z³ the new Z. */
+export function seriesFinish(p: usize): void {
+  affineRescale(p, p, Z_SQUARED);
+  copy(p + Z, Z_CUBED, NUMBER);
+}

@@ -11,7 +11,7 @@ const EXPECTED_TAG = memory.data(TAG, 16);
 
 /** Spends block 0 on the one-time key, which leaves the key stream where the text starts. */
 function start(key: usize, nonce: usize): void {
-  memory.fill(ONE_TIME_KEY, 0, CHACHA_BLOCK);
+  for (let i = 0; i < CHACHA_BLOCK; i += 16) v128.store(ONE_TIME_KEY + i, i32x4.splat(0));
   chacha20(ONE_TIME_KEY, CHACHA_BLOCK, key, nonce);
 }
 

@@ -19,6 +19,13 @@ export function chachaStart(key: usize, nonce: usize, block: u32): void {
   spent = BATCH;
 }
 
+function mixBlock(data: usize, stream: usize): void {
+  v128.store(data, v128.xor(v128.load(data), v128.load(stream)));
+  v128.store(data, v128.xor(v128.load(data, 16), v128.load(stream, 16)), 16);
+  v128.store(data, v128.xor(v128.load(data, 32), v128.load(stream, 32)), 32);
+  v128.store(data, v128.xor(v128.load(data, 48), v128.load(stream, 48)), 48);
+}
+
 /** XORs the next `length` bytes of key stream into `data`. */
 export function chachaApply(data: usize, length: usize): void {
   while (length > 0) {
@@ -30,6 +37,7 @@ export function chachaApply(data: usize, length: usize): void {
     const stream = STREAM + spent;
     const taken = min(length, BATCH - spent);
     let i: usize = 0;
+    for (; i + CHACHA_BLOCK <= taken; i += CHACHA_BLOCK) mixBlock(data + i, stream + i);
     for (; i + 16 <= taken; i += 16) v128.store(data + i, v128.xor(v128.load(data + i), v128.load(stream + i)));
     for (; i < taken; i++) store<u8>(data + i, load<u8>(data + i) ^ load<u8>(stream + i));
     spent += taken;

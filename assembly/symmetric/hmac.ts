@@ -1,4 +1,5 @@
 // HMAC-SHA256. A key stays set for any number of messages: start, `sha256Update`, finish.
+import { copy, permanent } from '../memory';
 import { BLOCK, sha256, sha256Finish, sha256Prefix, sha256Resume, sha256Update } from './sha256';
 
 const INNER_PAD: u8 = 0x36;
@@ -22,6 +23,21 @@ export function hmacSetKey(key: usize, length: usize): void {
   else memory.copy(PADDED_KEY, key, length);
   absorbKey(INNER_STATE, INNER_PAD);
   absorbKey(OUTER_STATE, INNER_PAD ^ OUTER_PAD);
+}
+
+const ZERO_KEY_STATES = permanent(64);
+let hasZeroKeyStates = false;
+
+/** As `hmacSetKey` for a key of zeros, which every signature starts with, but without hashing it again. */
+export function hmacSetZeroKey(): void {
+  if (!hasZeroKeyStates) {
+    hmacSetKey(0, 0);
+    copy(ZERO_KEY_STATES, INNER_STATE, 32);
+    copy(ZERO_KEY_STATES + 32, OUTER_STATE, 32);
+    hasZeroKeyStates = true;
+  }
+  copy(INNER_STATE, ZERO_KEY_STATES, 32);
+  copy(OUTER_STATE, ZERO_KEY_STATES + 32, 32);
 }
 
 export function hmacStart(): void {

@@ -3,6 +3,7 @@ import { sha256 as nobleSha256 } from '@noble/hashes/sha2.js';
 import * as tiny from 'tiny-secp256k1';
 import * as ours from '../../src/crypto/index.ts';
 import { nobleBackend } from '../../src/crypto/noble/backend.ts';
+import { TAG_LENGTH } from '../../src/crypto/shapes.ts';
 import { EMPTY, fromUtf8 } from '../../src/values/bytes.ts';
 import { present } from '../../src/values/errors.ts';
 import { type Figures, interleave } from '../comparison.ts';
@@ -11,7 +12,7 @@ const PAYMENT_ONION_LENGTH = 1300;
 /** An `update_add_htlc`, the message that every payment sends. */
 const MESSAGE_LENGTH = 1450;
 
-const TINY = { rivalName: 'tiny-secp256k1', inputsPerRound: 8 };
+const TINY = { rivalName: 'tiny-secp256k1', inputsPerRound: 4 };
 const NOBLE = { rivalName: 'noble back end', inputsPerRound: 1 };
 
 /** Unrelated-looking bytes that are the same in every run. */
@@ -34,6 +35,32 @@ function route(index: number): Parameters<typeof ours.buildOnion> {
     payload: draw(`payload ${hop}`, index, hop < 4 ? 20 : 50),
   }));
   return [draw('session', index), hops, draw('hash', index), PAYMENT_ONION_LENGTH];
+}
+
+/** Where one side puts the results for one message. Where there is none, it allocates. */
+type Outputs = { readonly sealed?: Uint8Array; readonly opened?: Uint8Array };
+
+function sealAndOpen(outputs: () => Outputs): Figures {
+  const inputsPerRound = 32;
+  const places = Array.from({ length: inputsPerRound }, () => ({ mine: outputs(), theirs: outputs() }));
+  return interleave({
+    rivalName: '@noble/ciphers',
+    inputsPerRound,
+    input: (index) => ({
+      key: draw('key', index),
+      nonce: draw('nonce', index, 12),
+      message: draw('message', index, MESSAGE_LENGTH),
+      ...present(places[index % inputsPerRound], 'a place'),
+    }),
+    ours({ key, nonce, message, mine }) {
+      const sealed = ours.encrypt(key, nonce, EMPTY, message, mine.sealed);
+      return [sealed, ours.decrypt(key, nonce, EMPTY, sealed, mine.opened)];
+    },
+    rival({ key, nonce, message, theirs }) {
+      const sealed = chacha20poly1305(key, nonce).encrypt(message, theirs.sealed);
+      return [sealed, chacha20poly1305(key, nonce).decrypt(sealed, theirs.opened)];
+    },
+  });
 }
 
 /** They run in a browser too, so nothing here may import from Node.js. */
@@ -122,21 +149,11 @@ export const contests: Readonly<Record<string, () => Figures>> = {
     }),
 
   transport: () =>
-    interleave({
-      rivalName: '@noble/ciphers',
-      inputsPerRound: 64,
-      input: (index) => ({
-        key: draw('key', index),
-        nonce: draw('nonce', index, 12),
-        message: draw('message', index, MESSAGE_LENGTH),
-      }),
-      ours({ key, nonce, message }) {
-        const sealed = ours.encrypt(key, nonce, EMPTY, message);
-        return [sealed, ours.decrypt(key, nonce, EMPTY, sealed)];
-      },
-      rival({ key, nonce, message }) {
-        const sealed = chacha20poly1305(key, nonce).encrypt(message);
-        return [sealed, chacha20poly1305(key, nonce).decrypt(sealed)];
-      },
-    }),
+    sealAndOpen(() => ({
+      sealed: new Uint8Array(MESSAGE_LENGTH + TAG_LENGTH),
+      opened: new Uint8Array(MESSAGE_LENGTH),
+    })),
+
+  // In Chromium, fresh memory for the results can cost more than the cipher, and it costs both sides the same.
+  'transport-allocating': () => sealAndOpen(() => ({})),
 };

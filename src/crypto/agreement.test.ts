@@ -133,6 +133,37 @@ describe('what one back end makes, both accept, and neither after one bit change
   });
 });
 
+describe.each([wasm, noble])('ChaCha20-Poly1305 into a given output, with $name', (backend) => {
+  const [key, nonce] = [new Uint8Array(32).fill(1), new Uint8Array(12)];
+  const text = new Uint8Array(150).fill(7);
+  const sealed = noble.encrypt(key, nonce, key, text);
+
+  test('fills it and nothing around it, however it is aligned', () => {
+    const [frame, opened] = [new Uint8Array(168), new Uint8Array(152)];
+    const [inFrame, inOpened] = [frame.subarray(1, -1), opened.subarray(1, -1)];
+    expect(backend.encrypt(key, nonce, key, text, inFrame)).toBe(inFrame);
+    expect(backend.decrypt(key, nonce, key, inFrame, inOpened)).toBe(inOpened);
+    expect([...frame]).toEqual([0, ...sealed, 0]);
+    expect([...opened]).toEqual([0, ...text, 0]);
+  });
+
+  test('gives it nothing of a forgery, and refuses one of the wrong length', () => {
+    const output = new Uint8Array(150);
+    expect(backend.decrypt(key, nonce, key, flipped(sealed, 0), output)).toBeUndefined();
+    expect(output).toEqual(new Uint8Array(150));
+    expect(() => backend.encrypt(key, nonce, key, text, output)).toThrow('must be 166 bytes');
+    expect(() => backend.decrypt(key, nonce, key, sealed, new Uint8Array(151))).toThrow('must be 150 bytes');
+  });
+});
+
+test('Poly1305 does not overflow on the largest blocks, whatever the key', () => {
+  const ones = new Uint8Array(1024).fill(255);
+  check(2000, bytes(32), (key) => {
+    const args = [key, key.slice(0, 12), ones, new Uint8Array(0)];
+    expect(wasm.encrypt(...args)).toEqual(noble.encrypt(...args));
+  });
+});
+
 describe('special cases of the group law', () => {
   const secret = 0xc0ffeen ** 9n;
   const multiple = (factor) => noble.publicKey(toBytes(modN(factor)));

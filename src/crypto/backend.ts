@@ -15,10 +15,25 @@ export interface CryptoBackend {
   hmacSha256(key: Uint8Array, data: Uint8Array): Uint8Array;
   /** RFC 8439: `data` XOR the key stream from block 0, with a 12-byte nonce. */
   chacha20(key: Uint8Array, nonce: Uint8Array, data: Uint8Array): Uint8Array;
-  /** RFC 8439 ChaCha20-Poly1305: the ciphertext followed by its 16-byte tag. */
-  encrypt(key: Uint8Array, nonce: Uint8Array, associatedData: Uint8Array, plaintext: Uint8Array): Uint8Array;
-  /** `undefined` if the tag is wrong. */
-  decrypt(key: Uint8Array, nonce: Uint8Array, associatedData: Uint8Array, sealed: Uint8Array): Uint8Array | undefined;
+  /**
+   * RFC 8439 ChaCha20-Poly1305: the ciphertext followed by its 16-byte tag. To save an allocation, pass an `output` of
+   * exactly that length, apart from the other arguments: it is filled and returned.
+   */
+  encrypt(
+    key: Uint8Array,
+    nonce: Uint8Array,
+    associatedData: Uint8Array,
+    plaintext: Uint8Array,
+    output?: Uint8Array,
+  ): Uint8Array;
+  /** `undefined` if the tag is wrong, and then `output` receives nothing. */
+  decrypt(
+    key: Uint8Array,
+    nonce: Uint8Array,
+    associatedData: Uint8Array,
+    sealed: Uint8Array,
+    output?: Uint8Array,
+  ): Uint8Array | undefined;
 
   isSecret(secret: Uint8Array): boolean;
   isPublicKey(publicKey: Uint8Array): boolean;

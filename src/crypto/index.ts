@@ -41,10 +41,10 @@ export const sha256: CryptoBackend['sha256'] = (data) => backend().sha256(data);
 export const sha256d: CryptoBackend['sha256d'] = (data) => backend().sha256d(data);
 export const hmacSha256: CryptoBackend['hmacSha256'] = (key, data) => backend().hmacSha256(key, data);
 export const chacha20: CryptoBackend['chacha20'] = (key, nonce, data) => backend().chacha20(key, nonce, data);
-export const encrypt: CryptoBackend['encrypt'] = (key, nonce, associatedData, plaintext) =>
-  backend().encrypt(key, nonce, associatedData, plaintext);
-export const decrypt: CryptoBackend['decrypt'] = (key, nonce, associatedData, sealed) =>
-  backend().decrypt(key, nonce, associatedData, sealed);
+export const encrypt: CryptoBackend['encrypt'] = (key, nonce, associatedData, plaintext, output) =>
+  backend().encrypt(key, nonce, associatedData, plaintext, output);
+export const decrypt: CryptoBackend['decrypt'] = (key, nonce, associatedData, sealed, output) =>
+  backend().decrypt(key, nonce, associatedData, sealed, output);
 export const isSecret: CryptoBackend['isSecret'] = (secret) => backend().isSecret(secret);
 export const isPublicKey: CryptoBackend['isPublicKey'] = (key) => backend().isPublicKey(key);
 export const publicKey: CryptoBackend['publicKey'] = (secret) => backend().publicKey(secret);

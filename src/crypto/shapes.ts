@@ -31,6 +31,10 @@ function data(value: Uint8Array): Uint8Array {
   throw new LeydenError('invalidArgument', 'This data is not a Uint8Array. Encode text as bytes first.');
 }
 
+function room(length: number, output: Uint8Array | undefined): Uint8Array | undefined {
+  return output === undefined || has(length, output) ? output : sized(length, 'The output', 'invalidArgument')(output);
+}
+
 function inRange(value: number, most: number, what: string): number {
   if (Number.isInteger(value) && value >= 0 && value <= most) return value;
   throw new LeydenError('invalidArgument', `${what} must be a whole number from 0 to ${most}, and this is ${value}.`);
@@ -61,11 +65,17 @@ export function withShapeChecks(inner: CryptoBackend): CryptoBackend {
     sha256d: (message) => inner.sha256d(data(message)),
     hmacSha256: (key, message) => inner.hmacSha256(data(key), data(message)),
     chacha20: (key, iv, text) => inner.chacha20(cipherKey(key), nonce(iv), data(text)),
-    encrypt: (key, iv, associated, plaintext) =>
-      inner.encrypt(cipherKey(key), nonce(iv), data(associated), data(plaintext)),
-    decrypt: (key, iv, associated, sealed) =>
+    encrypt: (key, iv, associated, plaintext, output) =>
+      inner.encrypt(
+        cipherKey(key),
+        nonce(iv),
+        data(associated),
+        data(plaintext),
+        room(plaintext.length + TAG_LENGTH, output),
+      ),
+    decrypt: (key, iv, associated, sealed, output) =>
       has(32, key) && has(12, iv) && sealed.length >= TAG_LENGTH
-        ? inner.decrypt(key, iv, data(associated), data(sealed))
+        ? inner.decrypt(key, iv, data(associated), data(sealed), room(sealed.length - TAG_LENGTH, output))
         : undefined,
 
     isSecret: (key) => has(32, key) && inner.isSecret(key),

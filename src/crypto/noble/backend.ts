@@ -75,9 +75,10 @@ export const nobleBackend: CryptoBackend = withShapeChecks({
   sha256d: (data) => sha256(sha256(data)),
   hmacSha256: (key, data) => hmac(sha256, key, data),
   chacha20: (key, nonce, data) => chacha20(key, nonce, data),
-  encrypt: (key, nonce, associatedData, plaintext) => chacha20poly1305(key, nonce, associatedData).encrypt(plaintext),
-  decrypt: (key, nonce, associatedData, sealed) =>
-    unlessRefused(() => chacha20poly1305(key, nonce, associatedData).decrypt(sealed)),
+  encrypt: (key, nonce, associatedData, plaintext, output) =>
+    chacha20poly1305(key, nonce, associatedData).encrypt(plaintext, output),
+  decrypt: (key, nonce, associatedData, sealed, output) =>
+    unlessRefused(() => chacha20poly1305(key, nonce, associatedData).decrypt(sealed, output)),
 
   isSecret: (secret) => utils.isValidSecretKey(secret),
   isPublicKey: (publicKey) => utils.isValidPublicKey(publicKey, true),

@@ -55,19 +55,19 @@ export function wasmBackend(wasm: WasmExports): CryptoBackend {
         wasm.chacha20(text, data.length, io.put(key), io.put(nonce));
         return text;
       }),
-    encrypt: (key, nonce, associated, plaintext) =>
-      compute(plaintext.length + TAG_LENGTH, () => {
+    encrypt: (key, nonce, associated, plaintext, output) =>
+      io.call(() => {
         const text = io.put(plaintext);
         io.reserve(TAG_LENGTH);
         wasm.encrypt(text, plaintext.length, io.put(key), io.put(nonce), io.put(associated), associated.length);
-        return text;
+        return io.take(text, plaintext.length + TAG_LENGTH, output);
       }),
-    decrypt: (key, nonce, associated, sealed) =>
+    decrypt: (key, nonce, associated, sealed, output) =>
       io.call(() => {
         const text = io.put(sealed);
         const length = sealed.length - TAG_LENGTH;
         const authentic = wasm.decrypt(text, length, io.put(key), io.put(nonce), io.put(associated), associated.length);
-        return authentic ? io.take(text, length) : undefined;
+        return authentic ? io.take(text, length, output) : undefined;
       }),
 
     isSecret: (secret) => io.call(() => wasm.isSecret(io.put(secret)) === 1),

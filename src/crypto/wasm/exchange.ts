@@ -22,12 +22,14 @@ export function accepted(status: Status): Status {
 export class Exchange {
   private readonly start: Address;
   private end: Address;
+  private buffer: ArrayBuffer;
   private bytes: Uint8Array;
 
   constructor(private readonly wasm: WasmExports) {
     this.start = wasm.exchangeStart();
     this.end = this.start;
-    this.bytes = new Uint8Array(wasm.memory.buffer);
+    this.buffer = wasm.memory.buffer;
+    this.bytes = new Uint8Array(this.buffer);
   }
 
   /** Runs one call and then, however it ended, wipes its arguments, results and working values. */
@@ -56,17 +58,19 @@ export class Exchange {
 
   putWords(words: readonly number[]): Address {
     const address = this.reserve(4 * words.length);
-    const view = new DataView(this.bytes.buffer, address);
+    const view = new DataView(this.buffer, address);
     for (const [index, word] of words.entries()) view.setUint32(4 * index, word, true);
     return address;
   }
 
-  take(address: Address, length: number): Uint8Array {
-    return this.bytes.slice(address, address + length);
+  take(address: Address, length: number, output?: Uint8Array): Uint8Array {
+    if (!output) return this.bytes.slice(address, address + length);
+    output.set(new Uint8Array(this.buffer, address, length));
+    return output;
   }
 
   takeWord(address: Address): number {
-    return new DataView(this.bytes.buffer).getUint32(address, true);
+    return new DataView(this.buffer).getUint32(address, true);
   }
 
   private grow(size: number): void {
@@ -76,6 +80,7 @@ export class Exchange {
     } catch (cause) {
       throw new LeydenError('invalidArgument', 'This input does not fit in memory. Split it into parts.', { cause });
     }
-    this.bytes = new Uint8Array(this.wasm.memory.buffer);
+    this.buffer = this.wasm.memory.buffer;
+    this.bytes = new Uint8Array(this.buffer);
   }
 }

@@ -37,10 +37,9 @@ export class Cipher {
     this.#chainingKey = chainingKey.slice();
   }
 
-  seal(plaintext: Uint8Array): Uint8Array {
-    const sealed = encrypt(this.#key, nonce(this.#counter), EMPTY, plaintext);
+  seal(plaintext: Uint8Array, output: Uint8Array): void {
+    encrypt(this.#key, nonce(this.#counter), EMPTY, plaintext, output);
     this.#advance();
-    return sealed;
   }
 
   /** `undefined` if the bytes are not what the other side sealed next. */

@@ -1,4 +1,3 @@
-import { concatBytes } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import { decode, encode, u16 } from '../../wire/codec.ts';
 import type { ByteQueue } from './byte-queue.ts';
@@ -28,7 +27,10 @@ export class Session {
       const sentence = `A message of ${message.length} bytes is too long: the most is ${MAX_MESSAGE_LENGTH}.`;
       throw new LeydenError('invalidArgument', sentence);
     }
-    return concatBytes(this.#sending.seal(encode(u16, message.length)), this.#sending.seal(message));
+    const frame = new Uint8Array(HEADER_LENGTH + message.length + TAG_LENGTH);
+    this.#sending.seal(encode(u16, message.length), frame.subarray(0, HEADER_LENGTH));
+    this.#sending.seal(message, frame.subarray(HEADER_LENGTH));
+    return frame;
   }
 
   /** The next message in `stream`, or `undefined` until all of it has come. Throws `connectionFailed` if it is forged. */
