@@ -2,12 +2,22 @@ import react from '@vitejs/plugin-react';
 import { defineConfig } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
 
+/**
+ * Modules that the worker loads on demand, and that are of no use offline. They go to `assets/online/`, which the
+ * service worker leaves for the second visit.
+ */
+const ONLINE_ONLY =
+  /\/(checkpoints\/\w+|nwc\/service|names\/lookup|liquidity\/orders|node\/liquidity\/provider|app\/push-server)\.ts$/;
+
+const chunkFileNames = ({ facadeModuleId }: { facadeModuleId?: string | null }) =>
+  `assets/${ONLINE_ONLY.test(facadeModuleId ?? '') ? 'online/' : ''}[name]-[hash].js`;
+
 export default defineConfig({
   // Every URL is relative, so the build works from any folder of any host.
   base: './',
   build: { outDir: 'dist/app', target: 'es2023', modulePreload: { polyfill: false }, reportCompressedSize: false },
   // As a module, the worker can load on demand what it rarely needs.
-  worker: { format: 'es' },
+  worker: { format: 'es', rolldownOptions: { output: { chunkFileNames } } },
   plugins: [
     react(),
     VitePWA({

@@ -6,6 +6,7 @@
 import { cleanupOutdatedCaches, type PrecacheEntry, precacheAndRoute } from 'workbox-precaching';
 import { registerRoute } from 'workbox-routing';
 import { notificationFor } from '../src/ui/text/notification-words.ts';
+import { cacheLater } from './later-cache.ts';
 
 interface LastingEvent {
   waitUntil(work: Promise<unknown>): void;
@@ -15,6 +16,7 @@ interface LastingEvent {
 declare const self: {
   readonly __WB_MANIFEST: PrecacheEntry[];
   readonly registration: {
+    readonly active: object | null;
     showNotification(title: string, options: NotificationOptions & { renotify: boolean }): Promise<void>;
   };
   readonly clients: {
@@ -22,6 +24,8 @@ declare const self: {
     matchAll(): Promise<{ focus(): Promise<unknown> }[]>;
     openWindow(url: string): Promise<unknown>;
   };
+  addEventListener(type: 'install' | 'activate', listener: (event: LastingEvent) => void): void;
+  addEventListener(type: 'fetch', listener: (event: LastingEvent & { request: Request }) => void): void;
   addEventListener(type: 'push', listener: (event: LastingEvent & { data: { text(): string } | null }) => void): void;
   addEventListener(
     type: 'notificationclick',
@@ -32,7 +36,16 @@ declare const self: {
 // So that even on the first visit, a screen that loads on demand is there after the network has gone.
 addEventListener('activate', () => void self.clients.claim());
 
-precacheAndRoute(self.__WB_MANIFEST);
+const files = self.__WB_MANIFEST;
+const isOnlineOnly = ({ url }: PrecacheEntry) => url.startsWith('assets/online/');
+// A first visit downloads only what the wallet needs to open offline. The next visit, or an update, fetches the rest.
+// This comes before any route, because no listener hears a request that an earlier one has answered.
+self.addEventListener('fetch', (event) => event.request.mode === 'navigate' && event.waitUntil(later.fill()));
+const later = cacheLater(files.filter(isOnlineOnly).map(({ url }) => url));
+self.addEventListener('install', (event) => self.registration.active && event.waitUntil(later.fill()));
+self.addEventListener('activate', (event) => event.waitUntil(later.dropOthers()));
+
+precacheAndRoute(files.filter((file) => !isOnlineOnly(file)));
 cleanupOutdatedCaches();
 
 // The page's own URLs are relative, so it is served at its folder only. A screen's path leads there.

@@ -22,11 +22,14 @@ test('the wallet opens with the sandbox down, and finds it again after a restart
   await page.goto('/channels');
   await expect(wallet.id('channel')).toContainText('Peer offline');
 
-  const cached = await page.evaluate(async () => {
-    const requests = await Promise.all((await caches.keys()).map(async (name) => (await caches.open(name)).keys()));
-    return requests.flat().map(({ url }) => new URL(url).pathname);
-  });
+  const cachedPaths = () =>
+    page.evaluate(async () => {
+      const requests = await Promise.all((await caches.keys()).map(async (name) => (await caches.open(name)).keys()));
+      return requests.flat().map(({ url }) => new URL(url).pathname);
+    });
+  const cached = await cachedPaths();
   expect(cached).toContain('/index.html');
+  expect(cached.filter((path) => path.startsWith('/assets/online/'))).toEqual([]);
   expect(cached.filter((path) => path.startsWith('/sandbox'))).toEqual([]);
 
   // Its Electrum server and its hub come back on new ports.
@@ -35,6 +38,14 @@ test('the wallet opens with the sandbox down, and finds it again after a restart
   await wallet.expectChannel('usable');
   await wallet.pay(await sandbox.invoice(10_000));
   await wallet.expectLightning(579_992);
+
+  // The first visit left out what only works online. The next one that can fetch it keeps it.
+  await page.reload();
+  await expect.poll(cachedPaths).toContainEqual(expect.stringMatching(/^\/assets\/online\/lookup-/));
+  await context.setOffline(true);
+  const lookup = (await cachedPaths()).find((path) => path.startsWith('/assets/online/lookup-'));
+  await sandbox.stop();
+  expect(await page.evaluate(async (path) => (await fetch(path, { cache: 'no-store' })).status, lookup)).toBe(200);
 });
 
 test('a sandbox that was reset is noticed, and the wallet offers a fresh start', async ({ page, wallet, sandbox }) => {
