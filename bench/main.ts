@@ -3,7 +3,10 @@ import { Command } from 'commander';
 import { cryptoBackendName, loadCrypto } from '../src/crypto/index.ts';
 import { closeChromium } from './chromium/launch.ts';
 import type { Group, Row } from './comparison.ts';
+import { browser } from './groups/browser.ts';
+import { browserGrowth } from './groups/browser-growth.ts';
 import { crypto } from './groups/crypto.ts';
+import { download } from './groups/download.ts';
 import { graph } from './groups/graph.ts';
 import { growth } from './groups/growth.ts';
 import { payments } from './groups/payments.ts';
@@ -12,7 +15,17 @@ import { route } from './groups/route.ts';
 import { timing } from './groups/timing.ts';
 
 /** To add a group, write it in groups/ and list it here. */
-const GROUPS: Record<string, Group> = { crypto, timing, payments, growth, graph, resources, route };
+const GROUPS: Record<string, Group> = {
+  crypto,
+  timing,
+  payments,
+  growth: { ...growth, ...browserGrowth },
+  graph,
+  resources,
+  route,
+  download,
+  browser,
+};
 
 const figure = (value: number): number => Number(value.toPrecision(4));
 

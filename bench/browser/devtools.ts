@@ -62,12 +62,17 @@ export async function workerMemory(tab: Tab): Promise<number> {
   );
   // Playwright has no sessions with workers, so this one is carried inside the page's.
   const { sessionId } = await session.send('Target.attachToTarget', { targetId, flatten: false });
+  let lastId = 0;
   async function ask(method: string) {
-    const reply = new Promise<{ message: string }>((resolve) =>
-      session.once('Target.receivedMessageFromTarget', resolve),
+    const id = ++lastId;
+    const reply = new Promise<{ result: { usedSize: number; backingStorageSize: number } }>((resolve, reject) =>
+      session.on('Target.receivedMessageFromTarget', ({ message }) => {
+        const answer = JSON.parse(message);
+        if (answer.id === id) answer.error ? reject(new Error(`${method}: ${answer.error.message}`)) : resolve(answer);
+      }),
     );
-    await session.send('Target.sendMessageToTarget', { sessionId, message: JSON.stringify({ id: 1, method }) });
-    return JSON.parse((await reply).message).result;
+    await session.send('Target.sendMessageToTarget', { sessionId, message: JSON.stringify({ id, method }) });
+    return (await reply).result;
   }
   // Buffers that one collection finds are freed by the next.
   await ask('HeapProfiler.collectGarbage');

@@ -59,10 +59,9 @@ export class Tab {
       { length: count },
       (_, index) => node.createInvoice({ amount: toMsat(each), description: `Coffee ${index}` }).invoice,
     );
-    const before = await this.#settledBalance();
+    const before = await this.page.evaluate(() => probe.wallet?.balances.lightning ?? 0n);
     const times = await this.page.evaluate(payInWaves, { invoices, atOnce });
-    const spent = before - (await this.#settledBalance());
-    if (spent !== BigInt(count) * toMsat(each)) throw new Error(`${count} payments of ${each} sat cost ${spent} msat.`);
+    await this.#settleAt(before - BigInt(count) * toMsat(each));
     return times;
   }
 
@@ -87,13 +86,15 @@ export class Tab {
     await Promise.all(ended);
   }
 
-  /** In millisatoshis, once no HTLC is left and the backup server has everything. */
-  async #settledBalance(): Promise<bigint> {
+  /** Rejects unless the balance comes to this, with no HTLC left and everything on the backup server. */
+  async #settleAt(millisatoshis: bigint): Promise<void> {
     await this.page.waitForFunction(
-      () =>
-        probe.wallet?.backup.state === 'current' &&
+      (expected) =>
+        probe.wallet?.balances.lightning === expected &&
+        probe.wallet.backup.state === 'current' &&
         probe.wallet.channels.every(({ pendingHtlcs }) => pendingHtlcs.length === 0),
+      millisatoshis,
+      { polling: 20 },
     );
-    return this.page.evaluate(() => probe.wallet?.balances.lightning ?? 0n);
   }
 }

@@ -101,14 +101,14 @@ async function gossip(stage: Stage): Promise<Figures[]> {
   const tab = await Tab.funded(stage);
   const release = await awaitingSnapshot(stage, tab);
   const pay = (count: number) => tab.pay(count, 1, sat(1));
-  await pay(20);
+  await pay(10);
   const before: number[] = [];
   const during: number[] = [];
   const { worker } = await longestTasks(tab, 1, async () => {
-    before.push(...(await pay(100)));
+    before.push(...(await pay(30)));
     // The snapshot arrives once payments are under way.
     const stop = stage.sandbox.hub.onChange(release);
-    await untilSynced(tab, async () => during.push(...(await pay(100))));
+    await untilSynced(tab, async () => during.push(...(await pay(30))));
     stop();
   });
   const [ours, rival] = [Math.max(...during), Math.max(...before)];
