@@ -147,7 +147,7 @@ const RISKS: Readonly<Record<UnconfirmedState, string>> = {
   restored:
     'This channel comes from a backup, and its peer has not confirmed that it is current. Closing it from an old state forfeits all its money. Wait for the peer, or accept that risk.',
   maybeReplaced:
-    'The backup server cannot confirm that no other device has taken over. If one has, closing from here forfeits all the money in this channel. Wait for the server, or accept that risk.',
+    'The backup server cannot confirm that no other device has taken over. If one has, closing from here forfeits all the money in this channel. Wait for the server and the peer, or accept that risk.',
 };
 
 export function channelsApi(

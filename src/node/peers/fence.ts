@@ -4,6 +4,8 @@
  */
 import { LeydenError } from '../../values/errors.ts';
 import type { Changes } from '../changes.ts';
+import type { Journal } from '../journal.ts';
+import type { ChainMonitor } from '../monitors/chain-monitor.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { Replica } from '../ports/replica.ts';
 import type { Dial, Socket } from '../ports/sockets.ts';
@@ -29,6 +31,18 @@ export function fencedAccept(peers: PeerManager, replica: Replica | undefined): 
     if (replica.problem !== undefined) socket.close();
     else void replica.checkFence().then((fence) => (fence === 'sole' ? peers.accept(socket) : socket.close()));
   };
+}
+
+/** A server that has lost our state may have lost a takeover with it. Each peer is met afresh, to say if we are current. */
+export function askPeersAfterLapse(journal: Journal, { monitors, guard }: ChainMonitor, peers: PeerManager): void {
+  journal.replica?.onLapse(() => {
+    const doubted = [...monitors.values()].filter(({ channelId }) => guard.unfence(channelId));
+    for (const { nodeId, connected } of peers.peers()) {
+      const isAsked = connected && doubted.some((monitor) => monitor.nodeId === nodeId);
+      if (isAsked) peers.disconnect(nodeId, 'The backup server did not have the latest state.');
+    }
+    return journal.durable();
+  });
 }
 
 /** A peer that sees us gone fails new payments at once, where one that waits for an answer would let them hang. */

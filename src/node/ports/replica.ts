@@ -17,6 +17,11 @@ export interface Replica {
   afterCopy(action: () => void): void;
   /** Asks the server now whether this device is still the writer. Never rejects. With the copy turned off, `sole`. */
   checkFence(): Promise<Fence>;
+  /**
+   * Sets the one listener that hears when the server turns out not to hold this device's state, and so may have
+   * forgotten a takeover. The copy is not written again, which hides that, until the listener has resolved.
+   */
+  onLapse(listener: () => Promise<void>): void;
   /** Calls `listener` whenever `problem` may have changed. */
   onChange(listener: () => void): Cancel;
 }

@@ -6,13 +6,16 @@ import type { UnconfirmedState } from '../channels/api.ts';
 import type { Journal, Table } from '../journal.ts';
 import { RESTORED, RESTORED_KEY } from './restored.ts';
 
-/** `riskTaken`: the user, or a deadline, has decided for the commitment, and a restart must not take that back. */
-type Standing = { readonly status: 'restored' | 'riskTaken' };
+/**
+ * - `riskTaken`: the user, or a deadline, has decided for the commitment, and a restart must not take that back.
+ * - `unfenced`: the replica lost its record of who the writer is, so only the peer can show that we still are.
+ */
+type Standing = { readonly status: 'restored' | 'riskTaken' | 'unfenced' };
 
 const STANDINGS: Table<Standing> = {
   namespace: 'node/commitment-guard',
   what: 'standing of channel',
-  codec: record({ status: [0, oneOf('restored', 'riskTaken')] }),
+  codec: record({ status: [0, oneOf('restored', 'riskTaken', 'unfenced')] }),
 };
 
 /**
@@ -22,7 +25,8 @@ const STANDINGS: Table<Standing> = {
  * - A restored channel waits until its peer has shown that it is current.
  * - With a replica, the end of the channel is copied first. That proves that no device has taken over, and tells any
  *   that does later never to revoke the commitment. Asking the server and then broadcasting would leave a gap.
- * - If the replica cannot be reached, only the user or an HTLC that `cannotWait` lets it out.
+ * - If the replica cannot be reached, or may have forgotten a takeover, only the user or an HTLC that `cannotWait` lets
+ *   it out.
  * - A device that is known to be replaced never starts to broadcast.
  */
 export class CommitmentGuard {
@@ -52,17 +56,25 @@ export class CommitmentGuard {
   }
 
   isRestored(channelId: ChannelId): boolean {
-    return this.standings.get(channelId)?.status === 'restored';
+    return this.#is(channelId, 'restored');
   }
 
   doubtAbout(channelId: ChannelId): UnconfirmedState | undefined {
     if (this.isRestored(channelId)) return 'restored';
-    return this.journal.replica?.problem === undefined || this.#cleared.has(channelId) ? undefined : 'maybeReplaced';
+    const isFenced = this.journal.replica?.problem === undefined && !this.#is(channelId, 'unfenced');
+    return isFenced || this.#cleared.has(channelId) ? undefined : 'maybeReplaced';
+  }
+
+  /** The replica can no longer vouch for this channel. False if that changes nothing. */
+  unfence(channelId: ChannelId): boolean {
+    if (this.standings.has(channelId) || this.#cleared.has(channelId)) return false;
+    this.#set(channelId, 'unfenced');
+    return true;
   }
 
   /** The peer's `channel_reestablish` agrees with our state. */
   confirm(channelId: ChannelId): void {
-    if (this.isRestored(channelId)) this.forget(channelId);
+    if (this.isRestored(channelId) || this.#is(channelId, 'unfenced')) this.forget(channelId);
   }
 
   takeRisk(channelId: ChannelId): void {
@@ -85,13 +97,15 @@ export class CommitmentGuard {
     const { channelId } = monitor;
     const { replica } = this.journal;
     if (this.isRestored(channelId)) return false;
-    if (!replica || this.#cleared.has(channelId)) return true;
+    if (this.#cleared.has(channelId)) return true;
+    if (!replica) return !this.#is(channelId, 'unfenced') || cannotWait(monitor, height);
 
     if (!this.#awaitingCopy.has(channelId)) {
       this.#awaitingCopy.add(channelId);
-      this.journal.releaseOnceCopied(() => this.#clear(channelId));
+      this.journal.releaseOnceCopied(() => this.#is(channelId, 'unfenced') || this.#clear(channelId));
     }
-    const isDecided = this.standings.has(channelId) || (replica.problem !== undefined && cannotWait(monitor, height));
+    const isDecided =
+      this.#is(channelId, 'riskTaken') || (this.doubtAbout(channelId) !== undefined && cannotWait(monitor, height));
     if (isDecided && !this.#awaitingFence.has(channelId)) {
       this.#awaitingFence.add(channelId);
       void replica.checkFence().then((fence) => {
@@ -110,8 +124,12 @@ export class CommitmentGuard {
     return true;
   }
 
+  #is(channelId: ChannelId, status: Standing['status']): boolean {
+    return this.standings.get(channelId)?.status === status;
+  }
+
   #set(channelId: ChannelId, status: Standing['status']): void {
-    if (this.standings.get(channelId)?.status === status) return;
+    if (this.#is(channelId, status)) return;
     this.standings.set(channelId, { status });
     this.journal.put(STANDINGS, channelId, { status });
   }

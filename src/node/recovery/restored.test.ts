@@ -151,6 +151,7 @@ function scriptedReplica() {
     async checkFence() {
       return this.fence;
     },
+    onLapse() {},
     onChange(listener) {
       listeners.add(listener);
       return () => listeners.delete(listener);

@@ -105,6 +105,10 @@ export class Backup implements Replica {
     });
   }
 
+  onLapse(listener: () => Promise<void>): void {
+    if (this.uploader) this.uploader.onLapse = listener;
+  }
+
   onChange(listener: () => void): Cancel {
     return this.#changes.listen(listener);
   }

@@ -161,16 +161,49 @@ test.each([
   ['is wiped', (server) => server.wipe()],
   ['keeps only the head', (server) => (server.items = new Map([['head', server.items.get('head')]]))],
 ])('a server that %s under a live wallet is put right', async (_, fault) => {
-  const { server, withChannel, pay, restored } = await backupWorld();
+  const { network, bob, server, withChannel, pay, restored } = await backupWorld();
   const phone = await withChannel();
   const earlier = server.snapshot();
   await pay(phone, 1_000n);
   fault(server, earlier);
-  expect(await pay(phone, 2_000n)).toBe('succeeded');
+  await pay(phone, 2_000n);
+  await network.wait(5);
+  expect(bob.balance).toBe(3_000_000n);
   await phone.stop();
   const tablet = await restored();
   expect(await pay(tablet, 4_000n)).toBe('succeeded');
   expect(tablet.balances().lightning).toBe(393_000_000n);
+});
+
+test('a server that forgets a takeover does not make the old device broadcast', async () => {
+  const { network, bob, server, open, withChannel, pay, restored } = await backupWorld();
+  const phone = await withChannel();
+  const { channelId } = bob.channel();
+  await phone.stop();
+  const tablet = await restored();
+  await pay(tablet, 1_000n);
+  await Promise.all([tablet.stop(), bob.stop()]);
+  server.wipe();
+
+  // The second start finds its own backup on the server, and must still remember.
+  for (const _start of [1, 2]) {
+    const old = await open(phone.store);
+    await network.wait(1);
+    expect([stateOf(old), old.node.channels()[0].unconfirmedState]).toEqual(['current', 'maybeReplaced']);
+    await expect(old.forceCloseChannel(channelId)).rejects.toMatchObject(refusal('notReady'));
+    await old.stop();
+  }
+  expect(network.chain.mempool()).toEqual([]);
+});
+
+test('after a wipe, the peer confirms the channel, and it can be force-closed again', async () => {
+  const { network, bob, server, withChannel } = await backupWorld();
+  const phone = await withChannel();
+  server.wipe();
+  await network.wait(40);
+  await phone.forceCloseChannel(bob.channel().channelId);
+  await settle();
+  expect(network.chain.mempool()).not.toEqual([]);
 });
 
 test('turning backup off lets payments go on and marks the copy, and turning it on mends that', async () => {

@@ -24,6 +24,8 @@ interface Sighting {
 export class Uploader {
   /** The last entry that the server has been seen to hold since the start. */
   copied: number | undefined;
+  /** See `Replica.onLapse`. */
+  onLapse = async (): Promise<void> => {};
   #seen: Sighting | undefined;
   /** The version of a head that could not be appended to. If it is still there, the server has lost something. */
   #brokenAt: number | undefined;
@@ -71,6 +73,7 @@ export class Uploader {
       this.report('warn', 'The backup server has lost what it was given, and is sent the whole wallet again.');
     }
     this.copied = standing === 'ours' ? head?.sequence : undefined;
+    if (standing !== 'ours' && this.log.mode === 'on') await this.onLapse();
     if (!isForeign || this.log.mode === 'on') this.#seen = { head, version, isOurs: standing === 'ours' };
     return 'sole';
   }
