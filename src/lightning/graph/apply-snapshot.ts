@@ -1,5 +1,6 @@
 import { ABSENT, CHANNEL_ID_BYTES, type Graph, NODE_ID_BYTES } from './graph.ts';
 import type { Snapshot } from './read-snapshot.ts';
+import { type Sliced, whole } from './slices.ts';
 import { UPDATE } from './snapshot-format.ts';
 
 /**
@@ -15,14 +16,14 @@ type Rows = readonly [from: number, to: number];
 
 /** Cannot fail. An update of an unknown channel is skipped, and so is an incremental one with nothing to build on. */
 export function applySnapshot(graph: Graph, snapshot: Snapshot, now: number): void {
-  Array.from(applyInSlices(graph, snapshot, now));
+  whole(applyInSlices(graph, snapshot, now));
 }
 
 /**
  * `applySnapshot`, which pauses now and then in a large one. During a pause the graph is sound, and may be searched,
  * changed or pruned. One that was left unfinished can be applied again.
  */
-export function* applyInSlices(graph: Graph, snapshot: Snapshot, now: number): Generator<void> {
+export function* applyInSlices(graph: Graph, snapshot: Snapshot, now: number): Sliced {
   const { nodes, channels, updates } = snapshot;
   const timestamp = Math.max(snapshot.timestamp - BACKDATED_SECONDS, 1);
   graph.reserve(nodes.count, channels.count);
@@ -31,7 +32,7 @@ export function* applyInSlices(graph: Graph, snapshot: Snapshot, now: number): G
   yield* slices(updates.count, (rows) => setPolicies(graph, snapshot, rows, timestamp, now));
 }
 
-function* slices(count: number, apply: (rows: Rows) => void): Generator<void> {
+function* slices(count: number, apply: (rows: Rows) => void): Sliced {
   for (let from = 0; from < count; from += ROWS_AT_ONCE) {
     if (count > ROWS_AT_ONCE) yield;
     apply([from, Math.min(from + ROWS_AT_ONCE, count)]);

@@ -6,6 +6,7 @@ import { malformed, Reader, Writer } from '../../wire/cursor.ts';
 import { numbersWhere } from './columns.ts';
 import { CHANNEL_ID_BYTES, Graph, MAX_CHANNELS, MAX_NODES, NODE_ID_BYTES } from './graph.ts';
 import { demandsUnknown } from './kept-features.ts';
+import { type Sliced, whole } from './slices.ts';
 
 /** Raise it with any change here. A graph in another format is not converted, but fetched again. */
 export const PACKING_FORMAT = 1;
@@ -14,6 +15,9 @@ type Numbers = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float64Arra
 
 /** Enough for any number up to 2^53. */
 const MOST_BYTES_EACH = 8;
+
+/** Up to this many channels, packing takes a few milliseconds and does not pause. */
+const CHANNELS_AT_ONCE = 16_384;
 
 const nodeColumns = (graph: Graph) => [graph.nodeTimestamp, graph.nodeSeenAt];
 const channelColumns = (graph: Graph) => [graph.capacity, graph.channelSeenAt];
@@ -29,6 +33,11 @@ const edgeColumns = (graph: Graph) => [
 ];
 
 export function packGraph(graph: Graph): Uint8Array {
+  return whole(packInSlices(graph));
+}
+
+/** Packs the graph as it is at the first step, whatever happens to it in the pauses. */
+export function* packInSlices(graph: Graph): Sliced<Uint8Array> {
   const nodes = numbersWhere(graph.nodeCount, () => true);
   const channels = numbersWhere(graph.channelCount, (channel) => graph.isOpen(channel));
   const edges = numbersWhere(2 * graph.channelCount, (edge) => graph.isOpen(edge >> 1));
@@ -36,13 +45,13 @@ export function packGraph(graph: Graph): Uint8Array {
   writer.uint(4, nodes.length);
   writer.uint(4, channels.length);
   writer.bytes(graph.nodeKeys.subarray(0, nodes.length * NODE_ID_BYTES));
-  for (const channel of channels) {
-    writer.bytes(graph.channelKeys.subarray(channel * CHANNEL_ID_BYTES, (channel + 1) * CHANNEL_ID_BYTES));
+  const ids = graph.channelKeys;
+  const openIds = new Uint8Array(channels.length * CHANNEL_ID_BYTES);
+  for (let row = 0, to = 0; row < channels.length; row++) {
+    const from = (channels[row] as number) * CHANNEL_ID_BYTES;
+    for (let i = 0; i < CHANNEL_ID_BYTES; i++) openIds[to++] = ids[from + i] as number;
   }
-  packColumn(writer, graph.source, edges);
-  for (const column of channelColumns(graph)) packColumn(writer, column, channels);
-  for (const column of edgeColumns(graph)) packColumn(writer, column, edges);
-  for (const column of nodeColumns(graph)) packColumn(writer, column, nodes);
+  writer.bytes(openIds);
 
   // Features are kept rather than what we made of them, which a later release may judge otherwise.
   const [low, high] = [new Uint32Array(nodes.length), new Float64Array(nodes.length)];
@@ -51,7 +60,17 @@ export function packGraph(graph: Graph): Uint8Array {
     low[node] = Number(features & 0xffffffffn);
     high[node] = Number(features >> 32n);
   }
-  for (const column of [low, high]) packColumn(writer, column, nodes);
+
+  const copies = (columns: Numbers[], rows: Int32Array) => columns.map((column) => ({ column: column.slice(), rows }));
+  for (const { column, rows } of [
+    ...copies([graph.source], edges),
+    ...copies(channelColumns(graph), channels),
+    ...copies(edgeColumns(graph), edges),
+    ...copies([...nodeColumns(graph), low, high], nodes),
+  ]) {
+    if (channels.length > CHANNELS_AT_ONCE) yield;
+    packColumn(writer, column, rows);
+  }
   return writer.finish();
 }
 

@@ -6,6 +6,7 @@ import type { Features } from '../../wire/features.ts';
 import { blockHash } from '../../wire/fields.ts';
 import { MAX_CHANNELS, MAX_NODES, NODE_ID_BYTES, STALE_AFTER_SECONDS } from './graph.ts';
 import { keptFeatures, requiresAny } from './kept-features.ts';
+import { type Sliced, whole } from './slices.ts';
 import { RisingIds, refusedSnapshot, SnapshotCursor } from './snapshot-cursor.ts';
 import {
   FEATURES_FOLLOW,
@@ -23,14 +24,19 @@ const MOST_SECONDS_AHEAD = 24 * 3600;
 /** Each of a channel's two updates may be followed by an entry of extra data. */
 const MAX_UPDATES = 4 * MAX_CHANNELS;
 
+/** A few milliseconds of work. */
+const ROWS_AT_ONCE = 8192;
+
+type Outcome<Read> = Read extends (...input: never[]) => Sliced<infer Result> ? Result : never;
+
 /** A snapshot, in columns like the graph's. */
 export interface Snapshot {
   readonly format: SnapshotFormat;
   /** The newest gossip in it. The next snapshot is asked for since then. */
   readonly timestamp: number;
-  readonly nodes: ReturnType<typeof readNodes>;
-  readonly channels: ReturnType<typeof readChannels>;
-  readonly updates: ReturnType<typeof readUpdates>;
+  readonly nodes: Outcome<typeof readNodes>;
+  readonly channels: Outcome<typeof readChannels>;
+  readonly updates: Outcome<typeof readUpdates>;
 }
 
 /**
@@ -38,6 +44,11 @@ export interface Snapshot {
  * A snapshot is not signed: a server that tells plausible lies can make payments fail or cost more, but cannot take them.
  */
 export function readSnapshot(bytes: Uint8Array, network: Network, now: number): Snapshot {
+  return whole(readInSlices(bytes, network, now));
+}
+
+/** `readSnapshot`, which pauses now and then in a large one. */
+export function* readInSlices(bytes: Uint8Array, network: Network, now: number): Sliced<Snapshot> {
   if (bytes.length > MAX_SNAPSHOT_BYTES) throw refusedSnapshot(`is larger than ${MAX_SNAPSHOT_BYTES} bytes`);
   const cursor = new SnapshotCursor(bytes);
   const opening = cursor.u32();
@@ -60,13 +71,13 @@ export function readSnapshot(bytes: Uint8Array, network: Network, now: number): 
       "The gossip snapshot is dated in the future. Check this device's clock, or use another server.",
     );
   }
-  const nodes = readNodes(cursor, format);
-  const channels = readChannels(cursor, format, nodes.keys);
+  const nodes = yield* readNodes(cursor, format);
+  const channels = yield* readChannels(cursor, format, nodes.keys);
   // Later formats may add to the end, so what is left is not looked at.
-  return { format, timestamp, nodes, channels, updates: readUpdates(cursor, format) };
+  return { format, timestamp, nodes, channels, updates: yield* readUpdates(cursor, format) };
 }
 
-function readNodes(cursor: SnapshotCursor, format: SnapshotFormat) {
+function* readNodes(cursor: SnapshotCursor, format: SnapshotFormat) {
   const readFeatures = () => keptFeatures(cursor.view(cursor.u16()));
   const common = Array.from({ length: format === 2 ? cursor.u8() : 0 }, readFeatures);
   const count = cursor.count('nodes', MAX_NODES, NODE_ID_BYTES);
@@ -75,6 +86,7 @@ function readNodes(cursor: SnapshotCursor, format: SnapshotFormat) {
   const features = new Array<Features | undefined>(count);
   const { source } = cursor;
   for (let node = 0; node < count; node++) {
+    if ((count - node) % ROWS_AT_ONCE === 0) yield;
     const start = cursor.skip(NODE_ID_BYTES);
     const flags = source[start] as number;
     const parity = format === 2 ? flags & NODE.parity : flags;
@@ -93,7 +105,7 @@ function readNodes(cursor: SnapshotCursor, format: SnapshotFormat) {
   return { count, keys, features };
 }
 
-function readChannels(cursor: SnapshotCursor, format: SnapshotFormat, nodeKeys: Uint8Array) {
+function* readChannels(cursor: SnapshotCursor, format: SnapshotFormat, nodeKeys: Uint8Array) {
   const listed = cursor.count('channels', MAX_CHANNELS, 5);
   const ids = new RisingIds(listed);
   /** Two for each channel, as places in the snapshot's list of nodes. */
@@ -102,6 +114,7 @@ function readChannels(cursor: SnapshotCursor, format: SnapshotFormat, nodeKeys: 
   const nodeCount = nodeKeys.length / NODE_ID_BYTES;
   let count = 0;
   for (let left = listed; left > 0; left--) {
+    if (left % ROWS_AT_ONCE === 0) yield;
     const featureBytes = cursor.u16();
     // BOLT 9 has no channel features yet, and BOLT 7 forbids routing through a channel that requires an unknown one.
     const isUsable = featureBytes === 0 || !requiresAny(cursor.view(featureBytes));
@@ -138,7 +151,7 @@ function readCapacity(cursor: SnapshotCursor): number {
   return satoshis * 1000;
 }
 
-function readUpdates(cursor: SnapshotCursor, format: SnapshotFormat) {
+function* readUpdates(cursor: SnapshotCursor, format: SnapshotFormat) {
   const listed = cursor.count('updates', MAX_UPDATES, 2);
   const ids = new RisingIds(listed);
   const flags = new Uint8Array(listed);
@@ -156,6 +169,7 @@ function readUpdates(cursor: SnapshotCursor, format: SnapshotFormat) {
   }
   let count = 0;
   for (let left = listed, lastDirection = -1; left > 0; left--) {
+    if (left % ROWS_AT_ONCE === 0) yield;
     const isNextChannel = ids.read(cursor, count);
     const given = cursor.u8();
     // In format 2, naming the same edge again introduces extra data for it.

@@ -5,7 +5,8 @@ import { ManualClock } from '../../../test/manual-clock.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { seededEntropy } from '../../../test/seeded-entropy.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
-import { packGraph } from '../../lightning/graph/packing.ts';
+import { packGraph, packInSlices } from '../../lightning/graph/packing.ts';
+import { whole } from '../../lightning/graph/slices.ts';
 import { writeSnapshot } from '../../lightning/graph/write-snapshot.ts';
 import { graphApi } from './api.ts';
 import { GraphKeeper } from './graph-keeper.ts';
@@ -170,7 +171,7 @@ test('nobody waits for a first graph once the server has failed', async () => {
 test('a large snapshot leaves turns for other work, and counts only once it is all in', async () => {
   const { server, start, pass } = rig(3000);
   const { keeper, api } = await start();
-  await pass(0);
+  for (let turn = 0; turn < 10 && keeper.graph.channelCount === 0; turn++) await pass(0);
   let hasSynced = false;
   void keeper.whenFirstSynced(HOUR).then(() => {
     hasSynced = true;
@@ -190,4 +191,13 @@ test('a large snapshot leaves turns for other work, and counts only once it is a
   expect(api.channel(server.graph.shortChannelId(last))).toMatchObject({
     ends: [0, 1].map((end) => ({ nodeId: server.graph.nodeId(server.graph.source[2 * last + end]), policy: {} })),
   });
+});
+
+test('a large graph is packed as it was at the start, whatever changes in a pause', () => {
+  const graph = syntheticGraph('packing', 6000);
+  const before = packGraph(graph);
+  const packing = packInSlices(graph);
+  expect(packing.next().done).toBe(false);
+  graph.removeChannel(0);
+  expect(Buffer.compare(whole(packing), before)).toBe(0);
 });

@@ -2,6 +2,7 @@ import type { Network } from '../../bitcoin/networks.ts';
 import { applyInSlices } from '../../lightning/graph/apply-snapshot.ts';
 import { Graph } from '../../lightning/graph/graph.ts';
 import type { Snapshot } from '../../lightning/graph/read-snapshot.ts';
+import type { Sliced } from '../../lightning/graph/slices.ts';
 import { messageOf } from '../../values/errors.ts';
 import type { ShortChannelId } from '../../values/ids.ts';
 import { decode, u32 } from '../../wire/codec.ts';
@@ -59,7 +60,7 @@ export class GraphKeeper {
 
   constructor({ network, store, environment, snapshots, onChange }: GraphKeeperOptions) {
     this.#environment = environment;
-    this.#store = new GraphStore(store);
+    this.#store = new GraphStore(store, environment.clock);
     this.#salt = decode(u32, environment.entropy(4));
     this.#progress = new Changes(environment);
     if (onChange) this.#progress.listen(() => this.#stopped || onChange());
@@ -149,7 +150,7 @@ export class GraphKeeper {
     return this.#save();
   }
 
-  *#apply(snapshot: Snapshot): Generator<void> {
+  *#apply(snapshot: Snapshot): Sliced {
     yield* applyInSlices(this.graph, snapshot, this.now());
     this.changed();
   }

@@ -1,12 +1,14 @@
 import { sha256 } from '../../crypto/index.ts';
 import type { Graph } from '../../lightning/graph/graph.ts';
-import { PACKING_FORMAT, packGraph, unpackGraph } from '../../lightning/graph/packing.ts';
+import { PACKING_FORMAT, packInSlices, unpackGraph } from '../../lightning/graph/packing.ts';
 import { concatBytes, equalBytes } from '../../values/bytes.ts';
 import { decode, encode, type Infer, repeated, u8, u32 } from '../../wire/codec.ts';
 import { malformed } from '../../wire/cursor.ts';
 import { bytes32 } from '../../wire/fields.ts';
 import { record } from '../../wire/record.ts';
+import type { Clock } from '../ports/environment.ts';
 import type { Store, Write } from '../ports/store.ts';
+import { inTurns } from './in-turns.ts';
 
 const NAMESPACE = 'graph/network';
 const HEAD_KEY = 'head';
@@ -33,7 +35,10 @@ const pieceKey = (side: number, index: number) => `${side}/${index}`;
 export class GraphStore {
   #head: Head | undefined;
 
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly clock: Clock,
+  ) {}
 
   /** Resolves to nothing if no graph is stored. Rejects if it is unreadable, damaged or in another format. */
   async load(salt: number): Promise<{ graph: Graph; times: SnapshotTimes } | undefined> {
@@ -53,7 +58,7 @@ export class GraphStore {
 
   /** Stores the graph as it is at the call. If it rejects, the one before is still there. One call at a time. */
   async save(graph: Graph, times: SnapshotTimes): Promise<void> {
-    const packed = packGraph(graph);
+    const packed = await inTurns(packInSlices(graph), this.clock);
     const old = this.#head;
     const side = old?.side === 0 ? 1 : 0;
     const checksums: Uint8Array[] = [];

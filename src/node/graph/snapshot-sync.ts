@@ -1,9 +1,11 @@
 import type { Network } from '../../bitcoin/networks.ts';
-import { readSnapshot, type Snapshot } from '../../lightning/graph/read-snapshot.ts';
+import { readInSlices, type Snapshot } from '../../lightning/graph/read-snapshot.ts';
+import type { Sliced } from '../../lightning/graph/slices.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { Cancel, Environment } from '../ports/environment.ts';
 import type { SnapshotSource } from '../ports/snapshots.ts';
 import type { SnapshotTimes } from './graph-store.ts';
+import { inTurns } from './in-turns.ts';
 
 const REFRESH_MS = 3_600_000;
 const FIRST_RETRY_MS = 5_000;
@@ -17,8 +19,7 @@ const FULL_AGAIN_SECONDS = 6 * 24 * 3600;
 export const NEVER_SYNCED: SnapshotTimes = { latest: 0, full: 0 };
 
 interface Follower {
-  /** Other work gets a turn at each pause. */
-  apply(snapshot: Snapshot): Iterable<void>;
+  apply(snapshot: Snapshot): Sliced;
   /** After each attempt, whatever came of it. */
   attempted(): void;
 }
@@ -62,10 +63,7 @@ export class SnapshotSync {
   async #apply(snapshot: Snapshot): Promise<void> {
     this.isApplying = true;
     try {
-      for (const _pause of this.follower.apply(snapshot)) {
-        await new Promise<void>((resolve) => this.environment.clock.after(0, resolve));
-        this.#stopping.signal.throwIfAborted();
-      }
+      await inTurns(this.follower.apply(snapshot), this.environment.clock, this.#stopping.signal);
     } finally {
       this.isApplying = false;
     }
@@ -81,7 +79,7 @@ export class SnapshotSync {
       const since = clock.now() / 1000 - full < FULL_AGAIN_SECONDS ? latest : 0;
       const bytes = await this.source(since, signal);
       signal.throwIfAborted();
-      const snapshot = readSnapshot(bytes, this.network, clock.now() / 1000);
+      const snapshot = await inTurns(readInSlices(bytes, this.network, clock.now() / 1000), clock, signal);
       await this.#apply(snapshot);
       this.times = { latest: snapshot.timestamp, full: since === 0 ? snapshot.timestamp : full };
       this.problem = undefined;
