@@ -5,6 +5,7 @@ import { CurrentScreen } from './routes.tsx';
 import { Broken, Elsewhere, SandboxReset, Starting } from './screens/interruptions.tsx';
 import { Welcome } from './screens/welcome.tsx';
 import { Shell } from './shell.tsx';
+import { useSpoken } from './state/language.ts';
 import { useVisit } from './state/router.ts';
 import { WalletContext } from './state/wallet.ts';
 import { useAppState } from './state/worker.ts';
@@ -60,6 +61,8 @@ function CurrentPhase() {
 }
 
 export function App() {
+  // Everything below is drawn again when the language changes. Until the first has loaded, nothing is said in another.
+  if (!useSpoken()) return null;
   return (
     <Boundary fallback={(problem) => <Broken problem={problem} />}>
       <Suspense fallback={<Starting />}>

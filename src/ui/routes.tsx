@@ -1,8 +1,11 @@
 import { lazy, type ReactNode, Suspense, useEffect } from 'react';
 import type { WalletView } from '../wallet/app-api.ts';
 import { Boundary } from './components/boundary.tsx';
+import { Button } from './components/button.tsx';
+import { Loading } from './components/loading.tsx';
 import { Notice } from './components/notice.tsx';
 import { Screen } from './components/screen.tsx';
+import { t } from './languages/words.ts';
 import { Home } from './screens/home.tsx';
 import { PaymentProgress } from './screens/payment-progress.tsx';
 import { ReceiveLightning, ReceiveOnchain } from './screens/receive.tsx';
@@ -70,8 +73,9 @@ function GoHome() {
 }
 
 const failure = (problem: string) => (
-  <Screen title="Something went wrong">
-    <Notice tone="problem">{problem} Reload the page to try again.</Notice>
+  <Screen title={t.common.wentWrong}>
+    <Notice tone="problem">{problem}</Notice>
+    <Button onClick={() => location.reload()}>{t.common.reload}</Button>
   </Screen>
 );
 
@@ -80,7 +84,7 @@ export function CurrentScreen() {
   const wallet = useWallet();
   return (
     <Boundary key={visit.serial} fallback={failure}>
-      <Suspense>{screenFor(visit, wallet)}</Suspense>
+      <Suspense fallback={<Loading />}>{screenFor(visit, wallet)}</Suspense>
     </Boundary>
   );
 }

@@ -137,6 +137,8 @@ export interface WalletStatus {
   readonly synced: boolean;
   /** The last block that the node has processed. */
   readonly height: number;
+  /** The best block known, which `height` reaches as the node catches up. */
+  readonly tipHeight?: number;
   /** Why the chain server cannot be used just now. */
   readonly chainProblem?: string;
   /** Why the last write failed. It is being retried. */

@@ -217,6 +217,7 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
         connected: ofChain.connected,
         synced: ofNode.synced && ofCoins.synced,
         height: ofNode.height,
+        tipHeight: ofChain.tip?.height,
         chainProblem: ofChain.problem ?? ofChain.warning,
         storageProblem: ofNode.storageProblem ?? ofCoins.storageProblem,
       };

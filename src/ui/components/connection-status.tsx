@@ -1,25 +1,58 @@
+import { useState } from 'react';
 import type { WalletView } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
+import { formatNumber } from '../text/format.ts';
+import { Icon } from './icon.tsx';
+import { Link } from './link.tsx';
 
-const WORDS = {
-  offline: 'Offline',
-  connecting: 'Connecting',
-  syncing: 'Catching up',
-  peerAway: 'Waiting for a peer',
-  online: 'Connected',
-} as const;
-
-function connectionOf({ status, channels }: WalletView): keyof typeof WORDS {
+function connectionOf({ status, channels }: WalletView): keyof typeof t.home.connection {
   if (!status.connected) return status.chainProblem ? 'offline' : 'connecting';
   if (!status.synced || status.chainProblem) return 'syncing';
   return channels.some(({ state, isUsable }) => state === 'open' && !isUsable) ? 'peerAway' : 'online';
 }
 
-export function ConnectionStatus() {
-  const connection = connectionOf(useWallet());
+/** Whether the wallet is connected, caught up and backed up. */
+export function Health() {
+  const wallet = useWallet();
+  const connection = connectionOf(wallet);
+  const { state } = wallet.backup;
+  const isSound = state === 'current' || state === 'catchingUp';
   return (
-    <p className="connection" role="status" data-testid="connection" data-connection={connection}>
-      {WORDS[connection]}
+    <div className="health">
+      <p className="connection" role="status" data-testid="connection" data-connection={connection}>
+        {t.home.connection[connection]}
+      </p>
+      {/* Not announced: it changes with every payment, and a backup in trouble has a notice of its own. */}
+      <Link to="/settings/backup" data-testid="backup-mark" data-state={state} data-sound={isSound}>
+        <Icon name={isSound ? (state === 'current' ? 'check' : 'clock') : 'alert'} />
+        {t.home.backup[state]}
+      </Link>
+      {connection === 'syncing' && <SyncProgress />}
+    </div>
+  );
+}
+
+/** The blocks that were missed, from where this catching up began. */
+function SyncProgress() {
+  const { height, tipHeight = height } = useWallet().status;
+  const [start] = useState(height);
+  if (tipHeight <= height) return null;
+  const words = t.home.atBlock(formatNumber(height), formatNumber(tipHeight));
+  return (
+    <>
+      <progress max={tipHeight - start} value={height - start} aria-label={words} />
+      <span aria-hidden>{words}</span>
+    </>
+  );
+}
+
+/** For every screen but the home screen, which says more. */
+export function OfflineMark() {
+  if (connectionOf(useWallet()) !== 'offline') return null;
+  return (
+    <p className="offline-mark" aria-live="polite" data-testid="offline-mark">
+      {t.common.offline}
     </p>
   );
 }

@@ -1,6 +1,8 @@
 import type { AppConnection } from '../../wallet/app-api.ts';
-import { canPay, STATUS_WORDS } from '../text/connection-words.ts';
+import { t } from '../languages/words.ts';
+import { canPay } from '../text/connection-words.ts';
 import { formatExact } from '../text/format.ts';
+import { Amount } from './amount.tsx';
 
 /** Which app it is, whether it can be reached, and what it has spent. */
 export function ConnectionSummary({ connection }: { connection: AppConnection }) {
@@ -16,7 +18,7 @@ export function ConnectionSummary({ connection }: { connection: AppConnection })
         <strong>
           <bdi className="quoted">{name}</bdi>
         </strong>
-        <span className="badge">{STATUS_WORDS[status]}</span>
+        <span className="badge">{t.settings.apps.statuses[status]}</span>
       </div>
       {budget && (
         <div className="channel-bar">
@@ -26,18 +28,18 @@ export function ConnectionSummary({ connection }: { connection: AppConnection })
       {canPay(methods) ? (
         <dl>
           <div>
-            <dt className="hint">Spent</dt>
+            <dt className="hint">{t.settings.apps.spent}</dt>
             <dd data-testid="connection-spent" data-msat={spent}>
-              {formatExact(spent)}
+              <Amount>{formatExact(spent)}</Amount>
             </dd>
           </div>
           <div>
-            <dt className="hint">Left</dt>
-            <dd>{remaining === undefined ? 'No limit' : formatExact(remaining)}</dd>
+            <dt className="hint">{t.settings.apps.left}</dt>
+            <dd>{remaining === undefined ? t.settings.apps.noLimit : <Amount>{formatExact(remaining)}</Amount>}</dd>
           </div>
         </dl>
       ) : (
-        <p className="hint">It cannot spend.</p>
+        <p className="hint">{t.settings.apps.cannotSpend}</p>
       )}
     </div>
   );

@@ -1,3 +1,4 @@
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { Link } from './link.tsx';
 
@@ -8,10 +9,10 @@ export function FirstSteps() {
   if (provider) {
     return (
       <section className="card stack tight" data-testid="first-steps">
-        <h2>Charge it up</h2>
-        <p className="hint">Ask for a Lightning payment, and your provider opens a channel as it arrives.</p>
+        <h2>{t.home.steps.title}</h2>
+        <p className="hint">{t.home.steps.byProvider}</p>
         <Link to="/receive" className="button primary">
-          Receive a payment
+          {t.home.steps.receive}
         </Link>
       </section>
     );
@@ -20,19 +21,19 @@ export function FirstSteps() {
   const waits = !hasCoins && balances.onchainUnconfirmed > 0n;
   return (
     <section className="card stack tight" data-testid="first-steps">
-      <h2>Charge it up</h2>
+      <h2>{t.home.steps.title}</h2>
       <p className="hint">
         {hasCoins
-          ? 'Put some of your coins into a channel with another node, and you can pay over Lightning.'
-          : `Lightning needs a channel, and a channel needs coins. ${waits ? 'Yours are waiting for a block.' : 'Start by receiving some on chain.'}`}
+          ? t.home.steps.hasCoins
+          : `${t.home.steps.needsCoins} ${waits ? t.home.steps.waits : t.home.steps.start}`}
       </p>
       {!waits && (
         <Link to={hasCoins ? '/channels/open' : '/receive/onchain'} className="button primary">
-          {hasCoins ? 'Open a channel' : 'Show my address'}
+          {hasCoins ? t.home.steps.open : t.home.steps.address}
         </Link>
       )}
       <Link to="/settings/provider" className="button quiet">
-        Or choose a provider
+        {t.home.steps.provider}
       </Link>
     </section>
   );

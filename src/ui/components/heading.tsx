@@ -5,7 +5,7 @@ export function Heading({ children, hidden = false }: { children: string; hidden
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     document.title = children === 'Leyden' ? children : `${children} · Leyden`;
-    if (!document.activeElement?.matches('input, textarea')) heading.current?.focus({ preventScroll: true });
+    if (!document.activeElement?.matches('input, textarea, select')) heading.current?.focus({ preventScroll: true });
   }, [children]);
   return (
     <h1 ref={heading} tabIndex={-1} className={hidden ? 'visually-hidden' : undefined}>

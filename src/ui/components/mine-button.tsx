@@ -1,3 +1,4 @@
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
@@ -12,7 +13,7 @@ export function MineButton({ blocks = 1 }: { blocks?: number }) {
   return (
     <>
       <Button icon="flask" busy={mine.busy} onClick={() => mine.run()}>
-        {blocks === 1 ? 'Mine a block' : `Mine ${formatNumber(blocks)} blocks`}
+        {blocks === 1 ? t.settings.sandbox.mineABlock : t.settings.sandbox.mineBlocks(formatNumber(blocks))}
       </Button>
       <Notice tone="problem">{mine.problem}</Notice>
     </>

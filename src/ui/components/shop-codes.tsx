@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'react';
 import type { ShopCodes as Codes } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { navigate } from '../state/router.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
@@ -16,26 +17,26 @@ export function ShopCodes() {
   }, [connected]);
   if (!codes) return null;
   const rows = [
-    { name: 'Offer', code: codes.offer, shown: abbreviate(codes.offer), testId: 'sandbox-shop-offer' },
-    { name: 'Name', code: codes.name, testId: 'sandbox-shop-name' },
-    { name: 'Lightning address', code: codes.lightningAddress, testId: 'sandbox-shop-address' },
+    { name: t.settings.sandbox.offer, code: codes.offer, shown: abbreviate(codes.offer), testId: 'sandbox-shop-offer' },
+    { name: t.settings.sandbox.name, code: codes.name, testId: 'sandbox-shop-name' },
+    { name: t.settings.sandbox.lightningAddress, code: codes.lightningAddress, testId: 'sandbox-shop-address' },
   ];
   return (
     <section className="card stack tight">
-      <h2>Other ways to pay it</h2>
+      <h2>{t.settings.sandbox.otherWays}</h2>
       {rows.map(({ name, code, shown = code, testId }) => (
         <div key={name} className="shop-code">
           <p>
             <span className="hint">{name}</span>
             <span className="code">{shown}</span>
           </p>
-          <CopyButton text={code} what={name.toLowerCase()} compact />
+          <CopyButton text={code} what={t.common.inSentence(name)} compact />
           <Button
-            aria-label={`Pay by ${name.toLowerCase()}`}
+            aria-label={t.settings.sandbox.payBy(t.common.inSentence(name))}
             onClick={() => navigate('/send', { handed: code })}
             data-testid={testId}
           >
-            Pay
+            {t.settings.sandbox.pay}
           </Button>
         </div>
       ))}

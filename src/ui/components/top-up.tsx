@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { TopUpStep } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
@@ -7,11 +8,7 @@ import { Button } from './button.tsx';
 import { Link } from './link.tsx';
 import { Notice } from './notice.tsx';
 
-const STEPS: Readonly<Record<TopUpStep, { words: string; number: number }>> = {
-  coins: { words: 'Getting coins from the faucet…', number: 1 },
-  channel: { words: 'Opening a channel to the hub…', number: 2 },
-  confirmations: { words: 'Mining blocks to confirm it…', number: 3 },
-};
+const STEPS: readonly TopUpStep[] = ['coins', 'channel', 'confirmations'];
 
 /** One tap from an empty wallet to play money that can be sent and received. */
 export function TopUp({ pointsToShop = false }: { pointsToShop?: boolean }) {
@@ -19,16 +16,16 @@ export function TopUp({ pointsToShop = false }: { pointsToShop?: boolean }) {
   const action = useAction(() => api.topUp());
   if (!sandbox) return null;
   const { topUp } = sandbox;
-  const step = topUp.kind === 'running' ? STEPS[topUp.step] : undefined;
+  const step = topUp.kind === 'running' ? topUp.step : undefined;
   const hasChannel = channels.some(({ state }) => state === 'open');
 
   function words(): ReactNode {
-    if (step) return step.words;
-    if (!hasChannel) return 'Get worthless test coins and a Lightning channel. It takes a few seconds.';
-    if (!pointsToShop) return topUp.kind === 'done' ? 'Ready to use.' : 'Adds another channel.';
+    if (step) return t.home.topUp.steps[step];
+    if (!hasChannel) return t.home.topUp.what;
+    if (!pointsToShop) return topUp.kind === 'done' ? t.home.topUp.ready : t.home.topUp.another;
     return (
       <Link to="/sandbox-panel" className="text-link">
-        Try it at the shop
+        {t.home.topUp.tryShop}
       </Link>
     );
   }
@@ -36,7 +33,7 @@ export function TopUp({ pointsToShop = false }: { pointsToShop?: boolean }) {
   return (
     <section className="card top-up" data-compact={hasChannel} data-testid="top-up" data-progress={topUp.kind}>
       <div>
-        <h2>{hasChannel ? 'Play money' : 'Charge it up'}</h2>
+        <h2>{hasChannel ? t.common.playMoney : t.home.steps.title}</h2>
         <p className="hint" role="status">
           {words()}
         </p>
@@ -48,9 +45,9 @@ export function TopUp({ pointsToShop = false }: { pointsToShop?: boolean }) {
         onClick={() => action.run()}
         data-testid="sandbox-top-up"
       >
-        {hasChannel ? 'Top up' : 'Top up with play money'}
+        {hasChannel ? t.home.topUp.again : t.home.topUp.first}
       </Button>
-      {step && <progress max={4} value={step.number} aria-label="Top-up" />}
+      {step && <progress max={STEPS.length + 1} value={STEPS.indexOf(step) + 1} aria-label={t.home.topUp.name} />}
       <Notice tone="problem">{topUp.kind === 'failed' ? topUp.problem : action.problem}</Notice>
     </section>
   );

@@ -18,7 +18,7 @@ export let language: Language = 'en';
 export let locale: string | undefined;
 
 /** Rejects, and changes nothing, if the catalogue cannot be fetched. */
-export async function loadLanguage(next: Language, nextLocale: string = next): Promise<void> {
+export async function loadLanguage(next: Language, nextLocale?: string): Promise<void> {
   t = (await CATALOGUES[next]()).catalogue;
   language = next;
   locale = nextLocale;

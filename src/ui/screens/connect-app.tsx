@@ -1,6 +1,5 @@
 import { useEffect, useState } from 'react';
 import { toMsat } from '../../values/amounts.ts';
-import { LeydenError } from '../../values/errors.ts';
 import type { AppMethod } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
 import { CopyButton } from '../components/copy-button.tsx';
@@ -11,14 +10,15 @@ import { Notice } from '../components/notice.tsx';
 import { QrCode } from '../components/qr-code.tsx';
 import { Screen } from '../components/screen.tsx';
 import { SelectField } from '../components/select-field.tsx';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
-import { canPay, METHOD_WORDS, RENEWAL_WORDS, type Renewal } from '../text/connection-words.ts';
+import { canPay, type Renewal } from '../text/connection-words.ts';
+import { Refusal } from '../text/problem-text.ts';
 import { BLANK_AMOUNT, readTypedAmount } from '../text/typed-amount.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
-const LIFE_WORDS = { day: 'In a day', week: 'In a week', month: 'In 30 days', year: 'In a year', never: 'Never' };
 const LIFE_DAYS = { day: 1, week: 7, month: 30, year: 365, never: undefined };
 type Life = keyof typeof LIFE_DAYS;
 const USUAL_METHODS: readonly AppMethod[] = ['get_balance', 'make_invoice', 'lookup_invoice', 'pay_invoice'];
@@ -37,7 +37,7 @@ export default function ConnectApp() {
     if (!canPay(methods)) return undefined;
     const amount = readTypedAmount(typedBudget);
     if (amount !== undefined) return { amount: toMsat(amount), renewal };
-    throw new LeydenError('invalidAmount', 'An app that may pay needs a budget. Enter the most that it can spend.');
+    throw new Refusal('invalidAmount', t.settings.apps.needsBudget);
   }
   const connect = useAction(async () => {
     const days = LIFE_DAYS[life];
@@ -47,29 +47,39 @@ export default function ConnectApp() {
 
   if (uri) return <ConnectionCode uri={uri} />;
   return (
-    <Screen title="Connect an app" parent="/apps">
-      <Form action={connect} submit="Create connection" submitTestId="connection-create">
-        <Field label="Name of the app" value={name} onChange={setName} prose testId="connection-name" />
+    <Screen title={t.settings.apps.connect} parent="/apps">
+      <Form action={connect} submit={t.settings.apps.create} submitTestId="connection-create">
+        <Field label={t.settings.apps.name} value={name} onChange={setName} prose testId="connection-name" />
         <MethodChoices chosen={methods} onChange={setMethods} />
         {canPay(methods) && (
           <>
             <AmountField
-              label="Budget"
+              label={t.settings.apps.budget}
               value={typedBudget}
               onChange={setTypedBudget}
-              hint="It can spend this much without asking, fees included."
+              hint={t.settings.apps.budgetHint}
               testId="connection-budget"
             />
-            <SelectField label="Budget renews" value={renewal} options={RENEWAL_WORDS} onChange={setRenewal} />
+            <SelectField<Renewal>
+              label={t.settings.apps.budgetRenews}
+              value={renewal}
+              options={t.settings.apps.renewals}
+              onChange={setRenewal}
+            />
           </>
         )}
-        <SelectField<Life> label="Connection expires" value={life} options={LIFE_WORDS} onChange={setLife} />
+        <SelectField<Life>
+          label={t.settings.apps.connectionExpires}
+          value={life}
+          options={t.settings.apps.lives}
+          onChange={setLife}
+        />
         <Field
-          label="Relay"
+          label={t.settings.apps.relay}
           value={relay}
           onChange={setRelay}
           placeholder="wss://"
-          hint="A Nostr server that carries the messages. It cannot read them."
+          hint={t.settings.apps.relayHint}
           testId="connection-relay"
         />
       </Form>
@@ -82,11 +92,11 @@ function MethodChoices({ chosen, onChange }: { chosen: readonly AppMethod[]; onC
     onChange(chosen.includes(method) ? chosen.filter((each) => each !== method) : [...chosen, method]);
   return (
     <fieldset className="choices">
-      <legend className="label">It may</legend>
-      {(Object.keys(METHOD_WORDS) as AppMethod[]).map((method) => (
+      <legend className="label">{t.settings.apps.may}</legend>
+      {(Object.keys(t.settings.apps.methods) as AppMethod[]).map((method) => (
         <label key={method} className="choice">
           <input type="checkbox" checked={chosen.includes(method)} onChange={() => toggle(method)} />
-          <span>{METHOD_WORDS[method]}</span>
+          <span>{t.settings.apps.methods[method]}</span>
         </label>
       ))}
     </fieldset>
@@ -96,16 +106,16 @@ function MethodChoices({ chosen, onChange }: { chosen: readonly AppMethod[]; onC
 function ConnectionCode({ uri }: { uri: string }) {
   useEffect(() => void scrollTo(0, 0), []);
   return (
-    <Screen title="Give this to the app" parent="/apps">
-      <Notice tone="caution">It is shown only once. Whoever has it can do all that you allowed.</Notice>
+    <Screen title={t.settings.apps.give} parent="/apps">
+      <Notice tone="caution">{t.settings.apps.once}</Notice>
       <div className="card request" data-testid="connection-uri" data-uri={uri}>
-        <QrCode text={uri} label="QR code of the connection" />
+        <QrCode text={uri} label={t.settings.apps.qr} />
         <p className="code one-line">{uri}</p>
       </div>
       <div className="side-by-side">
-        <CopyButton text={uri} what="code" />
+        <CopyButton text={uri} what={t.settings.apps.code} />
         <Link to="/apps" className="button primary">
-          Done
+          {t.common.done}
         </Link>
       </div>
     </Screen>

@@ -3,26 +3,25 @@ import type { AppConnection } from '../../wallet/app-api.ts';
 import { Button } from '../components/button.tsx';
 import { ConnectionSummary } from '../components/connection-summary.tsx';
 import { Detail, Details } from '../components/details.tsx';
+import { Empty } from '../components/empty.tsx';
+import { Loading } from '../components/loading.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Question } from '../components/question.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useConnections } from '../state/connections.ts';
 import { navigate } from '../state/router.ts';
 import { api } from '../state/worker.ts';
-import { METHOD_WORDS } from '../text/connection-words.ts';
 import { formatDateTime, formatExact } from '../text/format.ts';
 
 export default function Connection({ id }: { id: string }) {
   const { value: connections, problem } = useConnections();
   const connection = connections?.find((each) => each.id === id);
   return (
-    <Screen title="Connected app" parent="/apps">
+    <Screen title={t.settings.apps.one} parent="/apps">
       <Notice tone="problem">{problem}</Notice>
-      {connection ? (
-        <Terms connection={connection} />
-      ) : (
-        connections && <p className="empty">This app is not connected.</p>
-      )}
+      {!connections && !problem && <Loading />}
+      {connection ? <Terms connection={connection} /> : connections && <Empty>{t.settings.apps.unknown}</Empty>}
     </Screen>
   );
 }
@@ -34,18 +33,20 @@ function Terms({ connection }: { connection: AppConnection }) {
       <ConnectionSummary connection={connection} />
       <Notice tone="caution">{relayProblem}</Notice>
       <Details>
-        <Detail name="In flight">{inFlight > 0n && formatExact(inFlight)}</Detail>
-        <Detail name="Budget">{budget && formatExact(budget.amount)}</Detail>
-        <Detail name="Renews">{budget && (renewsAt ? formatDateTime(renewsAt) : 'Never')}</Detail>
-        <Detail name="Expires">{expiresAt ? formatDateTime(expiresAt) : 'Never'}</Detail>
-        <Detail name="Connected">{formatDateTime(createdAt)}</Detail>
-        <Detail name="Relay">{relay}</Detail>
+        <Detail name={t.settings.apps.inFlight}>{inFlight > 0n && formatExact(inFlight)}</Detail>
+        <Detail name={t.settings.apps.budget}>{budget && formatExact(budget.amount)}</Detail>
+        <Detail name={t.settings.apps.renews}>
+          {budget && (renewsAt ? formatDateTime(renewsAt) : t.common.never)}
+        </Detail>
+        <Detail name={t.settings.apps.expires}>{expiresAt ? formatDateTime(expiresAt) : t.common.never}</Detail>
+        <Detail name={t.settings.apps.connected}>{formatDateTime(createdAt)}</Detail>
+        <Detail name={t.settings.apps.relay}>{relay}</Detail>
       </Details>
       <section className="stack tight">
-        <h2>It may</h2>
+        <h2>{t.settings.apps.may}</h2>
         <ul className="points">
           {methods.map((method) => (
-            <li key={method}>{METHOD_WORDS[method]}</li>
+            <li key={method}>{t.settings.apps.methods[method]}</li>
           ))}
         </ul>
       </section>
@@ -59,15 +60,20 @@ function Revoke({ id }: { id: string }) {
   if (!isAsking) {
     return (
       <Button look="danger" onClick={() => setAsking(true)}>
-        Revoke…
+        {t.settings.apps.revoke}
       </Button>
     );
   }
   const run = () => api.revokeApp(id).then(() => navigate('/apps', { replace: true }));
-  const answer = { words: 'Revoke it', testId: 'connection-revoke-confirm', run };
+  const answer = { words: t.settings.apps.revokeIt, testId: 'connection-revoke-confirm', run };
   return (
-    <Question title="Revoke this app?" refusal="Keep it" answer={answer} onCancel={() => setAsking(false)}>
-      <p className="soft">Its code stops working for good. Payments already in flight cannot be called back.</p>
+    <Question
+      title={t.settings.apps.revokeQuestion}
+      refusal={t.settings.apps.keepIt}
+      answer={answer}
+      onCancel={() => setAsking(false)}
+    >
+      <p className="soft">{t.settings.apps.revokeMeans}</p>
     </Question>
   );
 }

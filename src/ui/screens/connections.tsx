@@ -1,20 +1,23 @@
 import { ConnectionSummary } from '../components/connection-summary.tsx';
+import { Empty } from '../components/empty.tsx';
 import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
+import { Loading } from '../components/loading.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useConnections } from '../state/connections.ts';
 
 export default function Connections() {
   const { value: connections, problem } = useConnections();
   return (
-    <Screen title="Connected apps" parent="/settings">
+    <Screen title={t.settings.apps.title} parent="/settings">
       <Notice tone="problem">{problem}</Notice>
+      {!connections && !problem && <Loading />}
       {connections?.length === 0 && (
-        <p className="empty">
-          No apps yet. With Nostr Wallet Connect, another app can pay and be paid through this wallet, within limits
-          that you set.
-        </p>
+        <Empty icon="channel" title={t.settings.apps.none}>
+          {t.settings.apps.what}
+        </Empty>
       )}
       {connections && connections.length > 0 && (
         <ul className="stack tight">
@@ -29,9 +32,9 @@ export default function Connections() {
       )}
       <Link to="/apps/new" className="button primary">
         <Icon name="plus" />
-        Connect an app
+        {t.settings.apps.connect}
       </Link>
-      <p className="hint centred">Apps reach the wallet only while Leyden is open.</p>
+      <p className="hint centred">{t.settings.apps.whileOpen}</p>
     </Screen>
   );
 }

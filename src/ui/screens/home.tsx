@@ -1,22 +1,20 @@
-import { least, toMsat, toSat } from '../../values/amounts.ts';
 import { ActivityList } from '../components/activity-list.tsx';
+import { Amount } from '../components/amount.tsx';
 import { PhrasePrompt } from '../components/backup-notices.tsx';
-import { LightningBalance } from '../components/balance.tsx';
+import { BalanceCard } from '../components/balance-card.tsx';
 import { CheatNotices } from '../components/cheat-notice.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
-import { ConnectionStatus } from '../components/connection-status.tsx';
 import { FirstSteps } from '../components/first-steps.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Icon } from '../components/icon.tsx';
-import { Jar } from '../components/jar.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { OpenByLine } from '../components/open-by.tsx';
 import { TopUp } from '../components/top-up.tsx';
+import { t } from '../languages/words.ts';
 import { followPayment, useFollowedPayment } from '../state/followed-payment.ts';
 import { useActivityItem, useWallet } from '../state/wallet.ts';
 import { adviceOn, titleOf } from '../text/activity-words.ts';
-import { shareOf } from '../text/channel-words.ts';
 import { formatRounded } from '../text/format.ts';
 
 export function Home() {
@@ -31,11 +29,11 @@ export function Home() {
         <div className="side-by-side even">
           <Link to="/receive" className="button secondary">
             <Icon name="receive" />
-            Receive
+            {t.common.tabs.receive}
           </Link>
           <Link to="/send" className={`button ${hasChannel ? 'primary' : 'secondary'}`}>
             <Icon name="send" />
-            Send
+            {t.common.tabs.send}
           </Link>
         </div>
         <ChainProblem />
@@ -47,7 +45,7 @@ export function Home() {
         <OpenByLine />
       </div>
       <section className="stack tight">
-        <h2>Activity</h2>
+        <h2>{t.home.activity}</h2>
         <ActivityList />
       </section>
     </div>
@@ -60,51 +58,13 @@ function ChainProblem() {
   const isSandboxAway = sandbox && !status.connected;
   return (
     <Notice tone="caution">
-      <strong>This is what was last saved.</strong>{' '}
-      {isSandboxAway ? 'The sandbox cannot be reached, so check that it is running.' : status.chainProblem}{' '}
+      <strong>{t.home.lastSaved}</strong> {isSandboxAway ? t.home.sandboxAway : status.chainProblem}{' '}
       {!sandbox && (
         <Link to="/settings/network" className="text-link">
-          Change servers
+          {t.home.changeServers}
         </Link>
       )}
     </Notice>
-  );
-}
-
-function BalanceCard() {
-  const { balances, channels, sandbox } = useWallet();
-  const kept = least(balances.onchainReserve, balances.onchainConfirmed);
-  const others = [
-    { name: 'On chain', amount: toMsat(balances.onchainConfirmed), testId: 'balance-onchain', always: true },
-    { name: 'Of that, kept for closing fees', amount: toMsat(kept), testId: 'balance-reserve' },
-    { name: 'Waiting for a block', amount: toMsat(balances.onchainUnconfirmed), testId: 'balance-unconfirmed' },
-    { name: 'In channels that are opening', amount: balances.opening, testId: 'balance-opening' },
-    { name: 'On its way back', amount: balances.closing, testId: 'balance-closing' },
-  ].filter(({ amount, always }) => always || amount > 0n);
-  return (
-    <section className="balance-card" aria-label="Balance">
-      <div>
-        <p className="balance-name">Lightning balance</p>
-        <p className="figure">
-          <LightningBalance />
-        </p>
-        <ConnectionStatus />
-      </div>
-      <Jar
-        charge={shareOf(channels.filter(({ state }) => state === 'open'))}
-        charging={sandbox?.topUp.kind === 'running'}
-      />
-      <dl>
-        {others.map(({ name, amount, testId }) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd data-testid={testId} data-sats={toSat(amount)}>
-              {formatRounded(amount)}
-            </dd>
-          </div>
-        ))}
-      </dl>
-    </section>
   );
 }
 
@@ -118,11 +78,16 @@ function FollowedPayment({ id }: { id: string }) {
       {status === 'pending' ? <span className="spinner" /> : <Icon name={status === 'failed' ? 'alert' : 'check'} />}
       <Link to={`/activity/${id}`}>
         <strong>
-          {titleOf(payment)} · {formatRounded(amount)}
+          {titleOf(payment)} · <Amount>{formatRounded(amount)}</Amount>
         </strong>
         {status === 'failed' && <span>{adviceOn(payment)}</span>}
       </Link>
-      <button type="button" className="icon-button" aria-label="Dismiss" onClick={() => followPayment(undefined)}>
+      <button
+        type="button"
+        className="icon-button"
+        aria-label={t.common.dismiss}
+        onClick={() => followPayment(undefined)}
+      >
         <Icon name="cross" />
       </button>
     </div>

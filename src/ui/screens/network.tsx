@@ -1,62 +1,41 @@
 import { useEffect, useState } from 'react';
-import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { NetworkOptions, Realm, Servers } from '../../wallet/app-api.ts';
 import { Button } from '../components/button.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
+import { Loading } from '../components/loading.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { followPayment } from '../state/followed-payment.ts';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
-import { REALMS } from '../text/network-words.ts';
+import { problemText, Refusal } from '../text/problem-text.ts';
+
+/** In the order in which they are offered. */
+const REALMS: readonly Realm[] = ['sandbox', 'signet', 'testnet', 'mainnet', 'regtest'];
 
 const NO_SERVERS: Servers = { electrum: [] };
 
 const OPTIONAL_SERVERS = [
-  {
-    kind: 'backup',
-    label: 'Backup server',
-    placeholder: 'https://…/vss',
-    hint: 'Keeps an encrypted copy. Without one, losing this device closes your channels.',
-  },
-  {
-    kind: 'gateway',
-    label: 'Gateway',
-    placeholder: 'wss://',
-    hint: 'To reach nodes at host:port. It sees which ones.',
-  },
-  {
-    kind: 'snapshots',
-    label: 'Gossip server',
-    placeholder: 'https://…/snapshot',
-    hint: 'To find routes beyond your own peers.',
-  },
-  {
-    kind: 'doh',
-    label: 'DNS over HTTPS',
-    placeholder: 'https://…/dns-query',
-    hint: 'To pay names and Lightning addresses. It sees them.',
-  },
-  {
-    kind: 'tower',
-    label: 'Watchtower',
-    placeholder: 'https://…/tower',
-    hint: 'To punish a cheat while you are away. It sees your channels, and when you use them.',
-  },
+  { kind: 'backup', example: 'https://…/vss' },
+  { kind: 'gateway', example: 'wss://' },
+  { kind: 'snapshots', example: 'https://…/snapshot' },
+  { kind: 'doh', example: 'https://…/dns-query' },
+  { kind: 'tower', example: 'https://…/tower' },
 ] as const;
 
 export default function Network({ parent }: { parent: string | null }) {
   const [options, setOptions] = useState<NetworkOptions>();
   const [problem, setProblem] = useState<string>();
   useEffect(() => {
-    api.networkOptions().then(setOptions, (error: unknown) => setProblem(messageOf(error)));
+    api.networkOptions().then(setOptions, (error: unknown) => setProblem(problemText(error)));
   }, []);
   return (
-    <Screen title={parent ? 'Network' : 'Choose a network'} parent={parent}>
+    <Screen title={parent ? t.settings.network.title : t.settings.network.choose} parent={parent}>
       <Notice tone="problem">{problem}</Notice>
-      {options ? <NetworkForm {...options} /> : !problem && <span className="spinner" />}
+      {options ? <NetworkForm {...options} /> : !problem && <Loading />}
     </Screen>
   );
 }
@@ -68,36 +47,38 @@ function NetworkForm({ host, current, saved, wallets }: NetworkOptions) {
   const ofUser = realm && (edited[realm] ?? saved.find(({ network }) => network === realm)?.servers);
   const servers = ofUser ?? ofHost ?? NO_SERVERS;
   const hasSandbox = host.kind === 'sandbox' || wallets.includes('sandbox');
-  const realms = (Object.keys(REALMS) as Realm[]).filter((each) => each !== 'sandbox' || hasSandbox);
+  const realms = REALMS.filter((each) => each !== 'sandbox' || hasSandbox);
   const leavesWallet = current && current !== 'sandbox' && current !== realm && wallets.includes(current);
 
   const choose = useAction(async () => {
-    if (!realm) throw new LeydenError('invalidArgument', 'Choose one of the networks.');
+    if (!realm) throw new Refusal('invalidArgument', t.settings.network.chooseOne);
     await api.chooseNetwork(realm === 'sandbox' ? { network: realm } : { network: realm, servers });
     if (realm !== current) followPayment(undefined);
     navigate('/', { replace: true });
   });
 
   return (
-    <Form action={choose} submit={realm === current && realm ? 'Save' : 'Continue'} submitTestId="network-save">
+    <Form
+      action={choose}
+      submit={realm === current && realm ? t.common.save : t.common.continue}
+      submitTestId="network-save"
+    >
       <Notice tone="caution">{host.kind === 'plain' && host.problem}</Notice>
       <fieldset className="choices">
-        <legend className="hint">Each network has its own wallet and recovery phrase.</legend>
+        <legend className="hint">{t.settings.network.apart}</legend>
         {realms.map((each) => (
           <label key={each} className="choice">
             <input type="radio" name="network" checked={each === realm} onChange={() => setRealm(each)} />
             <span>
-              <strong>{REALMS[each].name}</strong>
-              <span className="hint">{wallets.includes(each) ? 'You have a wallet here' : REALMS[each].note}</span>
+              <strong>{t.settings.realms[each].name}</strong>
+              <span className="hint">
+                {wallets.includes(each) ? t.settings.network.hasWallet : t.settings.realms[each].note}
+              </span>
             </span>
           </label>
         ))}
       </fieldset>
-      {leavesWallet && (
-        <Notice tone="caution">
-          Your {REALMS[current].name} wallet is kept, but stops. It does not guard its channels until you return to it.
-        </Notice>
-      )}
+      {leavesWallet && <Notice tone="caution">{t.settings.network.leaves(t.settings.realms[current].name)}</Notice>}
       {realm && realm !== 'sandbox' && (
         <ServerFields servers={servers} ofHost={ofHost} onChange={(next) => setEdited({ ...edited, [realm]: next })} />
       )}
@@ -117,20 +98,20 @@ function ServerFields({
   return (
     <>
       <Field
-        label="Electrum servers"
+        {...t.settings.network.electrum}
         placeholder="wss://"
-        hint="One a line. If one fails, the next takes over. They see your addresses."
         value={servers.electrum.join('\n')}
         onChange={(lines) => onChange({ ...servers, electrum: lines.split('\n') })}
         rows={3}
         multiline
         testId="network-electrum"
       />
-      {OPTIONAL_SERVERS.map(({ kind, label, ...words }) => (
+      {OPTIONAL_SERVERS.map(({ kind, example }) => (
         <Field
           key={kind}
-          label={`${label} (optional)`}
-          {...words}
+          label={t.common.optional(t.settings.network[kind].label)}
+          hint={t.settings.network[kind].hint}
+          placeholder={example}
           value={servers[kind] ?? ''}
           onChange={(url) => onChange({ ...servers, [kind]: url })}
           testId={`network-${kind}`}
@@ -138,7 +119,7 @@ function ServerFields({
       ))}
       {ofHost && (
         <Button look="quiet" onClick={() => onChange(ofHost)}>
-          Fill in this site’s servers
+          {t.settings.network.ofHost}
         </Button>
       )}
     </>

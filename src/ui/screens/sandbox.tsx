@@ -6,20 +6,21 @@ import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
 import { ShopCodes } from '../components/shop-codes.tsx';
 import { TopUp } from '../components/top-up.tsx';
+import { t } from '../languages/words.ts';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { blocksToMine } from '../text/closing-words.ts';
-import { counted, formatExact, formatNumber, formatSats } from '../text/format.ts';
+import { formatExact, formatNumber, formatSats } from '../text/format.ts';
 import { requireTypedAmount, type TypedAmount } from '../text/typed-amount.ts';
 
 const FAUCET_AMOUNT = sat(1_000_000);
 
 export default function Sandbox() {
   return (
-    <Screen title="Sandbox">
-      <p className="soft">A private Bitcoin network on this computer. Its coins are worth nothing, so try anything.</p>
+    <Screen title={t.settings.realms.sandbox.name}>
+      <p className="soft">{t.settings.sandbox.what}</p>
       <TopUp />
       <Shop />
       <ShopCodes />
@@ -72,23 +73,23 @@ function Shop() {
     const amount = requireTypedAmount(typed);
     const { invoice, newChannel } = await api.requestPayment({
       amount: toMsat(amount),
-      description: 'From the sandbox shop',
+      description: t.settings.sandbox.fromShop,
     });
     await api.shopPay(invoice);
-    const kept = newChannel?.fee ? ` The hub kept ${formatExact(newChannel.fee)} for a new channel.` : '';
-    return `The shop paid you ${formatSats(amount)}.${kept}`;
+    const kept = newChannel?.fee ? ` ${t.settings.sandbox.kept(formatExact(newChannel.fee))}` : '';
+    return t.settings.sandbox.paid(formatSats(amount)) + kept;
   }
   return (
     <section className="card stack">
       <div>
-        <h2>The shop</h2>
-        <p className="hint">Another Lightning node, two hops beyond the hub.</p>
+        <h2>{t.settings.sandbox.shop}</h2>
+        <p className="hint">{t.settings.sandbox.shopIs}</p>
       </div>
       <AmountField value={typed} onChange={setTyped} testId="sandbox-amount" />
       <Jobs
         jobs={[
-          { name: 'Get an invoice from the shop', testId: 'sandbox-shop-invoice', run: getInvoice },
-          { name: 'Have the shop pay me', testId: 'sandbox-shop-pay', run: bePaid },
+          { name: t.settings.sandbox.getInvoice, testId: 'sandbox-shop-invoice', run: getInvoice },
+          { name: t.settings.sandbox.bePaid, testId: 'sandbox-shop-pay', run: bePaid },
         ]}
       />
     </section>
@@ -99,31 +100,31 @@ function Chain() {
   const { status, closingFunds } = useWallet();
   const { height } = status;
   const wait = blocksToMine(closingFunds, height);
-  const mine = (blocks: number) => async () => `Mined up to block ${formatNumber(await api.mine(blocks))}.`;
+  const mine = (blocks: number) => async () => t.settings.sandbox.mined(formatNumber(await api.mine(blocks)));
   async function faucet() {
     await api.faucet(FAUCET_AMOUNT);
-    return `The faucet sent you ${formatSats(FAUCET_AMOUNT)}. Mine a block to confirm it.`;
+    return t.settings.sandbox.faucetSent(formatSats(FAUCET_AMOUNT));
   }
   return (
     <section className="card stack">
       <div>
-        <h2>The chain</h2>
-        <p className="hint">Your wallet is at block {formatNumber(height)}.</p>
+        <h2>{t.settings.sandbox.chain}</h2>
+        <p className="hint">{t.settings.sandbox.atBlock(formatNumber(height))}</p>
       </div>
       <Jobs
         jobs={[
-          { name: 'Mine 1 block', testId: 'sandbox-mine', run: mine(1) },
-          { name: 'Mine 6', testId: 'sandbox-mine-6', run: mine(6) },
+          { name: t.settings.sandbox.mineOne, testId: 'sandbox-mine', run: mine(1) },
+          { name: t.settings.sandbox.mineSix, testId: 'sandbox-mine-6', run: mine(6) },
           ...(wait > 1
             ? [
                 {
-                  name: `Mine ${counted(wait, 'block')} for closing funds`,
+                  name: t.settings.sandbox.mineForClosing(formatNumber(wait)),
                   testId: 'sandbox-mine-closing',
                   run: mine(wait),
                 },
               ]
             : []),
-          { name: 'Get on-chain coins only', testId: 'sandbox-faucet', run: faucet },
+          { name: t.settings.sandbox.faucet, testId: 'sandbox-faucet', run: faucet },
         ]}
       />
     </section>

@@ -1,13 +1,15 @@
 import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { Icon, type IconName } from '../components/icon.tsx';
+import { LanguageField } from '../components/language-field.tsx';
 import { Link } from '../components/link.tsx';
 import { Screen } from '../components/screen.tsx';
 import { TowerSummary } from '../components/tower-summary.tsx';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { openByNoteOf } from '../text/away-words.ts';
 import { BACKUP_STATES } from '../text/backup-words.ts';
 import { formatNumber } from '../text/format.ts';
-import { REALMS, realmOf } from '../text/network-words.ts';
+import { realmOf } from '../text/network-words.ts';
 
 function Entry({ to, icon, name, note }: { to: string; icon: IconName; name: string; note: string }) {
   return (
@@ -28,31 +30,41 @@ export default function Settings() {
   const wallet = useWallet();
   const { nodeId, network, status, server, cryptoBackend, sandbox } = wallet;
   return (
-    <Screen title="Settings">
+    <Screen title={t.settings.title}>
       <ul>
-        <Entry to="/settings/phrase" icon="key" name="Recovery phrase" note="The words that guard your coins" />
-        <Entry to="/settings/backup" icon="copy" name="Backup" note={BACKUP_STATES[wallet.backup.state]} />
-        <Entry to="/settings/away" icon="clock" name="Being away" note={openByNoteOf(wallet)} />
+        <Entry to="/settings/phrase" icon="key" name={t.settings.phrase} note={t.settings.phraseNote} />
+        <Entry to="/settings/backup" icon="copy" name={t.settings.backup} note={BACKUP_STATES[wallet.backup.state]} />
+        <Entry to="/settings/away" icon="clock" name={t.settings.away} note={openByNoteOf(wallet)} />
         <Entry
           to="/settings/network"
           icon="chain"
-          name="Network"
-          note={`${REALMS[realmOf(wallet)].name}, and its servers`}
+          name={t.settings.network.title}
+          note={t.settings.networkNote(t.settings.realms[realmOf(wallet)].name)}
         />
-        <Entry to="/settings/provider" icon="plus" name="Provider" note="Who opens channels for you to receive" />
-        <Entry to="/settings/notifications" icon="bell" name="Notifications" note="Hear when a payment is waiting" />
-        <Entry to="/apps" icon="channel" name="Connected apps" note="Let other apps pay, within a budget" />
-        {sandbox && <Entry to="/sandbox-panel" icon="flask" name="Sandbox" note="Play money, mining and a shop" />}
+        <Entry to="/settings/provider" icon="plus" name={t.settings.provider} note={t.settings.providerNote} />
+        <Entry
+          to="/settings/notifications"
+          icon="bell"
+          name={t.settings.notifications}
+          note={t.settings.notificationsNote}
+        />
+        <Entry to="/apps" icon="channel" name={t.settings.apps.title} note={t.settings.appsNote} />
+        {sandbox && (
+          <Entry to="/sandbox-panel" icon="flask" name={t.settings.realms.sandbox.name} note={t.settings.sandboxNote} />
+        )}
       </ul>
+      <LanguageField />
       <TowerSummary tower={wallet.tower} />
-      <h2>Your node</h2>
+      <h2>{t.settings.node.title}</h2>
       <Details>
-        <IdDetail name="Node id" id={nodeId} />
-        <Detail name="Network">{network}</Detail>
-        <Detail name="Block height">{formatNumber(status.height)}</Detail>
-        <Detail name="Chain server">{status.chainProblem ?? (status.connected ? 'Connected' : 'Connecting')}</Detail>
-        <Detail name="Server in use">{!sandbox && status.connected && server}</Detail>
-        <Detail name="Cryptography">
+        <IdDetail name={t.settings.node.id} id={nodeId} />
+        <Detail name={t.settings.network.title}>{network}</Detail>
+        <Detail name={t.settings.node.height}>{formatNumber(status.height)}</Detail>
+        <Detail name={t.settings.node.chainServer}>
+          {status.chainProblem ?? t.home.connection[status.connected ? 'online' : 'connecting']}
+        </Detail>
+        <Detail name={t.settings.node.server}>{!sandbox && status.connected && server}</Detail>
+        <Detail name={t.settings.node.cryptography}>
           <span data-testid="crypto-backend" data-backend={cryptoBackend}>
             {cryptoBackend === 'wasm' ? 'WebAssembly' : 'JavaScript'}
           </span>

@@ -2,8 +2,10 @@ import type { NetworkChoice } from '../../wallet/app-api.ts';
 import { Button } from '../components/button.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Jar } from '../components/jar.tsx';
+import { LanguageField } from '../components/language-field.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
+import { t } from '../languages/words.ts';
 import { enterWallet } from '../state/enter-wallet.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
@@ -18,23 +20,24 @@ export function Welcome({ choice }: { choice: NetworkChoice }) {
           <Jar charge={0.75} />
         </div>
         <Heading>Leyden</Heading>
-        <p className="lead">Lightning in a jar.</p>
-        <p className="soft">A whole Lightning node, right in this browser. Its keys never leave your device.</p>
+        <p className="lead">{t.home.welcome.lead}</p>
+        <p className="soft">{t.home.welcome.what}</p>
       </div>
       <div className="stack tight">
         <Notice tone="problem">{create.problem}</Notice>
         <Button look="primary" busy={create.busy} onClick={() => create.run()} data-testid="create-wallet">
-          Create a wallet
+          {t.home.welcome.create}
         </Button>
         <Link to="/restore" className="button secondary">
-          Restore from a recovery phrase
+          {t.home.welcome.restore}
         </Link>
         <p className="hint footnote">
           {describeChoice(choice)}{' '}
           <Link to="/network" className="text-link">
-            Change network
+            {t.home.welcome.changeNetwork}
           </Link>
         </p>
+        <LanguageField compact />
       </div>
     </main>
   );

@@ -1,7 +1,15 @@
 import { useSyncExternalStore } from 'react';
 
+export interface Observable<T> {
+  get(): T;
+  set(value: T): void;
+  use(): T;
+  /** Returns the way to stop listening. */
+  subscribe(listener: () => void): () => void;
+}
+
 /** A value that lives outside React. A component that calls `use` is drawn again when it is set. */
-export function observable<T>(initial: T): { get(): T; set(value: T): void; use(): T } {
+export function observable<T>(initial: T): Observable<T> {
   const listeners = new Set<() => void>();
   let current = initial;
   const get = () => current;
@@ -11,6 +19,7 @@ export function observable<T>(initial: T): { get(): T; set(value: T): void; use(
   };
   return {
     get,
+    subscribe,
     set(value) {
       current = value;
       for (const listener of listeners) listener();

@@ -1,4 +1,5 @@
 import type { NetworkChoice, Realm, WalletView } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 
 interface RealmWords {
   readonly name: string;
@@ -25,8 +26,8 @@ export const realmOf = ({ sandbox, network }: WalletView): Realm => (sandbox ? '
 
 /** Says what the money is, and who will see the wallet's addresses. */
 export function describeChoice(choice: NetworkChoice): string {
-  if (choice.network === 'sandbox') return 'This is a sandbox. Everything in it is play money.';
+  if (choice.network === 'sandbox') return t.home.welcome.sandbox;
   const hosts = [...new Set(choice.servers.electrum.map((url) => new URL(url).host))];
-  const money = choice.network === 'mainnet' ? 'real bitcoin' : 'test coins';
-  return `${REALMS[choice.network].name}, with ${money}, through ${hosts.join(', ')}.`;
+  const describe = choice.network === 'mainnet' ? t.home.welcome.real : t.home.welcome.test;
+  return describe(t.settings.realms[choice.network].name, hosts.join(', '));
 }

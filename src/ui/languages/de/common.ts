@@ -38,7 +38,7 @@ export const common: Catalogue['common'] = {
     channels: 'Kanäle',
     settings: 'Optionen',
   },
-  offline: 'Offline. Das ist der zuletzt gespeicherte Stand, und Zahlungen warten auf die Verbindung.',
+  offline: 'Offline. Neuer Versuch läuft…',
   cannotSave: 'Zahlungen pausieren, weil die Wallet nicht speichern kann.',
   keepsTrying: 'Sie versucht es weiter.',
   wentWrong: 'Etwas ist schiefgegangen',

@@ -38,7 +38,7 @@ export const common = {
     channels: 'Channels',
     settings: 'Settings',
   },
-  offline: 'Offline. This is what was last saved, and payments wait for the connection.',
+  offline: 'Offline. Trying to reconnect…',
   cannotSave: 'Payments are paused, because the wallet cannot save.',
   keepsTrying: 'It keeps trying.',
   wentWrong: 'Something went wrong',

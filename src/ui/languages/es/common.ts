@@ -38,7 +38,7 @@ export const common: Catalogue['common'] = {
     channels: 'Canales',
     settings: 'Ajustes',
   },
-  offline: 'Sin conexión. Esto es lo último que se guardó, y los pagos esperan a que vuelva.',
+  offline: 'Sin conexión. Intentando reconectar…',
   cannotSave: 'Los pagos están en pausa porque la cartera no puede guardar.',
   keepsTrying: 'Sigue intentándolo.',
   wentWrong: 'Algo salió mal',
