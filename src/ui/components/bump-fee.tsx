@@ -47,7 +47,7 @@ export function SpeedUp({ txid }: { txid: Txid }) {
           <Confirm review={step.review} onStep={setStep} />
         )}
         <Button look="quiet" onClick={() => setStep({ kind: 'idle' })}>
-          {t.onchain.cancel}
+          {t.common.cancel}
         </Button>
       </section>
     );

@@ -1,12 +1,13 @@
 import { useCallback } from 'react';
 import { type Msat, msat } from '../../values/amounts.ts';
 import type { ChannelPrice } from '../../wallet/app-api.ts';
-import { t } from '../languages/words.ts';
+import { locale, t } from '../languages/words.ts';
 import { type Answer, useLiveAnswer } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { formatExact, formatRounded } from '../text/format.ts';
 
-const percent = new Intl.NumberFormat(undefined, { style: 'percent', maximumFractionDigits: 4 });
+const formatShare = (millionths: number): string =>
+  (millionths / 1e6).toLocaleString(locale, { style: 'percent', maximumFractionDigits: 4 });
 
 /** What a new channel would cost for `amount`. It has no value where none is needed, and never another amount's. */
 export function useChannelPrice(amount: Msat | undefined): Answer<ChannelPrice> {
@@ -22,7 +23,7 @@ function sentence({ fee, minFee, proportional, minAmount, maxAmount }: ChannelPr
     return t.channels.price.exact(formatExact(fee), formatExact(msat(amount - fee)));
   }
   const [min, max] = [formatRounded(msat(minAmount + 999n)), formatRounded(maxAmount)];
-  return t.channels.price.range(min, max, percent.format(proportional / 1e6), formatExact(minFee));
+  return t.channels.price.range(min, max, formatShare(proportional), formatExact(minFee));
 }
 
 export function ChannelFee({ price, amount }: { price: ChannelPrice; amount?: Msat }) {

@@ -5,6 +5,7 @@ import { useWallet } from '../state/wallet.ts';
 import { peerNameOf, shareOf, stateOf } from '../text/channel-words.ts';
 import { absenceOf } from '../text/closing-words.ts';
 import { formatRounded, formatSats } from '../text/format.ts';
+import { Amount } from './amount.tsx';
 import '../styles/channels.css';
 
 /** Whom a channel is with, how it stands, and which way its money can move. */
@@ -43,11 +44,15 @@ function Room({ sendable, receivable }: { sendable: Msat; receivable: Msat }) {
       <dl>
         <div>
           <dt className="hint room-key to-send">{t.channels.canSend}</dt>
-          <dd>{formatRounded(sendable)}</dd>
+          <dd>
+            <Amount>{formatRounded(sendable)}</Amount>
+          </dd>
         </div>
         <div>
           <dt className="hint room-key to-receive">{t.channels.canReceive}</dt>
-          <dd>{formatRounded(receivable)}</dd>
+          <dd>
+            <Amount>{formatRounded(receivable)}</Amount>
+          </dd>
         </div>
       </dl>
     </>
@@ -64,11 +69,15 @@ function Share({ channel }: { channel: ChannelDetails }) {
       <dl>
         <div>
           <dt className="hint">{t.channels.yours}</dt>
-          <dd>{formatRounded(channel.balance)}</dd>
+          <dd>
+            <Amount>{formatRounded(channel.balance)}</Amount>
+          </dd>
         </div>
         <div>
           <dt className="hint">{t.channels.one.capacity}</dt>
-          <dd>{formatSats(channel.capacity)}</dd>
+          <dd>
+            <Amount>{formatSats(channel.capacity)}</Amount>
+          </dd>
         </div>
       </dl>
     </>

@@ -61,7 +61,7 @@ function AskToForce({ channel, onCancel }: Asking) {
   const run = () => api.forceCloseChannel(channelId);
   const answer = { words: t.channels.force.yes, testId: 'channel-force-close-confirm', run };
   return (
-    <Question title={t.channels.force.question} refusal={t.channels.force.no} answer={answer} onCancel={onCancel}>
+    <Question title={t.channels.force.question} refusal={t.common.cancel} answer={answer} onCancel={onCancel}>
       <Notice tone="caution">{t.channels.force.lastResort}</Notice>
       <ul className="consequences">
         <li>

@@ -5,6 +5,7 @@ import { useWallet } from '../state/wallet.ts';
 import { peerNameOf } from '../text/channel-words.ts';
 import { blocksToMine, returnOf, waitOf } from '../text/closing-words.ts';
 import { formatRounded } from '../text/format.ts';
+import { Amount } from './amount.tsx';
 import { Link } from './link.tsx';
 import { MineButton } from './mine-button.tsx';
 
@@ -19,7 +20,9 @@ function Fund({ fund }: { fund: ClosingFunds }) {
       data-sats={toSat(fund.amount)}
     >
       <div className="channel-title">
-        <strong>{formatRounded(fund.amount)}</strong>
+        <strong>
+          <Amount>{formatRounded(fund.amount)}</Amount>
+        </strong>
         <span className="hint">{peerNameOf(fund, wallet)}</span>
       </div>
       <p className="hint">{waitOf(fund)}</p>

@@ -6,6 +6,7 @@ import { useWallet } from '../state/wallet.ts';
 import { peerNameOf } from '../text/channel-words.ts';
 import { formatExact, formatNumber } from '../text/format.ts';
 import { stopsOf, type TakenRoute } from '../text/route-stops.ts';
+import { Amount } from './amount.tsx';
 import { Disclosure } from './disclosure.tsx';
 
 /** The nodes that a Lightning payment of ours went through, and what each kept. For any other item it shows nothing. */
@@ -19,7 +20,9 @@ export function PaymentRoute({ item }: { item: Activity }) {
         <div key={place} className="stack tight">
           {routes.length > 1 && (
             <p className="hint">
-              {words.part(formatNumber(place + 1), formatNumber(routes.length), formatExact(route.delivered))}
+              <Amount>
+                {words.part(formatNumber(place + 1), formatNumber(routes.length), formatExact(route.delivered))}
+              </Amount>
             </p>
           )}
           <Route route={route} />
@@ -36,7 +39,9 @@ function Route({ route }: { route: TakenRoute }) {
     <ol className="route">
       <li>
         <strong>{words.you}</strong>
-        <span>{words.sent(formatExact(msat(route.delivered + route.fee)))}</span>
+        <span>
+          <Amount>{words.sent(formatExact(msat(route.delivered + route.fee)))}</Amount>
+        </span>
       </li>
       {stopsOf(route).map(({ nodeId, onward, fee }, place) => (
         <li key={place} data-testid="route-stop" data-msat={fee}>
@@ -47,7 +52,9 @@ function Route({ route }: { route: TakenRoute }) {
       ))}
       <li>
         <strong>{words.recipient}</strong>
-        <span>{words.got(formatExact(route.delivered))}</span>
+        <span>
+          <Amount>{words.got(formatExact(route.delivered))}</Amount>
+        </span>
       </li>
     </ol>
   );

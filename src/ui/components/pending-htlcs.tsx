@@ -2,6 +2,7 @@ import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { abbreviate, formatExact } from '../text/format.ts';
 import { deadlineOf, htlcWaitOf, type PendingHtlc } from '../text/htlc-words.ts';
+import { Amount } from './amount.tsx';
 
 function Htlc({ htlc }: { htlc: PendingHtlc }) {
   const { direction, id, amount, paymentHash, isDust, skimmedFee, state } = htlc;
@@ -10,7 +11,9 @@ function Htlc({ htlc }: { htlc: PendingHtlc }) {
   return (
     <li className="card pending-htlc" data-testid="pending-htlc" data-state={state}>
       <div className="channel-title">
-        <strong>{formatExact(amount)}</strong>
+        <strong>
+          <Amount>{formatExact(amount)}</Amount>
+        </strong>
         <span className="badge">{isOutbound ? t.channels.htlcs.goingOut : t.channels.htlcs.comingIn}</span>
       </div>
       <p className="hint">{htlcWaitOf(htlc)}</p>

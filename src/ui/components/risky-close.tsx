@@ -1,10 +1,10 @@
 import { useState } from 'react';
-import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import type { ClosingFunds } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
 import { api } from '../state/worker.ts';
 import { UNCONFIRMED_STATES, type UnconfirmedState } from '../text/backup-words.ts';
+import { Refusal } from '../text/problem-text.ts';
 import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
 import { Question } from './question.tsx';
@@ -19,12 +19,12 @@ interface Props {
 export function AskToRiskClose({ channelId, why, onCancel }: Props) {
   const [accepts, setAccepts] = useState(false);
   async function run(): Promise<void> {
-    if (!accepts) throw new LeydenError('invalidArgument', t.channels.risk.tickFirst);
+    if (!accepts) throw new Refusal('invalidArgument', t.channels.risk.tickFirst);
     await api.forceCloseChannel(channelId, { acceptRisk: true });
   }
   const answer = { words: t.channels.force.yes, testId: 'channel-risk-close-confirm', run };
   return (
-    <Question title={t.channels.risk.question} refusal={t.channels.force.no} answer={answer} onCancel={onCancel}>
+    <Question title={t.channels.risk.question} refusal={t.common.cancel} answer={answer} onCancel={onCancel}>
       <Notice tone="caution">{UNCONFIRMED_STATES[why]}</Notice>
       <ul className="consequences">
         <li>

@@ -1,11 +1,11 @@
 import { useEffect, useId, useState } from 'react';
 import type { FeeratePerKw } from '../../values/amounts.ts';
-import { LeydenError } from '../../values/errors.ts';
 import type { FeeChoice } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
 import { api } from '../state/worker.ts';
 import { formatFeerate, readFeerate } from '../text/feerates.ts';
 import { formatBlockTime } from '../text/format.ts';
+import { Refusal } from '../text/problem-text.ts';
 import { Field } from './field.tsx';
 import '../styles/onchain.css';
 
@@ -16,7 +16,7 @@ export const ownSpeed = (feerate: FeeratePerKw): Speed => ({ speed: 'own', typed
 
 export function requireFeerate(speed: Speed): FeeratePerKw {
   const feerate = speed.speed === 'own' ? readFeerate(speed.typed) : speed.feerate;
-  if (feerate === undefined) throw new LeydenError('invalidArgument', t.onchain.speed.badRate);
+  if (feerate === undefined) throw new Refusal('invalidArgument', t.onchain.speed.badRate);
   return feerate;
 }
 

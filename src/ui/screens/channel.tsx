@@ -1,5 +1,6 @@
 import { formatShortChannelId } from '../../values/ids.ts';
 import type { ClosedChannel } from '../../wallet/app-api.ts';
+import { Amount } from '../components/amount.tsx';
 import { SpeedUp } from '../components/bump-fee.tsx';
 import { ChannelSummary } from '../components/channel-summary.tsx';
 import { CheatNotice } from '../components/cheat-notice.tsx';
@@ -7,6 +8,7 @@ import { CloseChannel } from '../components/close-channel.tsx';
 import { ClosingFeesWarning } from '../components/closing-fees-warning.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
+import { Empty } from '../components/empty.tsx';
 import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
 import { Notice } from '../components/notice.tsx';
@@ -28,11 +30,11 @@ export default function Channel({ id }: { id: string }) {
     if (closed) return <Closed channel={closed} />;
     return (
       <Screen title={t.channels.one.title} parent="/channels">
-        <p className="empty" role="status">
-          {t.channels.one.unknown}
-        </p>
+        <div role="status">
+          <Empty icon="channel">{t.channels.one.unknown}</Empty>
+        </div>
         <Link to="/" className="button primary">
-          {t.channels.one.done}
+          {t.common.done}
         </Link>
       </Screen>
     );
@@ -50,9 +52,15 @@ export default function Channel({ id }: { id: string }) {
       )}
       <PendingHtlcs htlcs={channel.pendingHtlcs} />
       <Details>
-        <Detail name={t.channels.one.capacity}>{formatSats(channel.capacity)}</Detail>
-        <Detail name={t.channels.one.share}>{formatRounded(channel.balance)}</Detail>
-        <Detail name={t.channels.one.reserve}>{formatSats(channel.reserve)}</Detail>
+        <Detail name={t.channels.one.capacity}>
+          <Amount>{formatSats(channel.capacity)}</Amount>
+        </Detail>
+        <Detail name={t.channels.one.share}>
+          <Amount>{formatRounded(channel.balance)}</Amount>
+        </Detail>
+        <Detail name={t.channels.one.reserve}>
+          <Amount>{formatSats(channel.reserve)}</Amount>
+        </Detail>
         <Detail name={t.channels.one.minSendable}>
           {channel.minSendable > 1_000n && formatExact(channel.minSendable)}
         </Detail>
@@ -95,7 +103,7 @@ function Closed({ channel }: { channel: ClosedChannel }) {
         <IdDetail name={t.channels.one.closing} id={channel.closingTxid} />
       </Details>
       <Link to="/" className="button primary">
-        {t.channels.one.done}
+        {t.common.done}
       </Link>
     </Screen>
   );

@@ -1,10 +1,10 @@
 import { ChannelSummary, ChannelTotals } from '../components/channel-summary.tsx';
 import { ClosingFeesWarning } from '../components/closing-fees-warning.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
+import { Empty } from '../components/empty.tsx';
 import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
-import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
 import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
@@ -12,7 +12,7 @@ import { peerNameOf } from '../text/channel-words.ts';
 import { formatWhen } from '../text/format.ts';
 
 export default function Channels() {
-  const { channels, closingFunds, closedChannels, provider, status } = useWallet();
+  const { channels, closingFunds, closedChannels, provider } = useWallet();
   const blocksNeeded = Math.max(
     ...channels.map(({ state, confirmations, confirmationsRequired }) =>
       state === 'opening' ? confirmationsRequired - confirmations : 0,
@@ -20,14 +20,11 @@ export default function Channels() {
   );
   return (
     <Screen title={t.channels.title}>
-      <Notice tone="caution">
-        {!status.connected && status.chainProblem && channels.length + closingFunds.length > 0 && t.channels.offline}
-      </Notice>
       {channels.filter(({ isUsable }) => isUsable).length > 1 && <ChannelTotals />}
       {channels.length === 0 ? (
-        <p className="empty">
-          {closedChannels.length > 0 ? t.channels.noneOpen : t.channels.noneYet} {t.channels.whatTheyAre}
-        </p>
+        <Empty icon="channel" title={closedChannels.length > 0 ? t.channels.noneOpen : t.channels.noneYet}>
+          {t.channels.whatTheyAre}
+        </Empty>
       ) : (
         <ul className="stack tight">
           {channels.map((channel) => (

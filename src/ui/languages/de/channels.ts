@@ -9,7 +9,6 @@ export const channels: Catalogue['channels'] = {
   whatTheyAre:
     'Ein Kanal legt Coins mit einem anderen Knoten beiseite, damit Zahlungen sofort ankommen und fast nichts kosten.',
   together: 'Alle Kanäle zusammen',
-  offline: 'Der Chain-Server antwortet nicht. Blöcke und Termine hier können veraltet sein.',
   closedHeading: 'Geschlossen',
   canSend: 'Sendbar',
   canReceive: 'Empfangbar',
@@ -39,7 +38,6 @@ export const channels: Catalogue['channels'] = {
   one: {
     title: 'Kanal',
     unknown: 'Diese Wallet hat keinen solchen Kanal. Wird einer geschlossen, kommt dein Anteil On-Chain zurück.',
-    done: 'Fertig',
     ownFundingWaits: 'Die Finanzierung dieses Kanals wartet noch auf einen Block.',
     peerFundingWaits:
       'Die Finanzierung dieses Kanals ist noch in keinem Block. Bis dahin beruht dein Anteil auf Vertrauen in die Gegenseite.',
@@ -95,7 +93,6 @@ export const channels: Catalogue['channels'] = {
     ifGone: 'Gegenseite für immer weg? Schließen erzwingen…',
     question: 'Schließen dieses Kanals erzwingen?',
     yes: 'Erzwingen',
-    no: 'Abbrechen',
     lastResort: 'Das letzte Mittel, wenn die Gegenseite weg ist. Es lässt sich nicht rückgängig machen.',
     wait: (time) => `Wartezeit: etwa ${time}`,
     locked: (amount, blocks) => `Deine ${amount} sind für ${blocks} gesperrt.`,

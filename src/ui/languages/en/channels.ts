@@ -8,7 +8,6 @@ export const channels = {
   whatTheyAre:
     'A channel sets coins aside with another node, so that payments take an instant and cost almost nothing.',
   together: 'All channels together',
-  offline: 'The chain server is not answering, so blocks and dates here may be behind.',
   closedHeading: 'Closed',
   canSend: 'Can send',
   canReceive: 'Can receive',
@@ -38,7 +37,6 @@ export const channels = {
   one: {
     title: 'Channel',
     unknown: 'This wallet has no such channel now. When one closes, your share of it comes back on chain.',
-    done: 'Done',
     ownFundingWaits: 'The funding of this channel is still waiting to be mined.',
     peerFundingWaits:
       'The funding of this channel is not mined yet. Until it is, your share rests on trust in the peer.',
@@ -94,7 +92,6 @@ export const channels = {
     ifGone: 'Peer gone for good? Force close…',
     question: 'Force close this channel?',
     yes: 'Force close',
-    no: 'Cancel',
     lastResort: 'A last resort, for a peer that is gone. It cannot be undone.',
     wait: (time: string) => `You wait about ${time}`,
     locked: (amount: string, blocks: string) => `Your ${amount} are locked for ${blocks}.`,

@@ -1,6 +1,5 @@
 /** Fee rates, coin control, and speeding up a transaction. */
 export const onchain = {
-  cancel: 'Cancel',
   speed: {
     title: 'Speed',
     fast: 'Fast',

@@ -8,7 +8,6 @@ export const channels: Catalogue['channels'] = {
   noneOpen: 'No hay canales abiertos.',
   whatTheyAre: 'Un canal aparta monedas con otro nodo para que los pagos sean instantáneos y casi gratis.',
   together: 'Todos los canales juntos',
-  offline: 'El servidor de la cadena no responde, así que los bloques y las fechas pueden estar desactualizados.',
   closedHeading: 'Cerrados',
   canSend: 'Puedes enviar',
   canReceive: 'Puedes recibir',
@@ -38,7 +37,6 @@ export const channels: Catalogue['channels'] = {
   one: {
     title: 'Canal',
     unknown: 'Esta cartera ya no tiene ese canal. Cuando uno se cierra, tu parte vuelve en cadena.',
-    done: 'Listo',
     ownFundingWaits: 'La financiación de este canal aún espera a ser minada.',
     peerFundingWaits:
       'La financiación de este canal aún no se ha minado. Hasta entonces, tu parte depende de la confianza en el par.',
@@ -94,7 +92,6 @@ export const channels: Catalogue['channels'] = {
     ifGone: '¿El par no volverá? Forzar el cierre…',
     question: '¿Forzar el cierre de este canal?',
     yes: 'Forzar el cierre',
-    no: 'Cancelar',
     lastResort: 'Es el último recurso, para un par que ha desaparecido. No se puede deshacer.',
     wait: (time) => `Esperas aproximadamente ${time}`,
     locked: (amount, blocks) => `Tus ${amount} quedan bloqueados durante ${blocks}.`,

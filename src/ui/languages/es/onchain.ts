@@ -1,7 +1,6 @@
 import type { Catalogue } from '../en/index.ts';
 
 export const onchain: Catalogue['onchain'] = {
-  cancel: 'Cancelar',
   speed: {
     title: 'Velocidad',
     fast: 'Rápido',
