@@ -113,7 +113,8 @@ export class ChannelManager implements ChainObserver {
   closeFromMonitor(monitor: ChannelMonitor, wasClosed: boolean): void {
     const closed = closeFromMonitor(monitor, wasClosed);
     const record = { ...NEW_RECORD, channel: closed.state, isWatched: true, updateId: monitor.updateId };
-    this.#register(new ChannelRunner(this.#host, record)).apply(closed);
+    // Peer storage brings a channel back in the middle of a connection, on which its peer must be asked to close.
+    this.#register(new ChannelRunner(this.#host, record, this.peer(monitor.nodeId))).apply(closed);
   }
 
   /** Gives up a channel whose funding transaction can never confirm. */
