@@ -93,6 +93,7 @@ export { type FeeratePerKw, type Msat, msat, type Sat, sat, toMsat, toSat } from
 export { type ErrorCode, LeydenError } from '../values/errors.ts';
 export type { ChannelId, NodeId, OfferId, PaymentHash, PaymentId, Txid } from '../values/ids.ts';
 export type { Budget } from '../wallet/access/grant.ts';
+export type { LabelImport, WalletLabels } from '../wallet/activity/label-api.ts';
 export type {
   Activity,
   AppConnection,

@@ -19,6 +19,7 @@ import type { Dial } from '../node/ports/sockets.ts';
 import type { Page, PageRequest, Store } from '../node/ports/store.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, Txid } from '../values/ids.ts';
+import type { WalletLabels } from './activity/label-api.ts';
 import type { BackupConnector, WalletBackup } from './backup/api.ts';
 import type { ChannelPrice, Provider, ProviderAddress } from './liquidity/api.ts';
 import type { NameResolver } from './names/resolver.ts';
@@ -26,6 +27,7 @@ import type { ConnectedApps, DialRelay } from './nwc/api.ts';
 import type { OnchainControls } from './onchain/api.ts';
 import type { Review, ReviewOptions, SuccessAction } from './review.ts';
 
+export type * from './activity/label-api.ts';
 export type * from './backup/api.ts';
 export type * from './liquidity/api.ts';
 export type * from './nwc/api.ts';
@@ -80,6 +82,7 @@ export interface Wallet {
   readonly backup: WalletBackup;
   /** Coins, fee rates, and speeding up a transaction. */
   readonly onchain: OnchainControls;
+  readonly labels: WalletLabels;
   status(): WalletStatus;
   balances(): Balances;
 
@@ -246,6 +249,8 @@ export interface LoggedIn {
 
 export interface LightningActivity extends Payment {
   readonly kind: 'lightning';
+  /** The user's own words; see `Wallet.labels`. */
+  readonly label?: string;
   /** The name or the domain that was paid. */
   readonly recipient?: string;
   /** What an LNURL server has to say, once the payment has succeeded. */
@@ -273,6 +278,8 @@ export interface OnchainActivity {
   readonly address?: string;
   /** Other people's text, from the request that was paid. */
   readonly description?: string;
+  /** The user's own words: on the transaction, or else on one of its outputs or its address. */
+  readonly label?: string;
   readonly channelId?: ChannelId;
   /** Why a payment that we sent has failed, or why the server has not taken it yet. */
   readonly failure?: string;

@@ -6,6 +6,7 @@ import type { PeerDetails } from '../node/peers/peer.ts';
 import type { TowerStatus } from '../node/tower/api.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { NodeId } from '../values/ids.ts';
+import type { ActivityActions } from './activity/api.ts';
 import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, WalletStatus } from './api.ts';
 import type { BackupActions, BackupView, RecoveryActions, RestoreProgress } from './app/backup-api.ts';
 
@@ -13,6 +14,7 @@ import type { Provider, ProviderAddress } from './liquidity/api.ts';
 import type { OnchainControls } from './onchain/api.ts';
 
 export type { ChannelDetails, OpenBy } from '../node/api.ts';
+export type * from './activity/api.ts';
 export type {
   Activity,
   AmountNeeded,
@@ -21,6 +23,7 @@ export type {
   ClaimReview,
   ClosedChannel,
   ClosingFunds,
+  LabelImport,
   LightningReview,
   LoginReview,
   OfferReview,
@@ -54,6 +57,8 @@ export interface AppApi extends FeatureActions, RecoveryActions {
 /** All that can be done with an open wallet; see `app/features.ts`. */
 export interface FeatureActions
   extends WalletActions,
+    ActivityActions,
+    LabelActions,
     OnchainControls,
     SandboxActions,
     LiquidityActions,
@@ -130,6 +135,12 @@ export interface WalletActions
   > {
   /** As the user typed them: an id and a `host:port` or URL, or a whole `id@host:port` as the `nodeId`. */
   openChannel(request: { readonly nodeId: string; readonly url: string; readonly amount: Sat }): Promise<void>;
+}
+
+export interface LabelActions {
+  setLabel: Wallet['labels']['set'];
+  importLabels: Wallet['labels']['import'];
+  exportLabels: Wallet['labels']['export'];
 }
 
 export interface LiquidityActions extends Pick<Provider, 'orderLimits' | 'orderChannel'> {

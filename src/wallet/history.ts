@@ -7,6 +7,7 @@ import { toMsat } from '../values/amounts.ts';
 import { LeydenError } from '../values/errors.ts';
 import type { PaymentId, Txid } from '../values/ids.ts';
 import { displayText } from '../values/text.ts';
+import { labelKey } from './activity/labels.ts';
 import type { Activity, LightningActivity, OnchainActivity } from './api.ts';
 import { openSuccessAction } from './lnurl/success-action.ts';
 import type { Notes } from './notes.ts';
@@ -71,7 +72,7 @@ export class History {
   }
 
   async item(id: PaymentId | Txid): Promise<Activity | undefined> {
-    const transaction = this.#transaction(id as Txid);
+    const transaction = await this.#transaction(id as Txid);
     if (transaction) return transaction;
     const payment = await this.#node.payment(id as PaymentId);
     return payment && this.#lightning(payment);
@@ -89,11 +90,11 @@ export class History {
       .filter((place) => !from || (from.transaction && newestFirst(place, from.transaction) >= 0))
       .sort(newestFirst);
 
-    const items: (Activity | Promise<Activity>)[] = [];
+    const items: Promise<Activity>[] = [];
     while (items.length < limit) {
       const [[payment], [transaction]] = [payments, transactions];
       if (transaction && (!payment || transaction.createdAt > payment.item.createdAt)) {
-        items.push(this.#transaction(transaction.txid) as Activity);
+        items.push(this.#transaction(transaction.txid) as Promise<Activity>);
         transactions.shift();
       } else if (payment) {
         items.push(this.#lightning(payment.item));
@@ -124,23 +125,32 @@ export class History {
     const sent = direction === 'sent' ? await this.#notes.sentNote(id) : undefined;
     const noted = direction === 'received' ? await this.#notes.descriptionOf(id) : sent?.description;
     const description = noted ?? payment.description;
+    const label = await this.#notes.labels.first([labelKey('payment', id)]);
     return {
       ...payment,
       kind: 'lightning',
       description: description && displayText(description),
       ...(context?.payerNote && { context: { ...context, payerNote: displayText(context.payerNote) } }),
+      ...(label && { label }),
       ...(sent && { recipient: sent.recipient }),
       ...(sent?.successAction && preimage && { successAction: openSuccessAction(sent.successAction, preimage) }),
     };
   }
 
-  #transaction(id: Txid): OnchainActivity | undefined {
+  async #transaction(id: Txid): Promise<OnchainActivity | undefined> {
     const movement = this.#onchain.movement(id);
     if (!movement) return undefined;
     const { tx, amount, fee, script, ...same } = movement;
     const foreignInputs = tx.inputs.map(({ outpoint }) => outpoint).filter((each) => !this.#onchain.owns(each));
     const role = this.#notes.roleOf(movement, foreignInputs, this.#node.channels());
     const address = script && !role ? scriptToAddress(script, this.#network) : undefined;
-    return { kind: 'onchain', id: txidOf(tx), ...same, amount: toMsat(amount), fee: toMsat(fee), address, ...role };
+    const txid = txidOf(tx);
+    const label = await this.#notes.labels.first([
+      ...[txid, ...(same.otherIds ?? [])].map((each) => labelKey('tx', each)),
+      ...tx.outputs.map((_, index) => labelKey('output', `${txid}:${index}`)),
+      ...(address ? [labelKey('addr', address)] : []),
+    ]);
+    const amounts = { amount: toMsat(amount), fee: toMsat(fee) };
+    return { kind: 'onchain', id: txid, ...same, ...amounts, address, ...role, ...(label && { label }) };
   }
 }

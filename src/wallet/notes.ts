@@ -7,6 +7,7 @@ import { displayText } from '../values/text.ts';
 import { encode, flag, type Infer, repeated, rest, text, u48 } from '../wire/codec.ts';
 import { nodeId, txid } from '../wire/fields.ts';
 import { decodeStored, record } from '../wire/record.ts';
+import { Labels } from './activity/labels.ts';
 import type { ClosedChannel, OnchainActivity } from './api.ts';
 
 /** By payment id. */
@@ -48,6 +49,7 @@ export interface ChannelRole {
  * closed, and which transactions were theirs.
  */
 export class Notes {
+  readonly labels: Labels;
   readonly #store: Store;
   readonly #channels: Map<ChannelId, ChannelNote>;
   /** Closed channels that may still have transactions to come. */
@@ -63,6 +65,7 @@ export class Notes {
   }
 
   private constructor(store: Store, channels: Map<ChannelId, ChannelNote>) {
+    this.labels = new Labels(store);
     this.#store = store;
     this.#channels = channels;
     this.#settling = new Set([...channels].filter(([, { closure }]) => closure).map(([channelId]) => channelId));

@@ -7,6 +7,7 @@ import { resolveConfig } from '../node/config.ts';
 import { openNode } from '../node/open-node.ts';
 import { msat } from '../values/amounts.ts';
 import { LeydenError, messageOf, present } from '../values/errors.ts';
+import { labelControls } from './activity/label-controls.ts';
 import type { PaymentWanted, Wallet, WalletOptions } from './api.ts';
 import { Approvals } from './approvals.ts';
 import { Backup } from './backup/backup.ts';
@@ -211,6 +212,7 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     backup: backup.controls,
     provider,
     onchain: onchainControls({ onchain, chain, network, approvals, requireRunning, item: (id) => history.item(id) }),
+    labels: labelControls(notes.labels, history, requireRunning, onChange),
     status() {
       const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
       return {

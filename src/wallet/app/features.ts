@@ -1,4 +1,5 @@
 import type { FeatureActions, FeatureViews } from '../app-api.ts';
+import { activityActions } from './activity.ts';
 import { backupControls } from './backup.ts';
 import { connections } from './connections.ts';
 import type { Feature, FeatureContext } from './feature.ts';
@@ -23,6 +24,7 @@ export async function startFeatures(
   return {
     actions: {
       ...walletActions(context.wallet, liquidity.ready),
+      ...activityActions(context),
       ...context.wallet.onchain,
       ...liquidity.actions,
       ...sandbox.actions,
