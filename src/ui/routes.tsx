@@ -14,6 +14,8 @@ import { Send } from './screens/send.tsx';
 import { navigate, useVisit, type Visit } from './state/router.ts';
 import { useWallet } from './state/wallet.ts';
 
+const AllActivity = lazy(() => import('./screens/activity.tsx'));
+const ActivityFiles = lazy(() => import('./screens/activity-files.tsx'));
 const ActivityDetails = lazy(() => import('./screens/activity-details.tsx'));
 const BuyRoom = lazy(() => import('./screens/buy-room.tsx'));
 const Away = lazy(() => import('./screens/away.tsx'));
@@ -35,7 +37,7 @@ const Settings = lazy(() => import('./screens/settings.tsx'));
 
 function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode {
   if (path === '/') return <Home />;
-  const [, section, id = ''] = path.split('/');
+  const [, section, id = '', inner] = path.split('/');
   switch (section) {
     case 'receive':
       if (id === 'offer') return <ReceiveOffer />;
@@ -44,7 +46,9 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
       if (id === 'refund') return <Refund />;
       return id ? <PaymentProgress id={id} /> : <Send initialText={handed} />;
     case 'activity':
-      return <ActivityDetails id={id} />;
+      if (id === 'files') return <ActivityFiles />;
+      if (inner) return <ActivityDetails id={inner} parent="/activity" />;
+      return id ? <ActivityDetails id={id} /> : <AllActivity />;
     case 'channels':
       if (id === 'open') return <OpenChannel />;
       if (id === 'buy') return <BuyRoom />;

@@ -1,2 +1,52 @@
 /** Being paid. */
-export const receive = {};
+export const receive = {
+  title: 'Receive',
+  way: 'Way to receive',
+  ways: {
+    lightning: 'One time',
+    offer: 'Reusable',
+    onchain: 'On chain',
+  },
+  create: 'Create invoice',
+  upTo: (amount: string) => `Up to ${amount}.`,
+  upToWithoutChannel: (amount: string) => `Up to ${amount} without a new channel.`,
+  leaveBlank: 'Leave it blank to let the payer choose.',
+  purpose: 'What is it for?',
+  optional: 'Optional',
+  lasts: 'Lasts',
+  needsChannel: 'This needs a new channel.',
+  shortfall: {
+    invoiceFirst: 'This code needs a channel. Get one with a one-time invoice first.',
+    noChannel: 'Lightning payments need a channel. Choose a provider in Settings, or receive on chain and open one.',
+    offline: 'Your channels are offline. Payments can arrive once they are back.',
+    room: (room: string) => `Your channels have room for only ${room}. Ask for less, or send some first.`,
+    onchainOnly: 'Your channels have no room for this, so it can be paid only on chain.',
+  },
+  invoice: {
+    name: 'invoice',
+    anyAmount: 'Any amount',
+    qr: 'QR code with the invoice and an on-chain address',
+    hint: 'For Lightning or on chain. Keep Leyden open to be paid.',
+    expiresIn: (span: string) => `Expires in ${span}`,
+    expired: 'This invoice has expired unpaid.',
+    another: 'Create another',
+    addressPaid: 'The address in this code was paid on chain. Check the amount in your activity, and wait for a block.',
+    providerKept: (fee: string) => `Your provider kept ${fee} for the new channel.`,
+    shopPays: 'Let the shop pay',
+  },
+  offer: {
+    name: 'offer',
+    qr: 'QR code of the offer',
+    hint: 'One code for any amount, any number of times. Keep Leyden open to be paid.',
+    received: (amount: string) => `Received ${amount}.`,
+    shopPays: (amount: string) => `Shop pays ${amount}`,
+  },
+  address: {
+    name: 'address',
+    qr: 'QR code of the address',
+    real: 'Send only bitcoin to this address.',
+    notReal: (network: string) => `A ${network.toLowerCase()} address. Never send real bitcoin to it.`,
+    renewed: 'The last address was paid, so here is a new one.',
+    offline: 'You are offline. The address works, and a payment will show once you are back.',
+  },
+};
