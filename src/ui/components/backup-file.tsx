@@ -1,17 +1,9 @@
 import { useState } from 'react';
+import { download } from '../state/download.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
 import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
-
-/** Long enough for any browser to have begun the download. */
-const LINK_LIFE_MS = 60_000;
-
-function download(name: string, content: Uint8Array): void {
-  const href = URL.createObjectURL(new Blob([content.slice()], { type: 'application/octet-stream' }));
-  Object.assign(document.createElement('a'), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), LINK_LIFE_MS);
-}
 
 /** Downloads the encrypted backup file. It needs no open wallet. */
 export function SaveBackupFile() {
