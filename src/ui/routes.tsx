@@ -6,6 +6,7 @@ import { Loading } from './components/loading.tsx';
 import { Notice } from './components/notice.tsx';
 import { Screen } from './components/screen.tsx';
 import { t } from './languages/words.ts';
+import { FollowLink } from './screens/follow-link.tsx';
 import { Home } from './screens/home.tsx';
 import { PaymentProgress } from './screens/payment-progress.tsx';
 import { ReceiveLightning, ReceiveOnchain } from './screens/receive.tsx';
@@ -34,6 +35,7 @@ const RecoveryPhrase = lazy(() => import('./screens/recovery-phrase.tsx'));
 const Refund = lazy(() => import('./screens/refund.tsx'));
 const Sandbox = lazy(() => import('./screens/sandbox.tsx'));
 const Settings = lazy(() => import('./screens/settings.tsx'));
+const ThisApp = lazy(() => import('./screens/this-app.tsx'));
 
 function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode {
   if (path === '/') return <Home />;
@@ -45,6 +47,8 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
     case 'send':
       if (id === 'refund') return <Refund />;
       return id ? <PaymentProgress id={id} /> : <Send initialText={handed} />;
+    case 'link':
+      return <FollowLink encoded={path.slice('/link/'.length)} />;
     case 'activity':
       if (id === 'files') return <ActivityFiles />;
       if (inner) return <ActivityDetails id={inner} parent="/activity" />;
@@ -60,6 +64,7 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
       return sandbox ? <Sandbox /> : <GoHome />;
     case 'settings':
       if (id === 'notifications') return <Notifications />;
+      if (id === 'app') return <ThisApp />;
       if (id === 'provider') return <ProviderSettings />;
       if (id === 'away') return <Away />;
       if (id === 'backup') return <Backup />;
@@ -78,8 +83,9 @@ function GoHome() {
 
 const failure = (problem: string) => (
   <Screen title={t.common.wentWrong}>
-    <Notice tone="problem">{problem}</Notice>
+    <Notice tone="problem">{t.common.reloadAdvice}</Notice>
     <Button onClick={() => location.reload()}>{t.common.reload}</Button>
+    <p className="hint quoted">{problem}</p>
   </Screen>
 );
 

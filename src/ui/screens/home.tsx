@@ -2,6 +2,7 @@ import { ActivityList } from '../components/activity-list.tsx';
 import { Amount } from '../components/amount.tsx';
 import { PhrasePrompt } from '../components/backup-notices.tsx';
 import { BalanceCard } from '../components/balance-card.tsx';
+import { BalanceChart } from '../components/balance-chart.tsx';
 import { CheatNotices } from '../components/cheat-notice.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { FirstSteps } from '../components/first-steps.tsx';
@@ -44,10 +45,13 @@ export function Home() {
         <PhrasePrompt />
         <OpenByLine />
       </div>
-      <section className="stack tight">
-        <h2>{t.home.activity}</h2>
-        <ActivityList />
-      </section>
+      <div className="stack">
+        <BalanceChart />
+        <section className="stack tight">
+          <h2>{t.home.activity}</h2>
+          <ActivityList />
+        </section>
+      </div>
     </div>
   );
 }

@@ -33,14 +33,16 @@ export const common: Catalogue['common'] = {
   navigation: 'Hauptmenü',
   tabs: {
     wallet: 'Wallet',
-    receive: 'Erhalten',
+    receive: 'Empfangen',
     send: 'Senden',
     channels: 'Kanäle',
-    settings: 'Optionen',
+    settings: 'Einstellungen',
   },
   offline: 'Offline. Neuer Versuch läuft…',
   cannotSave: 'Zahlungen pausieren, weil die Wallet nicht speichern kann.',
   keepsTrying: 'Sie versucht es weiter.',
   wentWrong: 'Etwas ist schiefgegangen',
   notShown: 'Diese Ansicht konnte nicht angezeigt werden.',
+  reloadAdvice:
+    'Vielleicht wurde diese Ansicht nicht heruntergeladen. Prüfe die Verbindung und lade neu. Dein Geld ist nicht betroffen.',
 };

@@ -42,7 +42,7 @@ export const home: Catalogue['home'] = {
   lastSaved: 'Das ist der zuletzt gespeicherte Stand.',
   sandboxAway: 'Die Sandbox ist nicht erreichbar. Prüfe, ob sie läuft.',
   changeServers: 'Server wechseln',
-  activity: 'Verlauf',
+  activity: 'Aktivität',
   chart: {
     title: 'Entwicklung',
     period: 'Zeitraum',
@@ -53,11 +53,12 @@ export const home: Catalogue['home'] = {
     },
     moment: 'Zeitpunkt im Diagramm',
     now: 'Jetzt',
+    partial: 'Nur deine neuesten Zahlungen sind dargestellt.',
   },
   steps: {
     title: 'Lade sie auf',
     byProvider: 'Fordere eine Lightning-Zahlung an. Dein Anbieter öffnet einen Kanal, sobald sie eintrifft.',
-    receive: 'Zahlung erhalten',
+    receive: 'Zahlung empfangen',
     hasCoins:
       'Lege einen Teil deiner Münzen in einen Kanal mit einem anderen Knoten, dann kannst du über Lightning zahlen.',
     needsCoins: 'Lightning braucht einen Kanal, und ein Kanal braucht Münzen.',

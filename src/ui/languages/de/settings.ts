@@ -1,7 +1,7 @@
 import type { Catalogue } from '../en/index.ts';
 
 export const settings: Catalogue['settings'] = {
-  title: 'Optionen',
+  title: 'Einstellungen',
   phrase: 'Wiederherstellungsphrase',
   phraseNote: 'Die Wörter, die dein Geld schützen',
   backup: 'Backup',

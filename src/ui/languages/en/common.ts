@@ -43,4 +43,6 @@ export const common = {
   keepsTrying: 'It keeps trying.',
   wentWrong: 'Something went wrong',
   notShown: 'This screen could not be shown.',
+  reloadAdvice:
+    'This screen may not have been downloaded. Check the connection, and reload. Your money is not affected.',
 };

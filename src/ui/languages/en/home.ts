@@ -52,6 +52,7 @@ export const home = {
     },
     moment: 'Moment on the chart',
     now: 'Now',
+    partial: 'Only your latest payments are drawn.',
   },
   steps: {
     title: 'Charge it up',

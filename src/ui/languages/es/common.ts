@@ -43,4 +43,6 @@ export const common: Catalogue['common'] = {
   keepsTrying: 'Sigue intentándolo.',
   wentWrong: 'Algo salió mal',
   notShown: 'No se pudo mostrar esta pantalla.',
+  reloadAdvice:
+    'Puede que esta pantalla no se haya descargado. Comprueba la conexión y recarga. Tu dinero no se ve afectado.',
 };

@@ -53,6 +53,7 @@ export const home: Catalogue['home'] = {
     },
     moment: 'Momento del gráfico',
     now: 'Ahora',
+    partial: 'Solo se muestran tus últimos pagos.',
   },
   steps: {
     title: 'Cárgala',
