@@ -1,6 +1,7 @@
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import project from './package.json' with { type: 'json' };
 
 /**
  * Modules that the worker loads on demand, and that are of no use offline. They go to `assets/online/`, which the
@@ -15,6 +16,7 @@ const chunkFileNames = ({ facadeModuleId }: { facadeModuleId?: string | null }) 
 export default defineConfig({
   // Every URL is relative, so the build works from any folder of any host.
   base: './',
+  define: { APP_VERSION: JSON.stringify(process.env.LEYDEN_VERSION ?? project.version) },
   build: { outDir: 'dist/app', target: 'es2023', modulePreload: { polyfill: false }, reportCompressedSize: false },
   // As a module, the worker can load on demand what it rarely needs.
   worker: { format: 'es', rolldownOptions: { output: { chunkFileNames } } },
@@ -35,6 +37,20 @@ export default defineConfig({
         display: 'standalone',
         background_color: '#171b34',
         theme_color: '#171b34',
+        categories: ['finance'],
+        // A second window would only find the wallet open in the first.
+        launch_handler: { client_mode: 'navigate-existing' },
+        shortcuts: [
+          { name: 'Receive', url: './#/receive' },
+          { name: 'Send', url: './#/send' },
+        ],
+        protocol_handlers: ['bitcoin', 'web+lightning'].map((protocol) => ({ protocol, url: './#/link/%s' })),
+        share_target: {
+          action: './share',
+          method: 'GET',
+          enctype: 'application/x-www-form-urlencoded',
+          params: { text: 'text', url: 'url' },
+        },
         icons: [
           { src: 'icon-192.png', sizes: '192x192', type: 'image/png' },
           { src: 'icon-512.png', sizes: '512x512', type: 'image/png' },

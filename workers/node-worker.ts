@@ -10,9 +10,12 @@ import { fetchHttp } from '../src/adapters/http/fetch-http.ts';
 import { dialTextWebSocket, dialWebSocket } from '../src/adapters/sockets/browser.ts';
 import { dialThroughGateway } from '../src/adapters/sockets/gateway.ts';
 import { systemEnvironment } from '../src/adapters/system-environment.ts';
+import { wakeableClock } from '../src/adapters/wakeable-clock.ts';
 import { towerClient } from '../src/adapters/watchtower/tower-client.ts';
 import { NETWORKS } from '../src/bitcoin/networks.ts';
 import { carryErrorCodes } from '../src/ui/state/error-transfer.ts';
+import { answerPage } from '../src/ui/state/lifeline.ts';
+import { messageOf } from '../src/values/errors.ts';
 import { startApp } from '../src/wallet/app/app.ts';
 
 // A tab of an older release must still meet the same lock: never change its name.
@@ -20,7 +23,10 @@ const LOCK = 'leyden-writer';
 
 /** This script is in `assets/`, wherever the app is served. */
 const pageUrl = new URL('..', location.href).href;
-const environment = systemEnvironment((level, message) => console[level](message));
+const system = systemEnvironment(answerPage(self, () => clock.wake()));
+const clock = wakeableClock(system.clock);
+const environment = { ...system, clock };
+addEventListener('unhandledrejection', ({ reason }) => environment.log('error', messageOf(reason)));
 
 carryErrorCodes();
 expose(

@@ -1,10 +1,12 @@
 /**
  * Serves the app from a cache, so that it opens offline. Only the build's own files are ever cached.
- * A new build waits until every tab of the old one is closed, so a page never mixes the two.
+ * A new build waits until the user accepts it, or every tab of the old one is closed. See `ui/state/update.ts`.
  * It also shows notifications. It never opens the wallet, which has one writer: a tab.
  */
 import { cleanupOutdatedCaches, type PrecacheEntry, precacheAndRoute } from 'workbox-precaching';
 import { registerRoute } from 'workbox-routing';
+import { resolveChoice } from '../src/ui/languages/choice.ts';
+import { sharedLanguage } from '../src/ui/state/shared-language.ts';
 import { notificationFor } from '../src/ui/text/notification-words.ts';
 import { cacheLater } from './later-cache.ts';
 
@@ -24,6 +26,8 @@ declare const self: {
     matchAll(): Promise<{ focus(): Promise<unknown> }[]>;
     openWindow(url: string): Promise<unknown>;
   };
+  skipWaiting(): Promise<void>;
+  addEventListener(type: 'message', listener: (event: LastingEvent & { data: unknown }) => void): void;
   addEventListener(type: 'install' | 'activate', listener: (event: LastingEvent) => void): void;
   addEventListener(type: 'fetch', listener: (event: LastingEvent & { request: Request }) => void): void;
   addEventListener(type: 'push', listener: (event: LastingEvent & { data: { text(): string } | null }) => void): void;
@@ -35,6 +39,8 @@ declare const self: {
 
 // So that even on the first visit, a screen that loads on demand is there after the network has gone.
 addEventListener('activate', () => void self.clients.claim());
+
+self.addEventListener('message', (event) => event.data === 'takeOver' && event.waitUntil(self.skipWaiting()));
 
 const files = self.__WB_MANIFEST;
 const isOnlineOnly = ({ url }: PrecacheEntry) => url.startsWith('assets/online/');
@@ -56,10 +62,19 @@ registerRoute(
   async ({ url }) => Response.redirect(`${root}#/${url.href.slice(root.length)}`),
 );
 
-self.addEventListener('push', (event) => {
-  const { title, body, tag } = notificationFor(event.data?.text() ?? '');
-  event.waitUntil(self.registration.showNotification(title, { body, tag, renotify: true, icon: 'icon-192.png' }));
-});
+// The manifest's share target. What was shared moves into the fragment, so the host never sees it.
+registerRoute(
+  ({ request, url }) => request.mode === 'navigate' && url.href.startsWith(`${root}share?`),
+  async ({ url }) => Response.redirect(`${root}#/link/${encodeURIComponent([...url.searchParams.values()].join(' '))}`),
+);
+
+async function notify(message: string): Promise<void> {
+  const { language } = resolveChoice(await sharedLanguage(), navigator.languages);
+  const { title, body, tag } = notificationFor(message, language);
+  await self.registration.showNotification(title, { body, tag, lang: language, renotify: true, icon: 'icon-192.png' });
+}
+
+self.addEventListener('push', (event) => event.waitUntil(notify(event.data?.text() ?? '')));
 
 self.addEventListener('notificationclick', (event) => {
   event.notification.close();

@@ -51,7 +51,8 @@ test('a tab that does not answer is never robbed of its lock', async ({ context,
   await second.id('take-over').click();
   await expect(second.title).toHaveText('Another tab has the wallet, and is not answering');
   const { held, pending } = await second.page.evaluate(() => navigator.locks.query());
-  expect([held.length, pending.length]).toEqual([1, 1]);
+  const writers = (locks) => locks.filter(({ name }) => name === 'leyden-writer').length;
+  expect([writers(held), writers(pending)]).toEqual([1, 1]);
 
   await page.close();
   await second.expectLightning(0);

@@ -1,10 +1,10 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type HttpServer, listenHttp } from './http-server.ts';
-import { staticApp } from './static-app.ts';
+import { CONTENT_POLICY, staticApp } from './static-app.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'leyden-app-'));
 let server: HttpServer;
@@ -35,7 +35,12 @@ test.each([
   expect(await response.text()).toBe(file);
   expect(response.headers.get('content-type')).toContain(type);
   expect(response.headers.get('cache-control')).toBe(caching);
-  expect(response.headers.get('content-security-policy')).toContain("frame-ancestors 'none'");
+  expect(response.headers.get('content-security-policy')).toBe(`${CONTENT_POLICY}; frame-ancestors 'none'`);
+});
+
+test('the page carries the same policy, for hosts that send none', () => {
+  const page = readFileSync(new URL('../../index.html', import.meta.url), 'utf8');
+  expect(/http-equiv="Content-Security-Policy"\s+content="(.*?)"/.exec(page)[1]).toBe(CONTENT_POLICY);
 });
 
 // The page names its scripts relative to itself, so at any other path it would be blank.

@@ -12,9 +12,25 @@ export const BUILT_APP = fileURLToPath(
 /** The build names each file here after its contents. */
 const HASHED_FILES = '/assets/';
 
+/**
+ * Only the app's own files run. It may connect anywhere, since the user chooses the servers.
+ * `index.html` repeats this for other hosts, but only a header binds the workers as well.
+ */
+export const CONTENT_POLICY = [
+  "default-src 'none'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  "worker-src 'self'",
+  "style-src 'self'",
+  "img-src 'self' data: blob:",
+  "manifest-src 'self'",
+  "connect-src 'self' https: wss: http: ws:",
+  "base-uri 'none'",
+  "form-action 'none'",
+].join('; ');
+
 const HEADERS = {
   // A page that could frame the wallet could trick a person into confirming a payment.
-  'content-security-policy': "frame-ancestors 'none'; base-uri 'none'; object-src 'none'",
+  'content-security-policy': `${CONTENT_POLICY}; frame-ancestors 'none'`,
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'no-referrer',
 };

@@ -1,6 +1,8 @@
 import { lazy, Suspense } from 'react';
 import type { AppState } from '../wallet/app-api.ts';
 import { Boundary } from './components/boundary.tsx';
+import { UpdateOffer } from './components/update-offer.tsx';
+import { t } from './languages/words.ts';
 import { CurrentScreen } from './routes.tsx';
 import { Broken, Elsewhere, SandboxReset, Starting } from './screens/interruptions.tsx';
 import { Welcome } from './screens/welcome.tsx';
@@ -8,7 +10,7 @@ import { Shell } from './shell.tsx';
 import { useSpoken } from './state/language.ts';
 import { useVisit } from './state/router.ts';
 import { WalletContext } from './state/wallet.ts';
-import { useAppState } from './state/worker.ts';
+import { fault, useAppState } from './state/worker.ts';
 
 const MainnetWarning = lazy(() => import('./screens/mainnet-warning.tsx'));
 const Network = lazy(() => import('./screens/network.tsx'));
@@ -27,6 +29,8 @@ const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = [
 function CurrentPhase() {
   const state = useAppState();
   const { path } = useVisit();
+  const why = fault.use();
+  if (why) return <Broken problem={t.install.faults[why]} />;
   if (state.phase === 'noNetwork' || (path === '/network' && CAN_CHANGE_NETWORK.includes(state.phase))) {
     return (
       <main className="alone">
@@ -53,6 +57,7 @@ function CurrentPhase() {
       return (
         <WalletContext value={state.wallet}>
           <Shell>
+            {path === '/' && <UpdateOffer />}
             <CurrentScreen />
           </Shell>
         </WalletContext>

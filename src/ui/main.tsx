@@ -1,14 +1,32 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
-import { present } from '../values/errors.ts';
+import { messageOf, present } from '../values/errors.ts';
 import { App } from './app.tsx';
+import { keepInstallPrompt } from './state/install-prompt.ts';
+import { languageChoice } from './state/language.ts';
+import { log } from './state/log.ts';
+import { shareLanguage } from './state/shared-language.ts';
+import { followUpdates } from './state/update.ts';
 import './styles/index.css';
+import './styles/install.css';
 
-createRoot(present(document.getElementById('app') ?? undefined, 'the element for the app')).render(
+function report(error: unknown): void {
+  console.warn(error);
+  log('error', messageOf(error));
+}
+
+addEventListener('error', ({ message }) => log('error', message));
+addEventListener('unhandledrejection', ({ reason }) => log('error', messageOf(reason)));
+keepInstallPrompt();
+languageChoice.subscribe(() => shareLanguage(languageChoice.get()).catch(report));
+
+createRoot(present(document.getElementById('app') ?? undefined, 'the element for the app'), {
+  onCaughtError: report,
+}).render(
   <StrictMode>
     <App />
   </StrictMode>,
 );
 
-// After the load, so that filling the cache does not slow the first start. Without it the app only needs the network.
-addEventListener('load', () => navigator.serviceWorker?.register('service-worker.js').catch(console.warn));
+// After the load, so that filling the cache does not slow the first start.
+addEventListener('load', () => followUpdates().catch(report));

@@ -2,7 +2,7 @@ import type { Checkpoint } from '../../bitcoin/checkpoints.ts';
 import { blockHashOf } from '../../bitcoin/header.ts';
 import type { Network } from '../../bitcoin/networks.ts';
 import { retryDelayMs, STABLE_CONNECTION_MS } from '../../node/peers/back-off.ts';
-import type { Cancel, Environment } from '../../node/ports/environment.ts';
+import type { Cancel, Environment, TimerOptions } from '../../node/ports/environment.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { DialText, TextSocket } from '../sockets/text-socket.ts';
 import { readHeader, readVersion } from './replies.ts';
@@ -143,11 +143,11 @@ export class Connection {
 
   #established({ rpc }: Session): void {
     const ping = () => {
-      this.#after(PING_INTERVAL_MS, ping);
+      this.#after(PING_INTERVAL_MS, ping, { orOnWake: true });
       // Any answer will do, and silence ends the session by itself.
       rpc.call('server.ping').catch(() => {});
     };
-    this.#after(PING_INTERVAL_MS, ping);
+    this.#after(PING_INTERVAL_MS, ping, { orOnWake: true });
     this.connected = true;
     this.problem = undefined;
     this.listener.changed();
@@ -159,17 +159,18 @@ export class Connection {
       if (message !== this.problem) environment.log('warn', message);
       // We wait only once every server has failed in turn.
       const laps = ++this.#failures / Math.max(this.servers.length, 1);
-      this.#after(Number.isInteger(laps) ? retryDelayMs(laps - 1, environment.entropy) : 0, () => {
+      const retry = () => {
         this.#attempt = this.#connect();
-      });
+      };
+      this.#after(Number.isInteger(laps) ? retryDelayMs(laps - 1, environment.entropy) : 0, retry, { orOnWake: true });
     }
     this.connected = false;
     this.problem = message;
     this.listener.changed();
   }
 
-  #after(milliseconds: number, action: () => void): void {
+  #after(milliseconds: number, action: () => void, options?: TimerOptions): void {
     this.#cancelTimer();
-    this.#cancelTimer = this.options.environment.clock.after(milliseconds, action);
+    this.#cancelTimer = this.options.environment.clock.after(milliseconds, action, options);
   }
 }

@@ -170,9 +170,10 @@ export class Contact {
   #retryLater(): void {
     if (this.#keptUrl === undefined || this.#cancelRetry) return;
     const { clock, entropy } = this.host.environment;
-    this.#cancelRetry = clock.after(retryDelayMs(this.#retries++, entropy), () => {
+    const retry = () => {
       if (this.#keptUrl !== undefined) this.#dial(this.#keptUrl);
-    });
+    };
+    this.#cancelRetry = clock.after(retryDelayMs(this.#retries++, entropy), retry, { orOnWake: true });
   }
 
   #stopRetry(): void {

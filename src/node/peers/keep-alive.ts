@@ -1,4 +1,4 @@
-import type { Cancel, Clock } from '../ports/environment.ts';
+import type { Cancel, Clock, TimerOptions } from '../ports/environment.ts';
 
 /** Under the 60 seconds after which common proxies drop an idle WebSocket. */
 export const PING_INTERVAL_MS = 30_000;
@@ -18,7 +18,7 @@ export class KeepAlive {
   ) {}
 
   start(): void {
-    this.#schedule(PING_INTERVAL_MS, () => this.probe());
+    this.#schedule(PING_INTERVAL_MS, () => this.probe(), { orOnWake: true });
   }
 
   /** Pings now, unless a `ping` is already unanswered. */
@@ -49,8 +49,8 @@ export class KeepAlive {
     this.#schedule(PONG_TIMEOUT_MS, () => (this.#heardSomething ? this.#listen() : this.actions.dead()));
   }
 
-  #schedule(milliseconds: number, action: () => void): void {
+  #schedule(milliseconds: number, action: () => void, options?: TimerOptions): void {
     this.#cancel();
-    this.#cancel = this.clock.after(milliseconds, action);
+    this.#cancel = this.clock.after(milliseconds, action, options);
   }
 }

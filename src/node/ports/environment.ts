@@ -1,10 +1,15 @@
 /** Undoes a subscription or a timer. Calling it again does nothing. */
 export type Cancel = () => void;
 
+export interface TimerOptions {
+  /** For a retry or a ping: a clock that learns of the device waking, or regaining a network, may then run it early. */
+  readonly orOnWake?: boolean;
+}
+
 export interface Clock {
   /** Milliseconds since the Unix epoch. */
   now(): number;
-  after(milliseconds: number, action: () => void): Cancel;
+  after(milliseconds: number, action: () => void, options?: TimerOptions): Cancel;
 }
 
 /** Returns bytes that are fit to be keys. */

@@ -7,7 +7,11 @@ import { Heading } from '../components/heading.tsx';
 import { Jar } from '../components/jar.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
+import { SaveLog } from '../components/save-log.tsx';
+import { UpdateOffer } from '../components/update-offer.tsx';
+import { t } from '../languages/words.ts';
 import { navigate } from '../state/router.ts';
+import { fetchAppAgain } from '../state/update.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
 
@@ -27,7 +31,7 @@ export function Interruption({ title, story, children }: { title: string; story:
 export function OtherNetwork() {
   return (
     <Link to="/network" className="button quiet">
-      Choose another network
+      {t.install.otherNetwork}
     </Link>
   );
 }
@@ -37,7 +41,7 @@ export function Starting() {
     <main className="starting" aria-busy="true">
       <Jar charge={0} charging />
       <p className="soft" role="status">
-        Opening your wallet…
+        {t.install.starting}
       </p>
     </main>
   );
@@ -45,29 +49,14 @@ export function Starting() {
 
 type Why = Extract<AppState, { phase: 'elsewhere' }>['why'];
 
-const ELSEWHERE: Readonly<Record<Why, { title: string; story: string }>> = {
-  openFirst: {
-    title: 'This wallet is open in another tab',
-    story: 'It runs in one tab at a time, to keep its channels safe. If you use it here, the other tab stops.',
-  },
-  tookOver: {
-    title: 'The wallet moved to another tab',
-    story: 'It has stopped here, and everything was saved. You can close this tab.',
-  },
-  silent: {
-    title: 'Another tab has the wallet, and is not answering',
-    story: 'Switch to that tab to wake it, or close it. Once it lets go, the wallet opens here by itself.',
-  },
-};
-
 export function Elsewhere({ why }: { why: Why }) {
   const takeOver = useAction(() => api.takeOver());
   return (
-    <Interruption {...ELSEWHERE[why]}>
+    <Interruption {...t.install.elsewhere[why]}>
       <Notice tone="problem">{takeOver.problem}</Notice>
       {why !== 'silent' && (
         <Button look="primary" busy={takeOver.busy} onClick={() => takeOver.run()} data-testid="take-over">
-          Use it here
+          {t.install.useHere}
         </Button>
       )}
     </Interruption>
@@ -75,35 +64,42 @@ export function Elsewhere({ why }: { why: Why }) {
 }
 
 export function SandboxReset() {
+  const words = t.install.reset;
   const startAfresh = useAction(() => {
     navigate('/', { replace: true });
     return api.startAfresh();
   });
   return (
-    <Interruption
-      title="The sandbox was reset"
-      story="This wallet’s play money and channels were on a network that is gone. A fresh start clears them and its history, and keeps the recovery phrase."
-    >
+    <Interruption title={words.title} story={words.story}>
       <Notice tone="problem">{startAfresh.problem}</Notice>
       <Button look="primary" busy={startAfresh.busy} onClick={() => startAfresh.run()} data-testid="start-afresh">
-        Start afresh
+        {words.startAfresh}
       </Button>
-      <Button onClick={() => location.reload()}>Check again</Button>
+      <Button onClick={() => location.reload()}>{words.checkAgain}</Button>
       <OtherNetwork />
-      <p className="hint footnote">To keep them, run the sandbox with its old data directory, then check again.</p>
+      <p className="hint footnote">{words.toKeep}</p>
     </Interruption>
   );
 }
 
+/** The recovery screen. Nothing on it touches the wallet's data. */
 export function Broken({ problem, isOfOneWallet }: { problem: string; isOfOneWallet?: boolean }) {
+  const words = t.install.broken;
+  const fetchAgain = useAction(fetchAppAgain);
   return (
-    <Interruption title="Leyden could not open" story="Nothing has been deleted.">
+    <Interruption title={words.title} story={words.story}>
       <Notice tone="problem">{problem}</Notice>
+      <UpdateOffer />
       <Button look="primary" onClick={() => location.reload()}>
-        Try again
+        {t.common.tryAgain}
       </Button>
       {isOfOneWallet && <SaveBackupFile />}
       {isOfOneWallet && <OtherNetwork />}
+      <Notice tone="problem">{fetchAgain.problem && words.hostAway}</Notice>
+      <Button look="quiet" busy={fetchAgain.busy} onClick={() => fetchAgain.run()} data-testid="fetch-again">
+        {words.fetchAgain}
+      </Button>
+      <SaveLog look="quiet" />
     </Interruption>
   );
 }

@@ -1,28 +1,21 @@
 import { useEffect, useState } from 'react';
-import { messageOf } from '../../values/errors.ts';
 import { Button } from '../components/button.tsx';
 import { Link } from '../components/link.tsx';
+import { Loading } from '../components/loading.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { canPush, subscribe, subscribedEndpoint, unsubscribe } from '../state/push.ts';
 import { useAction } from '../state/use-action.ts';
 import { type Answer, useLiveAnswer, useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
+import { problemText } from '../text/problem-text.ts';
 
 export default function Notifications() {
   return (
-    <Screen title="Notifications" parent="/settings">
-      <p className="hint">
-        A closed wallet cannot take a payment. Your provider can hold one for a moment and send a notification, so that
-        you open Leyden in time. It never shows an amount.
-      </p>
-      {canPush() ? (
-        <Switch />
-      ) : (
-        <Notice tone="caution">
-          This browser cannot show notifications. On an iPhone, add Leyden to the Home Screen and open it from there.
-        </Notice>
-      )}
+    <Screen title={t.install.push.title} parent="/settings">
+      <p className="hint">{t.install.push.story}</p>
+      {canPush() ? <Switch /> : <Notice tone="caution">{t.install.push.unable}</Notice>}
     </Screen>
   );
 }
@@ -34,14 +27,14 @@ function Switch() {
     await unsubscribe();
     await api.turnOffPush();
   });
-  if (!here.loaded) return null;
+  if (!here.loaded) return <Loading />;
   if (pushEndpoint === undefined || pushEndpoint !== here.value) return <TurnOn />;
   return (
     <>
-      <Notice tone="done">Notifications are on in this browser.</Notice>
+      <Notice tone="done">{t.install.push.areOn}</Notice>
       <Notice tone="problem">{turnOff.problem}</Notice>
       <Button busy={turnOff.busy} onClick={() => turnOff.run()} data-testid="push-off">
-        Turn off
+        {t.install.push.turnOff}
       </Button>
     </>
   );
@@ -53,18 +46,18 @@ function TurnOn() {
   useEffect(() => {
     api.pushKey().then(
       (value) => setKey({ loaded: true, value }),
-      (error: unknown) => setKey({ loaded: true, problem: messageOf(error) }),
+      (error: unknown) => setKey({ loaded: true, problem: problemText(error) }),
     );
   }, []);
   const turnOn = useAction(async (serverKey: string) => api.turnOnPush(await subscribe(serverKey)));
 
-  if (!loaded) return null;
+  if (!loaded) return <Loading />;
   if (problem) return <Notice tone="problem">{problem}</Notice>;
-  if (!key) return <Notice tone="caution">This site does not send notifications. Keep Leyden open to be paid.</Notice>;
+  if (!key) return <Notice tone="caution">{t.install.push.notSent}</Notice>;
   if (!provider) {
     return (
       <Link to="/settings/provider" className="button primary">
-        Choose a provider first
+        {t.install.push.providerFirst}
       </Link>
     );
   }
@@ -72,7 +65,7 @@ function TurnOn() {
     <>
       <Notice tone="problem">{turnOn.problem}</Notice>
       <Button look="primary" busy={turnOn.busy} onClick={() => turnOn.run(key)} data-testid="push-on">
-        Turn on notifications
+        {t.install.push.turnOn}
       </Button>
     </>
   );

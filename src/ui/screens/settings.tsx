@@ -49,6 +49,7 @@ export default function Settings() {
           note={t.settings.notificationsNote}
         />
         <Entry to="/apps" icon="channel" name={t.settings.apps.title} note={t.settings.appsNote} />
+        <Entry to="/settings/app" icon="jar" name={t.install.title} note={t.install.note} />
         {sandbox && (
           <Entry to="/sandbox-panel" icon="flask" name={t.settings.realms.sandbox.name} note={t.settings.sandboxNote} />
         )}

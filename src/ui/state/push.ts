@@ -1,6 +1,8 @@
 /** The browser's side of notifications, which only the page can ask for. */
-import { LeydenError, messageOf, present } from '../../values/errors.ts';
+import { messageOf, present } from '../../values/errors.ts';
 import type { BrowserSubscription } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
+import { Refusal } from '../text/problem-text.ts';
 
 export const canPush = (): boolean => 'serviceWorker' in navigator && 'PushManager' in self && 'Notification' in self;
 
@@ -17,14 +19,10 @@ export async function unsubscribe(): Promise<void> {
 /** Call it straight from a tap: Safari asks for permission at no other time. */
 export async function subscribe(key: string): Promise<BrowserSubscription> {
   if ((await Notification.requestPermission()) !== 'granted') {
-    throw new LeydenError(
-      'forbidden',
-      "Notifications are not allowed. Allow them in the browser's settings for this site.",
-    );
+    throw new Refusal('forbidden', t.install.push.notAllowed);
   }
   const manager = await pushManager();
-  if (!manager)
-    throw new LeydenError('notReady', 'The app is not installed in this browser yet. Reload, and try again.');
+  if (!manager) throw new Refusal('notReady', t.install.push.notInstalled);
   const attempt = () => manager.subscribe({ userVisibleOnly: true, applicationServerKey: key });
   const subscription = await attempt()
     .catch(async (error: unknown) => {
@@ -34,8 +32,7 @@ export async function subscribe(key: string): Promise<BrowserSubscription> {
       return attempt();
     })
     .catch((cause: unknown) => {
-      const sentence = `This browser's push service failed (${messageOf(cause)}). Private windows often have none.`;
-      throw new LeydenError('connectionFailed', sentence, { cause });
+      throw new Refusal('connectionFailed', t.install.push.serviceFailed(messageOf(cause)), { cause });
     });
   const { p256dh, auth } = subscription.toJSON().keys ?? {};
   return {

@@ -38,4 +38,9 @@ export function navigate(path: string, options: { replace?: boolean; handed?: st
   arrive(options.handed);
 }
 
+/** For when the wallet restarts under the page, which is to a form what a reload is. */
+export function leaveForms(): void {
+  if (LEFT_ON_RELOAD.test(currentPath())) navigate('/', { replace: true });
+}
+
 export const useVisit = visit.use;

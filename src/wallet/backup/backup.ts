@@ -190,10 +190,11 @@ export class Backup implements Replica {
     this.#phase = 'idle';
     if (this.log.mode === 'off') return;
     const retryMs = Math.min(FIRST_RETRY_MS * 2 ** (this.#failures - 2), LONGEST_RETRY_MS);
-    this.#cancelTimer = this.environment.clock.after(this.#failures > 0 ? retryMs : POLL_MS, () => {
+    const check = () => {
       uploader.doubt();
       this.#wake();
-    });
+    };
+    this.#cancelTimer = this.environment.clock.after(this.#failures > 0 ? retryMs : POLL_MS, check, { orOnWake: true });
   }
 
   async #round(uploader: Uploader): Promise<void> {
