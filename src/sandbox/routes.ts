@@ -19,6 +19,17 @@ const MAX_BLOCKS = 2016;
 /** 100 bitcoin, of which the faucet holds 200,000 times as much. */
 const MAX_FAUCET_SATS = 10_000_000_000n;
 
+/** Made up, and round, so that a conversion can be checked at a glance. */
+const PLAY_PRICES = {
+  USD: 100_000,
+  EUR: 80_000,
+  GBP: 75_000,
+  CAD: 125_000,
+  CHF: 80_000,
+  AUD: 150_000,
+  JPY: 15_000_000,
+};
+
 /** Given as a JSON number or as a decimal string. */
 const wholeNumber = (most: bigint) =>
   v.pipe(
@@ -65,6 +76,7 @@ export function sandboxRoutes(
     .get('/shop', (c) =>
       c.json({ offer: offer(), name: SHOP_NAME, lightningAddress: `tips@${new URL(c.req.url).host}` }),
     )
+    .get('/prices', (c) => c.json(PLAY_PRICES))
     .post('/mine', async (c) => {
       const { blocks } = await readBody(c, {
         blocks: [wholeNumber(BigInt(MAX_BLOCKS)), `a whole number from 1 to ${MAX_BLOCKS}`],
@@ -95,7 +107,7 @@ export function sandboxRoutes(
         c,
         404,
         'notFound',
-        'The routes are GET /sandbox/info, /shop and /dns-root, and POST /sandbox/mine, /faucet, /invoice and /pay.',
+        'The routes are GET /sandbox/info, /shop, /prices and /dns-root, and POST /sandbox/mine, /faucet, /invoice and /pay.',
       ),
     );
 }

@@ -1,6 +1,13 @@
-import { useId } from 'react';
+import { type ReactNode, useEffect, useId } from 'react';
+import { type Sat, toMsat } from '../../values/amounts.ts';
+import { t } from '../languages/words.ts';
+import { useHasPassed } from '../state/has-passed.ts';
+import { useWallet } from '../state/wallet.ts';
 import { formatSats } from '../text/format.ts';
-import { readTypedAmount, type TypedAmount } from '../text/typed-amount.ts';
+import { readTypedAmount, type TypedAmount, type Unit } from '../text/typed-amount.ts';
+import { Keypad } from './keypad.tsx';
+import { LocalAmount } from './local-amount.tsx';
+import '../styles/send.css';
 
 interface Props {
   label?: string;
@@ -9,36 +16,55 @@ interface Props {
   hint?: string;
   /** For a field that appears in answer to something the user did. */
   takesFocus?: boolean;
+  /** Shows keys of its own, in place of the phone's. */
+  keypad?: boolean;
+  /** Stands opposite the label. */
+  shortcut?: ReactNode;
   testId?: string;
 }
 
-/** How the text was understood, wherever that is not simply what it says. */
-function reading(typed: TypedAmount): string | undefined {
-  if (typed.unit === 'sat' && /^\d*$/.test(typed.text)) return undefined;
+function amountSoFar(typed: TypedAmount): Sat | undefined {
   try {
-    const amount = readTypedAmount(typed);
-    return amount === undefined ? undefined : `That is ${formatSats(amount)}.`;
+    return readTypedAmount(typed);
   } catch {
     // Half-typed text is no mistake yet: the form says what is wrong when it is submitted.
     return undefined;
   }
 }
 
+const nameOf = (unit: Unit): string => (typeof unit === 'string' ? unit : unit.currency);
+
 const focus = (input: HTMLInputElement | null) => input?.focus();
 
-export function AmountField({ label = 'Amount', value, onChange, hint, takesFocus, testId }: Props) {
+export function AmountField({ label, value, onChange, hint, takesFocus, keypad, shortcut, testId }: Props) {
   const id = useId();
-  const otherUnit = value.unit === 'sat' ? 'BTC' : 'sat';
+  const { text, unit } = value;
+  const { rate } = useWallet().price;
+  const freshRate = useHasPassed(rate?.staleAt) ? undefined : rate;
+  const isLocal = typeof unit !== 'string';
+  const isOutdated = useHasPassed(isLocal ? unit.staleAt : undefined);
+  // What was typed keeps the rate that was shown with it, for as long as that rate is good.
+  useEffect(() => {
+    if (isOutdated && freshRate?.currency === nameOf(unit)) onChange({ text, unit: freshRate });
+  });
+
+  const nextUnit = unit === 'sat' ? 'BTC' : (!isLocal && freshRate) || 'sat';
+  const amount = amountSoFar(value);
+  const isPlain = unit === 'sat' && /^\d*$/.test(text);
+  const reading = amount !== undefined && !isPlain ? t.money.thatIs(formatSats(amount)) : hint;
   return (
     <div className="field">
-      <label htmlFor={id}>{label}</label>
+      <div className="amount-label">
+        <label htmlFor={id}>{label ?? t.common.amount}</label>
+        {shortcut}
+      </div>
       <div className="control amount-control">
         <input
           id={id}
           ref={takesFocus ? focus : undefined}
-          value={value.text}
-          onChange={(event) => onChange({ ...value, text: event.target.value })}
-          inputMode={value.unit === 'sat' ? 'numeric' : 'decimal'}
+          value={text}
+          onChange={(event) => onChange({ unit, text: event.target.value })}
+          inputMode={keypad ? 'none' : unit === 'sat' ? 'numeric' : 'decimal'}
           placeholder="0"
           autoComplete="off"
           aria-describedby={`${id}-hint`}
@@ -46,15 +72,19 @@ export function AmountField({ label = 'Amount', value, onChange, hint, takesFocu
         />
         <button
           type="button"
-          aria-label={`${value.unit}, switch to ${otherUnit}`}
-          onClick={() => onChange({ ...value, unit: otherUnit })}
+          aria-label={t.money.switchUnit(nameOf(unit), nameOf(nextUnit))}
+          onClick={() => onChange({ text, unit: nextUnit })}
         >
-          {value.unit}
+          {nameOf(unit)}
         </button>
       </div>
-      <p id={`${id}-hint`} className="hint">
-        {reading(value) ?? hint}
+      <p id={`${id}-hint`} className={keypad ? 'hint above-keypad' : 'hint'} aria-live="polite">
+        {isOutdated ? t.money.refusals.staleRate : reading}{' '}
+        {amount !== undefined && !isLocal && <LocalAmount amount={toMsat(amount)} />}
       </p>
+      {keypad && (
+        <Keypad text={text} takesFraction={unit !== 'sat'} onChange={(next) => onChange({ unit, text: next })} />
+      )}
     </div>
   );
 }

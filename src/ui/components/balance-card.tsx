@@ -9,6 +9,7 @@ import { Balance } from './balance.tsx';
 import { Health } from './connection-status.tsx';
 import { Icon } from './icon.tsx';
 import { Jar } from './jar.tsx';
+import { LocalAmount } from './local-amount.tsx';
 
 /** All the user's money as one figure, then where it is. */
 export function BalanceCard() {
@@ -34,6 +35,7 @@ export function BalanceCard() {
         </p>
         <p className="figure" style={fit} aria-live="polite" aria-atomic>
           <Balance amount={total} testId="balance-total" />
+          {!isHidden && <LocalAmount amount={total} />}
         </p>
       </div>
       <Jar

@@ -1,5 +1,6 @@
 import { displayText } from '../../values/text.ts';
 import type { Particulars } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { descriptionOf } from '../text/activity-words.ts';
 import { Detail } from './details.tsx';
 import { Icon } from './icon.tsx';
@@ -9,26 +10,26 @@ export function ParticularsRows({ of }: { of: Particulars }) {
   const { recipient, issuer } = of;
   return (
     <>
-      <Detail name="To">
+      <Detail name={t.send.review.to}>
         {recipient && (
           <span data-testid="review-recipient">
             {displayText(recipient)}
             <small className="verified">
               <Icon name="check" />
-              {recipient.startsWith('₿') ? 'Verified by DNSSEC' : 'Confirmed by its server'}
+              {recipient.startsWith('₿') ? t.send.review.byDnssec : t.send.review.byServer}
             </small>
           </span>
         )}
       </Detail>
-      <Detail name="Issuer">
+      <Detail name={t.send.review.issuer}>
         {issuer && (
           <>
             {displayText(issuer)}
-            <small>as the offer claims, not verified</small>
+            <small>{t.send.review.unverified}</small>
           </>
         )}
       </Detail>
-      <Detail name="For">{descriptionOf(of)}</Detail>
+      <Detail name={t.send.review.for}>{descriptionOf(of)}</Detail>
     </>
   );
 }

@@ -1,5 +1,6 @@
 import { displayText } from '../../values/text.ts';
 import type { Activity } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { Detail, Details } from './details.tsx';
 
 /** What an LNURL server says after a payment. Its link is text too: a stranger's page is never one tap away. */
@@ -8,9 +9,11 @@ export function SuccessAction({ payment }: { payment: Activity }) {
   const { message, url, secret } = payment.successAction;
   return (
     <Details>
-      <Detail name="They say">{message && <span data-testid="success-action">{displayText(message)}</span>}</Detail>
-      <Detail name="Their link">{url && <span className="code">{displayText(url)}</span>}</Detail>
-      <Detail name="Your code">{secret && <span className="code">{displayText(secret)}</span>}</Detail>
+      <Detail name={t.send.progress.theySay}>
+        {message && <span data-testid="success-action">{displayText(message)}</span>}
+      </Detail>
+      <Detail name={t.send.progress.theirLink}>{url && <span className="code">{displayText(url)}</span>}</Detail>
+      <Detail name={t.send.progress.yourCode}>{secret && <span className="code">{displayText(secret)}</span>}</Detail>
     </Details>
   );
 }

@@ -4,8 +4,10 @@ import type { ClaimReview } from '../../wallet/app-api.ts';
 import { ConfirmButtons } from '../components/confirm-buttons.tsx';
 import { Detail, Details } from '../components/details.tsx';
 import { Link } from '../components/link.tsx';
+import { LocalAmount } from '../components/local-amount.tsx';
 import { Outcome } from '../components/outcome.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useActivityItem } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
@@ -19,18 +21,23 @@ export function ConfirmClaim({ review, onEdit }: { review: ClaimReview; onEdit()
   const claim = useAction(async () => setPaymentId((await api.send(review.id)).id));
   if (paymentId) return <AwaitedClaim id={paymentId} amount={amount} />;
   return (
-    <Screen title="Review">
+    <Screen title={t.send.review.title}>
       <div className="summary">
-        <p className="soft">{source === 'refund' ? 'Claim a refund' : 'Withdraw to this wallet'}</p>
+        <p className="soft">{t.send.claim[source]}</p>
         <p className="figure">{formatExact(amount)}</p>
+        <LocalAmount amount={amount} />
       </div>
       <Details>
-        <Detail name="From">{domain}</Detail>
-        <Detail name="For">{descriptionOf(review)}</Detail>
-        <Detail name="Fee">None for you</Detail>
+        <Detail name={t.send.claim.from}>{domain}</Detail>
+        <Detail name={t.send.review.for}>{descriptionOf(review)}</Detail>
+        <Detail name={t.common.fee}>{t.send.claim.noFee}</Detail>
       </Details>
-      <ConfirmButtons action={claim} edit={minAmount < maxAmount ? 'Change the amount' : 'Not now'} onEdit={onEdit}>
-        Claim {formatExact(amount)}
+      <ConfirmButtons
+        action={claim}
+        edit={minAmount < maxAmount ? t.send.claim.changeAmount : t.send.review.notNow}
+        onEdit={onEdit}
+      >
+        {t.send.claim.confirm(formatExact(amount))}
       </ConfirmButtons>
     </Screen>
   );
@@ -40,17 +47,17 @@ function AwaitedClaim({ id, amount }: { id: string; amount: Msat }) {
   const { value: payment } = useActivityItem(id);
   const hasArrived = payment?.status === 'succeeded';
   return (
-    <Screen title="Claim">
+    <Screen title={t.send.claim.title}>
       <Outcome
         status={hasArrived ? 'succeeded' : 'pending'}
-        title={hasArrived ? 'Received' : 'Waiting to be paid'}
+        title={hasArrived ? t.send.claim.received : t.send.claim.waiting}
         amount={formatExact(payment?.amount ?? amount)}
         data-testid="payment-status"
       >
-        {!hasArrived && 'Keep Leyden open. If the code was used before, or its maker is offline, nothing will arrive.'}
+        {!hasArrived && t.send.claim.keepOpen}
       </Outcome>
       <Link to="/" className={`button ${hasArrived ? 'primary' : 'secondary'}`}>
-        Done
+        {t.common.done}
       </Link>
     </Screen>
   );

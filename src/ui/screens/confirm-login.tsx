@@ -5,15 +5,9 @@ import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Outcome } from '../components/outcome.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
-
-const WORDS: Readonly<Record<LoginReview['action'], { ask: string; act: string; done: string }>> = {
-  login: { ask: 'Log in to', act: 'Log in', done: 'Logged in to' },
-  register: { ask: 'Register with', act: 'Register', done: 'Registered with' },
-  link: { ask: 'Link this wallet to your account at', act: 'Link', done: 'Linked to' },
-  auth: { ask: 'Approve an action at', act: 'Approve', done: 'Approved at' },
-};
 
 export function ConfirmLogin({ review: { id, action, domain }, onEdit }: { review: LoginReview; onEdit(): void }) {
   const [isDone, setIsDone] = useState(false);
@@ -21,30 +15,27 @@ export function ConfirmLogin({ review: { id, action, domain }, onEdit }: { revie
     await api.send(id);
     setIsDone(true);
   });
-  const { ask, act, done } = WORDS[action];
+  const { ask, act, done } = t.send.login.actions[action];
   if (isDone) {
     return (
-      <Screen title="Log in">
+      <Screen title={t.send.login.title}>
         <Outcome status="succeeded" title={done} amount={domain} data-testid="login-status">
-          Go back to the page that showed the code.
+          {t.send.login.goBack}
         </Outcome>
         <Link to="/" className="button primary">
-          Done
+          {t.common.done}
         </Link>
       </Screen>
     );
   }
   return (
-    <Screen title="Review">
+    <Screen title={t.send.review.title}>
       <div className="summary">
         <p className="soft">{ask}</p>
         <p className="figure">{domain}</p>
       </div>
-      <Notice tone="caution">
-        Go on only if you got this code from that site yourself: it lets in whoever has the page that showed it. No
-        money is sent.
-      </Notice>
-      <ConfirmButtons action={logIn} edit="Not now" onEdit={onEdit}>
+      <Notice tone="caution">{t.send.login.caution}</Notice>
+      <ConfirmButtons action={logIn} edit={t.send.review.notNow} onEdit={onEdit}>
         {act}
       </ConfirmButtons>
     </Screen>

@@ -6,6 +6,7 @@ import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { QrCode } from '../components/qr-code.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { followPayment } from '../state/followed-payment.ts';
 import { useAction } from '../state/use-action.ts';
 import { useActivityItem, useWallet } from '../state/wallet.ts';
@@ -39,19 +40,16 @@ export default function Refund() {
   });
   if (made) return <AwaitedRefund {...made} />;
   return (
-    <Screen title="Refund" parent="/send">
-      <p className="soft">
-        A refund is a code that pays whoever claims it first, within an hour. It cannot be taken back. You also pay the
-        fee: at most 1% plus 50 sat.
-      </p>
-      <Form action={create} submit="Create refund" submitTestId="refund-create">
+    <Screen title={t.send.refund.title} parent="/send">
+      <p className="soft">{t.send.refund.about}</p>
+      <Form action={create} submit={t.send.refund.create} submitTestId="refund-create">
         <AmountField
           value={typed}
           onChange={setTyped}
-          hint={`You have ${formatRounded(sendable)} to send, fees included.`}
+          hint={t.send.available(formatRounded(sendable))}
           testId="refund-amount"
         />
-        <Field label="What is it for?" placeholder="Optional" value={description} onChange={setDescription} prose />
+        <Field label={t.common.optional(t.send.refund.purpose)} value={description} onChange={setDescription} prose />
       </Form>
     </Screen>
   );
@@ -61,15 +59,15 @@ function AwaitedRefund({ refund, paymentId, amount }: MadeRefund) {
   const { value: payment } = useActivityItem(paymentId);
   if (payment && payment.status !== 'pending') return <PaymentProgress id={paymentId} />;
   return (
-    <Screen title="Refund">
+    <Screen title={t.send.refund.title}>
       <div className="card request" data-testid="refund-code" data-refund={refund}>
         <p className="figure">{formatExact(amount)}</p>
-        <QrCode text={refund.toUpperCase()} label="QR code of the refund" />
+        <QrCode text={refund.toUpperCase()} label={t.send.refund.qrCode} />
         <p className="code one-line">{refund}</p>
       </div>
-      <CopyButton text={refund} what="refund" />
+      <CopyButton text={refund} what={t.common.inSentence(t.send.refund.title)} />
       <p className="hint centred" role="status">
-        Show it only to the person you are paying, and keep Leyden open until they have claimed it.
+        {t.send.refund.showOnly}
       </p>
     </Screen>
   );

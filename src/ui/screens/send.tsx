@@ -1,20 +1,23 @@
 import { useState } from 'react';
 import { toMsat } from '../../values/amounts.ts';
-import { LeydenError } from '../../values/errors.ts';
 import type { Review, WalletView } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
-import { Button } from '../components/button.tsx';
+import { ContactList } from '../components/contact-list.tsx';
 import { Details } from '../components/details.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
 import { ParticularsRows } from '../components/particulars.tsx';
+import { RequestSources } from '../components/request-sources.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
+import { useContacts } from '../state/contacts.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { type Choices, choicesAfter, rangeOf, readQuantity } from '../text/choices.ts';
 import { formatNumber, formatRounded, formatSats } from '../text/format.ts';
+import { Refusal } from '../text/problem-text.ts';
 import { BLANK_AMOUNT, readTypedAmount, requireTypedAmount } from '../text/typed-amount.ts';
 import { ConfirmClaim } from './confirm-claim.tsx';
 import { ConfirmLogin } from './confirm-login.tsx';
@@ -36,33 +39,44 @@ export function Send({ initialText = '' }: { initialText?: string }) {
     const sats = needed ? requireTypedAmount(typed.amount) : withdrawal && readTypedAmount(typed.amount);
     return sats === undefined ? undefined : toMsat(sats);
   }
-  const check = useAction(async (sendsAll?: boolean) => {
-    if (text.trim() === '') throw new LeydenError('unrecognisedRequest', 'Paste an invoice or an address first.');
-    const result = await api.review(text, {
-      amount: sendsAll ? 'all' : chosenAmount(),
+  function ask(sendsAll?: boolean): Promise<Review> {
+    const extras = {
       quantity: maxQuantity ? readQuantity(typed.quantity, maxQuantity) : undefined,
       note: (maxNoteLength && typed.note.trim()) || undefined,
-    });
-    if (offered?.text !== text) setTyped(NOTHING_TYPED);
-    setOffered({ text, choices: choicesAfter(result, choices) });
+    };
+    return sendsAll ? api.reviewAll(text, extras) : api.review(text, { ...extras, amount: chosenAmount() });
+  }
+  /** `picked` is a request that was scanned or chosen, and takes the place of whatever was typed. */
+  const check = useAction(async ({ sendsAll, picked }: { sendsAll?: boolean; picked?: string } = {}) => {
+    const request = picked ?? text;
+    if (picked !== undefined) setText(picked);
+    if (request.trim() === '') throw new Refusal('unrecognisedRequest', t.send.nothingPasted);
+    const result = await (picked === undefined ? ask(sendsAll) : api.review(picked));
+    const isNew = picked !== undefined || offered?.text !== text;
+    if (isNew) setTyped(NOTHING_TYPED);
+    setOffered({ text: request, choices: choicesAfter(result, isNew ? {} : choices) });
     setReview(result);
   });
+  const pick = (picked: string) => check.run({ picked });
 
   const onEdit = () => setReview(undefined);
   if (review?.kind === 'login') return <ConfirmLogin review={review} onEdit={onEdit} />;
   if (review?.kind === 'claim') return <ConfirmClaim review={review} onEdit={onEdit} />;
-  if (review && review.kind !== 'amountNeeded') return <ConfirmPayment review={review} onEdit={onEdit} />;
+  if (review && review.kind !== 'amountNeeded') {
+    return <ConfirmPayment review={review} text={offered?.text ?? text} onRevise={setReview} onEdit={onEdit} />;
+  }
 
   const asksAmount = needed ?? withdrawal;
   return (
-    <Screen title="Send">
-      <Form action={check} submit="Review" submitTestId="send-review">
+    <Screen title={t.send.title}>
+      {!asksAmount && <RequestSources onRead={pick} />}
+      <Form action={check} submit={t.send.review.title} submitTestId="send-review">
         <Field
-          label="Invoice, offer, name or address"
-          placeholder="Paste it here"
+          label={t.send.request}
+          placeholder={t.send.pasteHere}
           value={text}
           onChange={setText}
-          rows={asksAmount || maxQuantity || maxNoteLength ? 2 : 5}
+          rows={asksAmount ? 1 : 3}
           testId="send-input"
         />
         {needed?.recipient && (
@@ -77,12 +91,25 @@ export function Send({ initialText = '' }: { initialText?: string }) {
             hint={amountHint(choices, balances)}
             testId="send-amount"
             takesFocus
+            keypad
+            shortcut={
+              needed && (
+                <button
+                  type="button"
+                  className="text-link"
+                  onClick={() => check.run({ sendsAll: true })}
+                  data-testid="send-all"
+                >
+                  {t.send.all}
+                </button>
+              )
+            }
           />
         )}
         {maxQuantity !== undefined && (
           <Field
-            label="How many?"
-            hint={maxQuantity < Number.MAX_SAFE_INTEGER ? `Up to ${formatNumber(maxQuantity)}.` : undefined}
+            label={t.send.howMany}
+            hint={maxQuantity < Number.MAX_SAFE_INTEGER ? t.send.upTo(formatNumber(maxQuantity)) : undefined}
             value={typed.quantity}
             onChange={(quantity) => setTyped({ ...typed, quantity })}
             testId="send-quantity"
@@ -90,8 +117,8 @@ export function Send({ initialText = '' }: { initialText?: string }) {
         )}
         {maxNoteLength !== undefined && (
           <Field
-            label="Note for the recipient"
-            placeholder={`Optional, up to ${formatNumber(maxNoteLength)} characters`}
+            label={t.send.note}
+            placeholder={t.send.noteLimit(formatNumber(maxNoteLength))}
             value={typed.note}
             onChange={(note) => setTyped({ ...typed, note })}
             testId="send-note"
@@ -99,19 +126,15 @@ export function Send({ initialText = '' }: { initialText?: string }) {
           />
         )}
       </Form>
-      {needed?.method === 'onchain' && (
-        <Button look="quiet" onClick={() => check.run(true)}>
-          Send all on-chain coins
-        </Button>
-      )}
+      {text === '' && <ContactsToPay onChoose={pick} />}
       {text === '' && (
         <div className="stack tight">
           <Link to="/send/refund" className="button quiet">
-            Give someone a refund
+            {t.send.refund.give}
           </Link>
           {sandbox && (
             <Link to="/sandbox-panel" className="button quiet">
-              Nothing to pay? Visit the sandbox shop
+              {t.send.visitShop}
             </Link>
           )}
         </div>
@@ -120,9 +143,28 @@ export function Send({ initialText = '' }: { initialText?: string }) {
   );
 }
 
+function ContactsToPay({ onChoose }: { onChoose(request: string): void }) {
+  const { value: contacts = [], problem } = useContacts();
+  return (
+    <section>
+      <div className="contacts-title">
+        <h2>{t.send.contacts.title}</h2>
+        <Link to="/settings/contacts" className="text-link" data-testid="contacts">
+          {contacts.length > 0 ? t.send.contacts.manage : t.send.contacts.add}
+        </Link>
+      </div>
+      {contacts.length > 0 ? (
+        <ContactList contacts={contacts} onChoose={({ request }) => onChoose(request)} />
+      ) : (
+        <p className="hint">{problem ?? t.send.contacts.why}</p>
+      )}
+    </section>
+  );
+}
+
 function amountHint({ needed, withdrawal }: Choices, balances: WalletView['balances']): string {
-  if (withdrawal) return `You can take any amount${rangeOf(withdrawal)}. Leave it blank for the most.`;
+  if (withdrawal) return t.send.takeAny(rangeOf(withdrawal));
   const available =
     needed?.method === 'onchain' ? formatSats(balances.onchainSpendable) : formatRounded(balances.sendable);
-  return `You choose the amount${rangeOf(needed ?? {})}. You have ${available} to send, fees included.`;
+  return `${t.send.youChoose(rangeOf(needed ?? {}))} ${t.send.available(available)}`;
 }

@@ -1,8 +1,9 @@
 /** What a request leaves to the person who acts on it. */
 import type { Msat } from '../../values/amounts.ts';
-import { LeydenError } from '../../values/errors.ts';
 import type { AmountNeeded, ClaimReview, Review } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { formatExact, formatNumber } from './format.ts';
+import { Refusal } from './problem-text.ts';
 
 export interface Choices {
   /** A payment whose amount must be typed. */
@@ -26,9 +27,9 @@ export function choicesAfter(review: Review, before: Choices): Choices {
 
 /** Follows the word "amount" in a sentence, and is empty if there are no limits. */
 export function rangeOf({ minAmount, maxAmount }: { minAmount?: Msat; maxAmount?: Msat }): string {
-  if (maxAmount === undefined) return minAmount === undefined ? '' : `, at least ${formatExact(minAmount)}`;
-  if (minAmount === undefined) return `, up to ${formatExact(maxAmount)}`;
-  return `, from ${formatExact(minAmount)} to ${formatExact(maxAmount)}`;
+  if (maxAmount === undefined) return minAmount === undefined ? '' : t.send.range.atLeast(formatExact(minAmount));
+  if (minAmount === undefined) return t.send.range.upTo(formatExact(maxAmount));
+  return t.send.range.between(formatExact(minAmount), formatExact(maxAmount));
 }
 
 /** Throws `invalidArgument` unless it is a whole number from one to `most`. */
@@ -36,6 +37,6 @@ export function readQuantity(typed: string, most: number): number {
   const digits = typed.normalize('NFKC').trim();
   const quantity = /^\d{1,15}$/.test(digits) ? Number(digits) : 0;
   if (quantity >= 1 && quantity <= most) return quantity;
-  const limit = most < Number.MAX_SAFE_INTEGER ? ` to ${formatNumber(most)}` : ' up';
-  throw new LeydenError('invalidArgument', `Type how many you want as a whole number, from 1${limit}.`);
+  const limit = most < Number.MAX_SAFE_INTEGER ? formatNumber(most) : undefined;
+  throw new Refusal('invalidArgument', t.send.badQuantity(limit));
 }

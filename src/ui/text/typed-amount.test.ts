@@ -67,3 +67,12 @@ test('an amount reads back as each locale writes it', () => {
     { seed: 1746, numRuns: 500 },
   );
 });
+
+test('local currency gives the nearest sat, and nothing at a stale rate', () => {
+  const rate = { currency: 'EUR', perBitcoin: 30_000, time: 0, staleAt: Number.POSITIVE_INFINITY };
+  const local = (text, at = rate) => readTypedAmount({ text, unit: at }, 'de');
+  expect(['3', '0,02', '1.000,50'].map((text) => local(text))).toEqual([10_000n, 67n, 3_335_000n]);
+  expect(() => local('0,0001')).toThrow('at least 1 sat');
+  expect(() => local('1,2,3')).toThrow('not an amount');
+  expect(() => local('3', { ...rate, staleAt: 1 })).toThrow('out of date');
+});

@@ -1,0 +1,33 @@
+/** Paying the same recipient a second time, on purpose or by mistake. */
+import type { Activity, LightningReview, OfferReview, OnchainReview } from '../../wallet/app-api.ts';
+
+/** What would reach the recipient of a Lightning payment again: their name or their offer. */
+export function reusableRequestOf(payment: Activity): string | undefined {
+  if (payment.kind !== 'lightning' || payment.direction !== 'sent') return undefined;
+  if (payment.recipient?.includes('@')) return payment.recipient;
+  return payment.offer?.toLowerCase().startsWith('lno') ? payment.offer : undefined;
+}
+
+/**
+ * The wallet refuses an invoice that it is already paying. An offer, a name or an address can rightly be paid twice,
+ * so there it can only point out a payment that looks the same. `text` is the request under review.
+ */
+export function pendingTwinOf(
+  review: LightningReview | OfferReview | OnchainReview,
+  text: string,
+  recent: readonly Activity[],
+): Activity | undefined {
+  function hasSameRecipient(other: Activity): boolean {
+    if (other.kind !== 'lightning') return review.kind === 'onchain' && other.address === review.address;
+    if (review.recipient) return other.recipient === review.recipient;
+    if (other.offer) return text.toLowerCase().includes(other.offer.toLowerCase());
+    return review.kind === 'lightning' && other.payee === review.payee;
+  }
+  return recent.find(
+    (other) =>
+      other.status === 'pending' &&
+      other.direction === 'sent' &&
+      other.amount === review.amount &&
+      hasSameRecipient(other),
+  );
+}
