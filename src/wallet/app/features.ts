@@ -4,6 +4,7 @@ import { backupControls } from './backup.ts';
 import { connections } from './connections.ts';
 import type { Feature, FeatureContext } from './feature.ts';
 import { startLiquidity } from './liquidity.ts';
+import { startPaying } from './paying.ts';
 import { startPush } from './push.ts';
 import { startSandboxControls } from './sandbox-controls.ts';
 import type { Site } from './site.ts';
@@ -20,6 +21,7 @@ export async function startFeatures(
   const apps = connections(context);
   const watchtower = tower(context, site);
   const backup = backupControls(context);
+  const paying = await startPaying(context, liquidity.ready);
   const push = await startPush(context);
   return {
     actions: {
@@ -28,6 +30,7 @@ export async function startFeatures(
       ...context.wallet.onchain,
       ...liquidity.actions,
       ...sandbox.actions,
+      ...paying.actions,
       ...push.actions,
       ...apps.actions,
       ...backup.actions,
@@ -36,6 +39,7 @@ export async function startFeatures(
       sandbox: sandbox.view(),
       pushEndpoint: push.view(),
       hostRelay: apps.view(),
+      price: paying.view(),
       tower: watchtower.view(),
       backup: backup.view(),
       provider: liquidity.view(),
