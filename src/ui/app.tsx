@@ -7,6 +7,7 @@ import { CurrentScreen } from './routes.tsx';
 import { Broken, Elsewhere, SandboxReset, Starting } from './screens/interruptions.tsx';
 import { Welcome } from './screens/welcome.tsx';
 import { Shell } from './shell.tsx';
+import { useAutoLock } from './state/auto-lock.ts';
 import { useSpoken } from './state/language.ts';
 import { useVisit } from './state/router.ts';
 import { WalletContext } from './state/wallet.ts';
@@ -16,6 +17,7 @@ const MainnetWarning = lazy(() => import('./screens/mainnet-warning.tsx'));
 const Network = lazy(() => import('./screens/network.tsx'));
 const Replaced = lazy(() => import('./screens/replaced.tsx'));
 const Restore = lazy(() => import('./screens/restore.tsx'));
+const Unlock = lazy(() => import('./screens/unlock.tsx'));
 
 /** No wallet is open in these, and none of them may be a dead end. */
 const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = [
@@ -23,6 +25,7 @@ const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = [
   'mainnetWarning',
   'sandboxReset',
   'replaced',
+  'locked',
   'broken',
 ];
 
@@ -47,6 +50,8 @@ function CurrentPhase() {
       return path === '/restore' ? <Restore {...state} /> : <Welcome choice={state.choice} />;
     case 'elsewhere':
       return <Elsewhere why={state.why} />;
+    case 'locked':
+      return <Unlock {...state} />;
     case 'replaced':
       return <Replaced progress={state.progress} />;
     case 'sandboxReset':
@@ -66,6 +71,7 @@ function CurrentPhase() {
 }
 
 export function App() {
+  useAutoLock();
   // Everything below is drawn again when the language changes. Until the first has loaded, nothing is said in another.
   if (!useSpoken()) return null;
   return (

@@ -9,6 +9,7 @@ import type { NodeId } from '../values/ids.ts';
 import type { ActivityActions } from './activity/api.ts';
 import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, WalletStatus } from './api.ts';
 import type { BackupActions, BackupView, RecoveryActions, RestoreProgress } from './app/backup-api.ts';
+import type { Lock, LockActions, LockedState } from './app/lock-api.ts';
 
 import type { Provider, ProviderAddress } from './liquidity/api.ts';
 import type { OnchainControls } from './onchain/api.ts';
@@ -33,11 +34,12 @@ export type {
   Review,
 } from './api.ts';
 export type * from './app/backup-api.ts';
+export type * from './app/lock-api.ts';
 export type { ChannelPrice, OrderedChannel } from './liquidity/api.ts';
 export type { BumpReview, FeeChoice, OnchainCoin } from './onchain/api.ts';
 
 /** Refusals reach the page as `LeydenError`s, with their code and sentence. */
-export interface AppApi extends FeatureActions, RecoveryActions {
+export interface AppApi extends FeatureActions, LockActions, RecoveryActions {
   /** Calls `listener` with the state now, and whenever it may have changed. */
   watch(listener: (state: AppState) => void): void;
   /** Asks the tab that has the wallet open to stop, and opens it here once that tab has. */
@@ -45,7 +47,6 @@ export interface AppApi extends FeatureActions, RecoveryActions {
   createWallet(): Promise<void>;
   /** Only after a reset of the sandbox: forgets every channel, coin and payment, and keeps the phrase. */
   startAfresh(): Promise<void>;
-  recoveryPhrase(): Promise<string>;
   /** Asks the host what it proposes, so it may take a while. */
   networkOptions(): Promise<NetworkOptions>;
   /** Stops the wallet that is open, and opens this network's on these servers, which are as the user typed them. */
@@ -207,6 +208,7 @@ export type AppState =
   | { readonly phase: 'sandboxReset' }
   /** If the trouble is of one network's wallet, another network can still be chosen. */
   | { readonly phase: 'broken'; readonly problem: string; readonly isOfOneWallet?: boolean }
+  | LockedState
   | { readonly phase: 'open'; readonly wallet: WalletView };
 
 export interface WalletView extends FeatureViews {
@@ -225,6 +227,10 @@ export interface WalletView extends FeatureViews {
   readonly openBy?: OpenBy;
   /** Whether the user has typed the recovery phrase back. */
   readonly isPhraseChecked: boolean;
+  readonly lock: Lock;
+  readonly hasPaymentInFlight: boolean;
+  /** Also until it has caught up with the chain, since it cannot know before then. */
+  readonly mayHoldMoney: boolean;
 }
 
 export interface TowerView extends TowerStatus {

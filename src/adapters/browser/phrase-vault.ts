@@ -1,62 +1,67 @@
-import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
-import { fromUtf8, toUtf8 } from '../../values/bytes.ts';
+import { type DBSchema, type IDBPDatabase, type IDBPObjectStore, openDB } from 'idb';
+import type { Lock, Secret, Vault } from '../../node/ports/vault.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
-import { bytes, encode, rest } from '../../wire/codec.ts';
-import { decodeStored, record, variant } from '../../wire/record.ts';
-
-const NONCE_LENGTH = 12;
-
-/** Tagged by what protects it, so that a release which knows nothing of passwords says so and leaves it alone. */
-const sealedPhrase = variant({
-  deviceKey: [0, record({ nonce: [0, bytes(NONCE_LENGTH)], ciphertext: [2, rest] })],
-});
+import { isSealOf, lockOf, type SealedPhrase, seal, unseal } from './sealed-phrase.ts';
 
 interface Schema extends DBSchema {
-  /** A `CryptoKey` has no bytes that a record could hold, so it is kept beside it. */
-  vault: { key: 'phrase'; value: { sealed: Uint8Array; key: CryptoKey } };
+  vault: { key: 'phrase'; value: SealedPhrase };
 }
 
 /**
- * Keeps the recovery phrase in IndexedDB, encrypted under a key that scripts can use but never read.
- * That keeps it out of a plain search of the disk. It does not stop someone who has the whole browser profile.
+ * Keeps the recovery phrase in IndexedDB. Without a lock, its key is one that scripts can use but never read: that keeps
+ * it out of a plain search of the disk, but does not stop someone who has the whole browser profile.
+ *
+ * The phrase and all that describes its lock are one value, so a crash leaves either the old lock or the new one.
  */
-export class PhraseVault {
+export class PhraseVault implements Vault {
   constructor(private readonly databaseName: string) {}
 
-  /** `undefined` only if none was ever saved: a phrase that cannot be read rejects, and is left as it is. */
-  async read(): Promise<string | undefined> {
-    const stored = await this.withDatabase((database) => database.get('vault', 'phrase'));
-    if (!stored) return undefined;
-    const { nonce, ciphertext } = decodeStored(sealedPhrase, stored.sealed, 'recovery phrase');
-    try {
-      const cipher = { name: 'AES-GCM', iv: nonce.slice() };
-      return toUtf8(new Uint8Array(await crypto.subtle.decrypt(cipher, stored.key, ciphertext.slice())));
-    } catch (cause) {
-      throw new LeydenError(
-        'storageDamaged',
-        'The stored recovery phrase cannot be decrypted, and was left as it is.',
-        {
-          cause,
-        },
-      );
-    }
+  async lock(): Promise<Lock | undefined> {
+    const stored = await this.#get();
+    return stored && lockOf(stored);
   }
 
-  /** Resolves once the phrase would survive a power cut. Never replaces one: that rejects with `storageFailed`. */
+  async read(secret: Secret): Promise<string> {
+    return unseal(await this.#stored(), secret);
+  }
+
   async save(phrase: string): Promise<void> {
-    const key = await crypto.subtle.generateKey({ name: 'AES-GCM', length: 256 }, false, ['encrypt', 'decrypt']);
-    const nonce = crypto.getRandomValues(new Uint8Array(NONCE_LENGTH));
-    const ciphertext = new Uint8Array(
-      await crypto.subtle.encrypt({ name: 'AES-GCM', iv: nonce }, key, fromUtf8(phrase)),
-    );
-    const sealed = encode(sealedPhrase, { kind: 'deviceKey', nonce, ciphertext });
-    await this.withDatabase((database) => {
+    const sealed = await seal(phrase, { kind: 'none' });
+    await this.#write((store) => store.add(sealed, 'phrase'));
+  }
+
+  async relock(phrase: string, secret: Secret): Promise<void> {
+    if (!(await isSealOf(await this.#stored(), phrase))) {
+      throw new LeydenError('invalidPhrase', 'That is the phrase of another wallet.');
+    }
+    const sealed = await seal(phrase, secret);
+    // Opened from its bytes as the next start will, key derivation and all, before it replaces the only copy.
+    if ((await unseal(sealed, secret)) !== phrase) throw new Error('Internal error: the new lock does not open.');
+    await this.#write((store) => store.put(sealed, 'phrase'));
+  }
+
+  erase(): Promise<void> {
+    return this.#write((store) => store.delete('phrase'));
+  }
+
+  #get(): Promise<SealedPhrase | undefined> {
+    return this.#withDatabase((database) => database.get('vault', 'phrase'));
+  }
+
+  async #stored(): Promise<SealedPhrase> {
+    const stored = await this.#get();
+    if (!stored) throw new LeydenError('notReady', 'This browser has no wallet on this network.');
+    return stored;
+  }
+
+  #write(change: (store: IDBPObjectStore<Schema, ['vault'], 'vault', 'readwrite'>) => Promise<unknown>): Promise<void> {
+    return this.#withDatabase(async (database) => {
       const transaction = database.transaction('vault', 'readwrite', { durability: 'strict' });
-      return Promise.all([transaction.store.add({ sealed, key }, 'phrase'), transaction.done]);
+      await Promise.all([change(transaction.store), transaction.done]);
     });
   }
 
-  private async withDatabase<T>(action: (database: IDBPDatabase<Schema>) => Promise<T>): Promise<T> {
+  async #withDatabase<T>(action: (database: IDBPDatabase<Schema>) => Promise<T>): Promise<T> {
     let database: IDBPDatabase<Schema> | undefined;
     try {
       database = await openDB<Schema>(this.databaseName, 1, { upgrade: (fresh) => fresh.createObjectStore('vault') });

@@ -1,4 +1,5 @@
 import { useState } from 'react';
+import { t } from '../languages/words.ts';
 import { download } from '../state/download.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
@@ -17,9 +18,9 @@ export function SaveBackupFile() {
   return (
     <>
       <Notice tone="problem">{save.problem}</Notice>
-      <Notice tone="done">{saved && `Look for ${saved} in your downloads, and keep it off this device.`}</Notice>
+      <Notice tone="done">{saved && t.backup.file.saved(saved)}</Notice>
       <Button busy={save.busy} onClick={() => save.run()} data-testid="backup-export">
-        Save a backup file
+        {t.backup.file.save}
       </Button>
     </>
   );

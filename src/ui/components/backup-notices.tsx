@@ -1,3 +1,4 @@
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { Link } from './link.tsx';
 import { Notice } from './notice.tsx';
@@ -8,10 +9,10 @@ export function BackupPause({ linked }: { linked: boolean }) {
   if (state !== 'unreachable' && state !== 'conflict') return null;
   return (
     <Notice tone="caution">
-      <span data-testid="backup-paused">{problem}</span>{' '}
+      <span data-testid="backup-paused">{problem && t.backup.paused(problem)}</span>{' '}
       {linked && (
         <Link to="/settings/backup" className="text-link">
-          What you can do
+          {t.backup.whatToDo}
         </Link>
       )}
     </Notice>
@@ -23,10 +24,10 @@ export function PhrasePrompt() {
   if (useWallet().isPhraseChecked) return null;
   return (
     <section className="card stack tight" data-testid="phrase-prompt">
-      <h2>Write down your phrase</h2>
-      <p className="hint">If you lose this device or clear its browser, only those words bring your money back.</p>
+      <h2>{t.lock.phrase.prompt.title}</h2>
+      <p className="hint">{t.lock.phrase.prompt.why}</p>
       <Link to="/settings/phrase" className="button secondary">
-        Write it down
+        {t.lock.phrase.prompt.go}
       </Link>
     </section>
   );

@@ -1,3 +1,4 @@
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { openByNoteOf } from '../text/away-words.ts';
 import { Link } from './link.tsx';
@@ -10,7 +11,7 @@ export function OpenByLine() {
     <p className="hint footnote" data-testid="open-by" data-reason={wallet.openBy.reason}>
       {openByNoteOf(wallet)}.{' '}
       <Link to="/settings/away" className="text-link">
-        Why?
+        {t.backup.away.why}
       </Link>
     </p>
   );

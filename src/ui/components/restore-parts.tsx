@@ -1,4 +1,6 @@
 import type { RestoreProgress } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
+import { formatPercent } from '../text/format.ts';
 import { Question } from './question.tsx';
 
 export function RestoreStatus({ progress }: { progress: RestoreProgress | undefined }) {
@@ -6,19 +8,16 @@ export function RestoreStatus({ progress }: { progress: RestoreProgress | undefi
   const { done, total } = progress;
   return (
     <p className="soft centred" role="status" data-testid="restore-progress">
-      {total === 0 ? 'Looking for your backup…' : `Fetching your backup: ${Math.floor((100 * done) / total)}%`}
+      {total === 0 ? t.backup.restore.looking : t.backup.restore.fetching(formatPercent(done / total))}
     </p>
   );
 }
 
 export function AskAboutStaleBackup({ run, onCancel }: { run(): Promise<void>; onCancel(): void }) {
-  const answer = { words: 'Restore it', testId: 'restore-stale', run };
+  const answer = { words: t.backup.restore.stale.yes, testId: 'restore-stale', run };
   return (
-    <Question title="This backup is out of date" refusal="Cancel" answer={answer} onCancel={onCancel}>
-      <p className="soft">
-        Backup was turned off. If you still have that device, turn it on there and try again. Otherwise, channels that
-        were used since then will close, and your share comes back on chain.
-      </p>
+    <Question title={t.backup.restore.stale.question} refusal={t.common.cancel} answer={answer} onCancel={onCancel}>
+      <p className="soft">{t.backup.restore.stale.what}</p>
     </Question>
   );
 }

@@ -3,7 +3,6 @@ import type { ChannelId } from '../../values/ids.ts';
 import type { ClosingFunds } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
 import { api } from '../state/worker.ts';
-import { UNCONFIRMED_STATES, type UnconfirmedState } from '../text/backup-words.ts';
 import { Refusal } from '../text/problem-text.ts';
 import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
@@ -11,7 +10,7 @@ import { Question } from './question.tsx';
 
 interface Props {
   channelId: ChannelId;
-  why: UnconfirmedState;
+  why: NonNullable<ClosingFunds['unconfirmedState']>;
   onCancel(): void;
 }
 
@@ -25,7 +24,7 @@ export function AskToRiskClose({ channelId, why, onCancel }: Props) {
   const answer = { words: t.channels.force.yes, testId: 'channel-risk-close-confirm', run };
   return (
     <Question title={t.channels.risk.question} refusal={t.common.cancel} answer={answer} onCancel={onCancel}>
-      <Notice tone="caution">{UNCONFIRMED_STATES[why]}</Notice>
+      <Notice tone="caution">{t.backup.unconfirmed[why]}</Notice>
       <ul className="consequences">
         <li>
           <strong>{t.channels.risk.oldState}</strong>

@@ -7,42 +7,35 @@ import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Question } from '../components/question.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
-import { BACKUP_STATES } from '../text/backup-words.ts';
 
 export default function Backup() {
   const { backup } = useWallet();
   return (
-    <Screen title="Backup" parent="/settings">
-      <p className="soft">
-        A server keeps an encrypted copy of your channels and history, which only your recovery phrase can open.
-      </p>
+    <Screen title={t.backup.title} parent="/settings">
+      <p className="soft">{t.backup.what}</p>
       <Details>
-        <Detail name="Status">
+        <Detail name={t.backup.status}>
           <span data-testid="backup-status" data-state={backup.state}>
-            {BACKUP_STATES[backup.state]}
+            {t.backup.states[backup.state]}
           </span>
         </Detail>
-        <Detail name="Server">{backup.server ?? 'None'}</Detail>
+        <Detail name={t.backup.server}>{backup.server ?? t.backup.noServer}</Detail>
       </Details>
-      <Notice tone="caution">
-        {backup.state === 'off' && 'If this device is lost now, your channels must close and your history is gone.'}
-      </Notice>
+      <Notice tone="caution">{backup.state === 'off' && t.backup.offWarning}</Notice>
       {backup.server ? (
         <Controls state={backup.state} />
       ) : (
         <Link to="/settings/network" className="button primary">
-          Set a backup server
+          {t.backup.setServer}
         </Link>
       )}
       <section className="stack tight">
-        <h2>Backup file</h2>
-        <p className="hint">
-          The wallet as it is now, encrypted with your phrase. A channel that you use afterwards cannot carry on from
-          the file: it closes, and your share comes back on chain.
-        </p>
+        <h2>{t.backup.file.title}</h2>
+        <p className="hint">{t.backup.file.what}</p>
         <SaveBackupFile />
       </section>
     </Screen>
@@ -60,44 +53,42 @@ function Controls({ state }: Pick<BackupView, 'state'>) {
       <>
         <Notice tone="problem">{turnOn.problem}</Notice>
         <Button look="primary" busy={turnOn.busy} onClick={() => turnOn.run()} data-testid="backup-on">
-          Turn backup on
+          {t.backup.turnOn}
         </Button>
       </>
     );
   }
   return (
     <div className="stack tight">
-      {state === 'unreachable' && (
-        <p className="hint">
-          The wallet keeps trying, and still guards your channels on chain. Waiting is safest. To pay now, turn backup
-          off.
-        </p>
-      )}
+      {state === 'unreachable' && <p className="hint">{t.backup.waiting}</p>}
       {state === 'conflict' && (
         <Button onClick={() => setAsking('overwrite')} data-testid="backup-overwrite">
-          Replace the server’s copy…
+          {t.backup.overwrite.ask}
         </Button>
       )}
       <Button look="quiet" onClick={() => setAsking('off')} data-testid="backup-off">
-        Turn backup off…
+        {t.backup.turnOff.ask}
       </Button>
     </div>
   );
 }
 
 function AskToTurnOff({ onClose }: { onClose(): void }) {
-  const answer = { words: 'Turn off', testId: 'backup-off-confirm', run: () => api.turnBackupOff().then(onClose) };
+  const answer = {
+    words: t.backup.turnOff.yes,
+    testId: 'backup-off-confirm',
+    run: () => api.turnBackupOff().then(onClose),
+  };
   return (
-    <Question title="Turn backup off?" refusal="Keep it on" answer={answer} onCancel={onClose}>
+    <Question title={t.backup.turnOff.question} refusal={t.backup.turnOff.no} answer={answer} onCancel={onClose}>
       <ul className="consequences">
         <li>
-          <strong>Losing this device costs more</strong>
-          Your channels would close, and you would need their peers’ help to get your share back.
+          <strong>{t.backup.turnOff.loss}</strong>
+          {t.backup.turnOff.lossWhy}
         </li>
         <li>
-          <strong>Nothing stops a second device</strong>
-          If you have used this phrase anywhere else since, do not go on. Two copies of a wallet can lose all that is in
-          its channels.
+          <strong>{t.backup.turnOff.twin}</strong>
+          {t.backup.turnOff.twinWhy}
         </li>
       </ul>
     </Question>
@@ -106,13 +97,10 @@ function AskToTurnOff({ onClose }: { onClose(): void }) {
 
 function AskToOverwrite({ onClose }: { onClose(): void }) {
   const run = () => api.turnBackupOn({ overwrite: true }).then(onClose);
-  const answer = { words: 'Replace it', testId: 'backup-overwrite-confirm', run };
+  const answer = { words: t.backup.overwrite.yes, testId: 'backup-overwrite-confirm', run };
   return (
-    <Question title="Replace the server’s copy?" refusal="Cancel" answer={answer} onCancel={onClose}>
-      <p className="soft">
-        It is overwritten with this device’s wallet. Channels that only the other copy knows are lost from the backup,
-        so close them on the device that has them first.
-      </p>
+    <Question title={t.backup.overwrite.question} refusal={t.common.cancel} answer={answer} onCancel={onClose}>
+      <p className="soft">{t.backup.overwrite.what}</p>
     </Question>
   );
 }

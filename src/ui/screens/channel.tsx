@@ -17,7 +17,6 @@ import { HeldBackClose } from '../components/risky-close.tsx';
 import { Screen } from '../components/screen.tsx';
 import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
-import { UNCONFIRMED_STATES } from '../text/backup-words.ts';
 import { fundingCautionOf, peerNameOf } from '../text/channel-words.ts';
 
 import { formatDateTime, formatExact, formatRounded, formatSats } from '../text/format.ts';
@@ -45,7 +44,7 @@ export default function Channel({ id }: { id: string }) {
       <ChannelSummary channel={channel} />
       <Notice tone="caution">{channel.shutdown && t.channels.stage[channel.shutdown]}</Notice>
       <Notice tone="caution">{fundingCautionOf(channel)}</Notice>
-      <Notice tone="caution">{channel.unconfirmedState && UNCONFIRMED_STATES[channel.unconfirmedState]}</Notice>
+      <Notice tone="caution">{channel.unconfirmedState && t.backup.unconfirmed[channel.unconfirmedState]}</Notice>
       {channel.type === 'anchors' && <ClosingFeesWarning />}
       {channel.isFunder && channel.state !== 'closing' && channel.confirmations === 0 && (
         <SpeedUp txid={funding.txid} />

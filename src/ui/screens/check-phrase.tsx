@@ -4,11 +4,14 @@ import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
+import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 
 /** The whole phrase is asked for: a sample of its words would pass a copy that restores nothing. */
 export default function CheckPhrase() {
+  const { lock } = useWallet();
   const [typed, setTyped] = useState('');
   const [isRight, setRight] = useState(false);
   const check = useAction(async () => {
@@ -17,19 +20,24 @@ export default function CheckPhrase() {
     setRight(true);
   });
   return (
-    <Screen title="Check your copy" parent="/settings/phrase">
+    <Screen title={t.lock.phrase.check.title} parent="/settings/phrase">
       {isRight ? (
         <>
-          <Notice tone="done">Your copy is right. Keep it somewhere safe, away from this device.</Notice>
+          <Notice tone="done">{t.lock.phrase.check.right}</Notice>
           <Link to="/" className="button primary">
-            Done
+            {t.common.done}
           </Link>
+          {lock.kind === 'none' && (
+            <Link to="/settings/lock" className="button secondary">
+              {t.lock.phrase.check.addLock}
+            </Link>
+          )}
         </>
       ) : (
-        <Form action={check} submit="Check" submitTestId="phrase-check">
+        <Form action={check} submit={t.lock.phrase.check.submit} submitTestId="phrase-check">
           <Field
-            label="The words that you wrote down"
-            hint="Type them from your paper, in order, as you would on a new device."
+            label={t.lock.phrase.check.label}
+            hint={t.lock.phrase.check.hint}
             value={typed}
             onChange={setTyped}
             rows={4}

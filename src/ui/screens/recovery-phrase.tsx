@@ -1,16 +1,20 @@
 import { useEffect, useState } from 'react';
 import { Button } from '../components/button.tsx';
+import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { useSecretPrompt } from '../components/secret-prompt.tsx';
+import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 
 export default function RecoveryPhrase() {
   const [phrase, setPhrase] = useState<string>();
-  const { backup, isPhraseChecked } = useWallet();
-  const reveal = useAction(async () => setPhrase(await api.recoveryPhrase()));
+  const { backup, isPhraseChecked, lock } = useWallet();
+  const { field, withSecret } = useSecretPrompt(lock);
+  const reveal = useAction(async () => setPhrase(await withSecret((secret) => api.recoveryPhrase(secret))));
   // So that the words are not left on the screen for whoever comes back to this tab.
   useEffect(() => {
     const hide = () => setPhrase(undefined);
@@ -18,12 +22,9 @@ export default function RecoveryPhrase() {
     return () => document.removeEventListener('visibilitychange', hide);
   }, []);
   return (
-    <Screen title="Recovery phrase" parent="/settings">
+    <Screen title={t.lock.phrase.title} parent="/settings">
       <p className="soft">
-        Write these words on paper, in order. They bring back your on-chain coins in any Bitcoin wallet.{' '}
-        {backup.state === 'off'
-          ? 'With backup off, your channels cannot carry on from them.'
-          : 'In Leyden, they also bring back your channels and history from the backup server.'}
+        {t.lock.phrase.what} {backup.state === 'off' ? t.lock.phrase.withoutBackup : t.lock.phrase.withBackup}
       </p>
       {phrase ? (
         <>
@@ -33,17 +34,16 @@ export default function RecoveryPhrase() {
             ))}
           </ol>
           <Link to="/settings/check-phrase" className={`button ${isPhraseChecked ? 'secondary' : 'primary'}`}>
-            Check my copy
+            {t.lock.phrase.checkMine}
           </Link>
-          <Button onClick={() => setPhrase(undefined)}>Hide the words</Button>
+          <Button onClick={() => setPhrase(undefined)}>{t.lock.phrase.hide}</Button>
         </>
       ) : (
         <>
-          <Notice tone="caution">Whoever sees them can take your money. Check that nobody is looking.</Notice>
-          <Notice tone="problem">{reveal.problem}</Notice>
-          <Button look="primary" icon="key" busy={reveal.busy} onClick={() => reveal.run()}>
-            Show the words
-          </Button>
+          <Notice tone="caution">{t.lock.phrase.caution}</Notice>
+          <Form action={reveal} submit={t.lock.phrase.show}>
+            {field}
+          </Form>
         </>
       )}
     </Screen>

@@ -1,5 +1,4 @@
 import { useId, useState } from 'react';
-import { LeydenError } from '../../values/errors.ts';
 import type { NetworkChoice, RestoreOutcome, RestoreProgress, RestoreSource } from '../../wallet/app-api.ts';
 import { Button } from '../components/button.tsx';
 import { Field } from '../components/field.tsx';
@@ -9,9 +8,11 @@ import { Notice } from '../components/notice.tsx';
 import { Question } from '../components/question.tsx';
 import { AskAboutStaleBackup, RestoreStatus } from '../components/restore-parts.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { enterWallet } from '../state/enter-wallet.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
+import { Refusal } from '../text/problem-text.ts';
 
 /** Far above any real backup. A larger file is a wrong pick, and reading it could crash the tab. */
 const MAX_FILE_BYTES = 500_000_000;
@@ -35,11 +36,11 @@ export default function Restore({ choice, progress }: { choice: NetworkChoice; p
 
   return (
     <main className="alone">
-      <Screen title="Restore a wallet">
-        <Form action={restore} submit="Restore">
+      <Screen title={t.backup.restore.title}>
+        <Form action={restore} submit={t.backup.restore.submit}>
           <Field
-            label="Recovery phrase"
-            hint="Its 12 to 24 words, in order. Numbers, capitals and line breaks do not matter."
+            label={t.lock.phrase.title}
+            hint={t.backup.restore.hint}
             value={phrase}
             onChange={(typed) => {
               setPhrase(typed);
@@ -73,7 +74,7 @@ export default function Restore({ choice, progress }: { choice: NetworkChoice; p
           }}
           data-testid="restore-use-file"
         >
-          {picked ? 'Do not use a file' : 'I have a backup file'}
+          {picked ? t.backup.restore.noFile : t.backup.restore.useFile}
         </Button>
       </Screen>
     </main>
@@ -81,8 +82,8 @@ export default function Restore({ choice, progress }: { choice: NetworkChoice; p
 }
 
 async function contentOf(file: File | undefined): Promise<Uint8Array> {
-  if (!file) throw new LeydenError('invalidArgument', 'Choose your backup file first.');
-  if (file.size > MAX_FILE_BYTES) throw new LeydenError('invalidArgument', 'That file is too large to be a backup.');
+  if (!file) throw new Refusal('invalidArgument', t.backup.restore.pickFirst);
+  if (file.size > MAX_FILE_BYTES) throw new Refusal('invalidArgument', t.backup.restore.tooLarge);
   return new Uint8Array(await file.arrayBuffer());
 }
 
@@ -90,7 +91,7 @@ function FileField({ onPick }: { onPick(file: File | undefined): void }) {
   const id = useId();
   return (
     <div className="field">
-      <label htmlFor={id}>Backup file</label>
+      <label htmlFor={id}>{t.backup.file.title}</label>
       <input id={id} type="file" className="control" onChange={(event) => onPick(event.target.files?.[0])} />
     </div>
   );
@@ -102,21 +103,19 @@ function Cautions({ choice, isFromFile }: { choice: NetworkChoice; isFromFile: b
   return (
     <>
       <p className="hint">
-        {isFromFile && 'Channels that were used after the file was saved will close. Stop the wallet anywhere else.'}
-        {!isFromFile && hasServer && 'Your channels and history come from the backup server. Any other device stops.'}
+        {isFromFile && t.backup.restore.fromFile}
+        {!isFromFile && hasServer && t.backup.restore.fromServer}
         {!isFromFile && !hasServer && (
           <>
-            No backup server is set, so only on-chain coins come back, and channels close.{' '}
+            {t.backup.restore.noServer}{' '}
             <Link to="/network" className="text-link">
-              Set the server that you used
+              {t.backup.restore.setServer}
             </Link>
           </>
         )}
       </p>
       <Notice tone="caution">
-        {realm === 'mainnet'
-          ? 'Whoever controls this site or this browser can take all that the phrase guards.'
-          : `This is ${realm === 'sandbox' ? 'a sandbox' : 'a test network'}, so do not enter a phrase that guards real bitcoin.`}
+        {t.backup.restore.cautions[realm === 'mainnet' || realm === 'sandbox' ? realm : 'test']}
       </Notice>
     </>
   );
@@ -128,19 +127,18 @@ interface Asking {
 }
 
 function NoBackup({ run, onCancel }: Asking) {
-  const answer = { words: 'Go on', testId: 'restore-phrase-alone', run };
+  const answer = { words: t.backup.restore.goOn, testId: 'restore-phrase-alone', run };
   return (
-    <Question title="The server has no backup for this phrase" refusal="Cancel" answer={answer} onCancel={onCancel}>
-      <p className="soft">If you used another server, or have a recent backup file, try that first. With neither:</p>
+    <Question title={t.backup.restore.none.question} refusal={t.common.cancel} answer={answer} onCancel={onCancel}>
+      <p className="soft">{t.backup.restore.none.advice}</p>
       <ul className="consequences">
         <li>
-          <strong>On-chain coins come back</strong>
-          Your Lightning history does not.
+          <strong>{t.backup.restore.none.coins}</strong>
+          {t.backup.restore.none.coinsWhy}
         </li>
         <li>
-          <strong>Channels close</strong>
-          Your share returns on chain once the wallet reaches each peer that kept a note for you. Choose the same
-          liquidity provider in Settings.
+          <strong>{t.backup.restore.none.channels}</strong>
+          {t.backup.restore.none.channelsWhy}
         </li>
       </ul>
     </Question>
@@ -149,22 +147,24 @@ function NoBackup({ run, onCancel }: Asking) {
 
 function BackupFailed({ problem, run }: { problem: string; run(): Promise<void> }) {
   const [isAsking, setAsking] = useState(false);
-  const answer = { words: 'Go on', testId: 'restore-phrase-alone', run };
+  const answer = { words: t.backup.restore.goOn, testId: 'restore-phrase-alone', run };
   return (
     <>
       <Notice tone="problem">
-        <strong>Your backup could not be fetched.</strong> That does not mean there is none. {problem}
+        <strong>{t.backup.restore.failed.title}</strong> {t.backup.restore.failed.meaning} {problem}
       </Notice>
       {isAsking ? (
-        <Question title="Go on without the backup?" refusal="Wait" answer={answer} onCancel={() => setAsking(false)}>
-          <p className="soft">
-            You get your on-chain coins. Lightning stays paused until the server answers. If you turn backup off
-            instead, your channels close. Until then, nothing here guards them.
-          </p>
+        <Question
+          title={t.backup.restore.failed.question}
+          refusal={t.backup.restore.failed.no}
+          answer={answer}
+          onCancel={() => setAsking(false)}
+        >
+          <p className="soft">{t.backup.restore.failed.what}</p>
         </Question>
       ) : (
         <Button look="quiet" onClick={() => setAsking(true)} data-testid="restore-without-backup">
-          Go on without it…
+          {t.backup.restore.failed.ask}
         </Button>
       )}
     </>

@@ -19,6 +19,7 @@ const percent = numbers({ style: 'percent' });
 const shortTime = dates({ dateStyle: 'medium', timeStyle: 'short' });
 const clockTime = dates({ timeStyle: 'short' });
 const shortDate = dates({ month: 'short', day: 'numeric' });
+const dayAndHour = dates({ month: 'short', day: 'numeric', hour: 'numeric' });
 const wholeDate = dates({ dateStyle: 'medium' });
 
 export const formatNumber = (value: bigint | number): string => wholeNumber().format(value);
@@ -36,6 +37,8 @@ export const formatExact = (amount: Msat): string =>
 export const formatDateTime = (time: number): string => shortTime().format(time);
 
 export const formatDate = (time: number): string => wholeDate().format(time);
+
+export const formatDayAndHour = (time: number): string => dayAndHour().format(time);
 
 /** `share` is between 0 and 1. */
 export const formatPercent = (share: number): string => percent().format(share);

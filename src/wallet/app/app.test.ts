@@ -1,5 +1,7 @@
+import 'fake-indexeddb/auto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MemoryBackupServer } from '../../../test/memory-backup-server.ts';
+import { PhraseVault } from '../../adapters/browser/phrase-vault.ts';
 import { ElectrumChain } from '../../adapters/electrum/electrum-chain.ts';
 import { memoryStore } from '../../adapters/storage/memory.ts';
 import { systemEnvironment } from '../../adapters/system-environment.ts';
@@ -7,12 +9,16 @@ import { NETWORKS } from '../../bitcoin/networks.ts';
 import { startApp } from './app.ts';
 
 const PHRASE = 'legal winner thank year wave sausage worth useful legal winner thank yellow';
+const NONE = { kind: 'none' };
+const PASSKEY = { kind: 'passkey', credentialId: Uint8Array.of(1), secret: new Uint8Array(32).fill(1) };
 const on = (network, url = 'wss://chain.example/') => ({ network, servers: { electrum: [url] } });
 
 /** A browser profile with no network, whose host has `files`. Each `open` is a new page, once the last has let go. */
 function profile(files = {}, backup = new MemoryBackupServer()) {
   const environment = systemEnvironment(() => {});
-  const [stores, phrases, fetched, chains] = [new Map(), new Map(), [], []];
+  const [stores, fetched, chains] = [new Map(), [], []];
+  const id = crypto.randomUUID();
+  const vaultOf = (realm) => new PhraseVault(`${id}-${realm}`);
   const offline = () => Promise.reject(new Error('offline'));
   async function openStore(name) {
     if (!stores.has(name)) stores.set(name, memoryStore());
@@ -56,7 +62,7 @@ function profile(files = {}, backup = new MemoryBackupServer()) {
       },
       openPreferences: () => openStore('preferences'),
       storageOf: (realm) => ({
-        vault: { read: async () => phrases.get(realm), save: async (phrase) => void phrases.set(realm, phrase) },
+        vault: vaultOf(realm),
         openStore: () => openStore(realm),
         deleteStore: async () => void stores.delete(realm),
       }),
@@ -76,7 +82,7 @@ function profile(files = {}, backup = new MemoryBackupServer()) {
     await started.promise;
     return page;
   }
-  return { open, stores, phrases, fetched, chains };
+  return { open, stores, vaultOf, fetched, chains };
 }
 
 function deferred() {
@@ -124,7 +130,7 @@ test('each network has its own phrase, and only one wallet runs', async () => {
   expect(page.state.phase).toBe('welcome');
   expect(browser.chains[0].stop).toHaveBeenCalledOnce();
   await page.api.createWallet();
-  expect(await page.api.recoveryPhrase()).not.toBe(PHRASE);
+  expect(await page.api.recoveryPhrase(NONE)).not.toBe(PHRASE);
   expect(await page.api.networkOptions()).toEqual({
     host: { kind: 'plain' },
     current: 'testnet',
@@ -135,12 +141,12 @@ test('each network has its own phrase, and only one wallet runs', async () => {
   await expect(page.api.chooseNetwork(on('signet', 'nonsense'))).rejects.toMatchObject({ code: 'invalidArgument' });
   expect(page.state.wallet.network).toBe('testnet');
   await page.api.chooseNetwork(on('signet'));
-  expect(await page.api.recoveryPhrase()).toBe(PHRASE);
+  expect(await page.api.recoveryPhrase(NONE)).toBe(PHRASE);
 });
 
 test('a sandbox wallet from before there was a choice opens as it did, and is apart from regtest', async () => {
   const browser = profile({ 'config.json': { network: 'signet', electrum: ['/electrum'] } });
-  browser.phrases.set('sandbox', PHRASE);
+  await browser.vaultOf('sandbox').save(PHRASE);
   const page = await browser.open();
   expect(page.state.wallet).toMatchObject({ network: 'regtest', sandbox: { topUp: { kind: 'idle' } } });
   await page.api.chooseNetwork(on('regtest'));
@@ -154,7 +160,7 @@ async function backedUp(server) {
   const page = await browser.open();
   await page.api.createWallet();
   await vi.waitUntil(() => page.state.wallet.backup.state === 'current');
-  return { browser, page, phrase: await page.api.recoveryPhrase() };
+  return { browser, page, phrase: await page.api.recoveryPhrase(NONE) };
 }
 
 test('the backup server and the check of the phrase outlast a reload', async () => {
@@ -175,7 +181,11 @@ test('a restore that finds nothing keeps no phrase, and silence is not "no backu
   expect(await page.api.restoreWallet(PHRASE)).toMatchObject({ kind: 'failed' });
   const file = { kind: 'file', content: Uint8Array.of(1, 2, 3) };
   await expect(page.api.restoreWallet(PHRASE, file)).rejects.toMatchObject({ code: 'malformed' });
-  expect([page.state.phase, page.state.progress, browser.phrases.size]).toEqual(['welcome', undefined, 0]);
+  expect([page.state.phase, page.state.progress, await browser.vaultOf('signet').lock()]).toEqual([
+    'welcome',
+    undefined,
+    undefined,
+  ]);
 });
 
 test('going on without a server that is away leaves its backup for later', async () => {
@@ -206,4 +216,64 @@ test('a restore whose write fails can be finished', async () => {
   await page.api.takeOverFromBackup();
   await vi.waitUntil(() => page.state.wallet?.backup.state === 'current');
   expect(page.state.wallet.nodeId).toBe(first.page.state.wallet.nodeId);
+});
+
+async function withPasskey() {
+  const browser = profile({ 'config.json': { network: 'signet', electrum: ['wss://chain.example/'] } });
+  const page = await browser.open();
+  await page.api.createWallet();
+  const phrase = await page.api.recoveryPhrase(NONE);
+  await expect(page.api.changeLock(NONE, PASSKEY)).rejects.toMatchObject({ code: 'notReady' });
+  await page.api.checkPhrase(phrase);
+  await expect(page.api.changeLock(NONE, { kind: 'password', password: 'short' })).rejects.toThrow(/at least 8/);
+  await page.api.changeLock(NONE, PASSKEY);
+  return { browser, page, phrase };
+}
+
+test('a locked wallet runs on, and tells and allows the page nothing', async () => {
+  const { browser, page, phrase } = await withPasskey();
+  const { api } = page;
+  await expect(api.recoveryPhrase(NONE)).rejects.toMatchObject({ code: 'unauthorized' });
+  await expect(api.changeLock(NONE, NONE)).rejects.toMatchObject({ code: 'unauthorized' });
+  await api.lock();
+  const lock = { kind: 'passkey', credentialId: PASSKEY.credentialId };
+  expect(page.state).toEqual({ phase: 'locked', lock, isRunning: true, hasPaymentInFlight: false });
+  expect(browser.chains.at(-1).stop).not.toHaveBeenCalled();
+  for (const refused of [
+    () => api.activity(),
+    () => api.exportBackup(),
+    () => api.checkPhrase(phrase),
+    () => api.deleteWallet({ secret: PASSKEY, phrase }),
+    () => api.unlock({ ...PASSKEY, secret: new Uint8Array(32) }),
+  ]) {
+    await expect(refused()).rejects.toMatchObject({ code: 'unauthorized' });
+  }
+  await api.unlock(PASSKEY);
+  expect([page.state.phase, browser.chains.length]).toEqual(['open', 1]);
+});
+
+test('after a restart nothing runs until the secret or the phrase is given, and the servers stay', async () => {
+  const { browser, phrase } = await withPasskey();
+  const page = await browser.open();
+  expect(page.state).toMatchObject({ phase: 'locked', isRunning: false });
+  await page.api.chooseNetwork(on('testnet'));
+  await expect(page.api.chooseNetwork(on('signet', 'wss://other.example/'))).rejects.toThrow(/locked/);
+  await page.api.chooseNetwork(on('signet'));
+  await expect(page.api.unlockWithPhrase(PHRASE)).rejects.toMatchObject({ code: 'invalidPhrase' });
+  expect([page.state.phase, browser.chains.length]).toEqual(['locked', 1]);
+  await page.api.unlockWithPhrase(phrase.toUpperCase());
+  expect(page.state.wallet.lock).toEqual(NONE);
+  expect((await browser.open()).state.phase).toBe('open');
+});
+
+test('a wallet that cannot know it is empty is deleted only with its secret and its phrase', async () => {
+  const { browser, page, phrase } = await withPasskey();
+  await expect(page.api.deleteWallet({ secret: NONE, phrase })).rejects.toMatchObject({ code: 'unauthorized' });
+  for (const wrong of [undefined, PHRASE]) {
+    await expect(page.api.deleteWallet({ secret: PASSKEY, phrase: wrong })).rejects.toThrow(/may hold money/);
+  }
+  await page.api.deleteWallet({ secret: PASSKEY, phrase });
+  expect([page.state.phase, browser.stores.has('signet')]).toEqual(['welcome', false]);
+  await page.api.createWallet();
+  expect(page.state.wallet).toMatchObject({ lock: NONE, isPhraseChecked: false });
 });

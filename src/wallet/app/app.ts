@@ -12,21 +12,25 @@ import type {
   RestoreOutcome,
   RestoreProgress,
   RestoreSource,
+  Secret,
 } from '../app-api.ts';
 import { generatePhrase, readPhrase } from '../phrase.ts';
 import { askHost } from './host.ts';
 import type { Platform, WalletStorage } from './platform.ts';
 import { Preferences } from './preferences.ts';
 import { type RunningWallet, runWallet } from './running-wallet.ts';
-import { readServers } from './servers.ts';
+import { Safe } from './safe.ts';
+import { areSameServers, readServers } from './servers.ts';
+import { stakesOf } from './stakes.ts';
 
 /** One turn of the node changes many things. Changes within a frame of each other reach the page as one. */
 const PUBLISH_DELAY_MS = 16;
 /** The page answers each state by reading the history again, which at every frame would cost more than the payments. */
 const PUBLISH_SPACING_MS = 100;
 
+/** Being locked is not one of these: a shut `Safe` hides whichever phase goes on behind it. */
 type Phase =
-  | Exclude<AppState, { phase: 'open' }>
+  | Exclude<AppState, { phase: 'open' | 'locked' }>
   | { readonly phase: 'open'; readonly running: RunningWallet; readonly isPhraseChecked: boolean };
 
 /** Takes the lock and opens this browser's wallet, and gives the page its way to follow and steer that. */
@@ -42,7 +46,12 @@ export function startApp(platform: Platform): AppApi {
     exportBackup: () => app.exportBackup(),
     checkPhrase: async (typed) => app.checkPhrase(readPhrase(typed)),
     startAfresh: () => app.startAfresh(),
-    recoveryPhrase: () => app.recoveryPhrase(),
+    lock: async () => app.lock(),
+    unlock: (secret) => app.unlock((safe) => safe.open(secret)),
+    unlockWithPhrase: (typed) => app.unlock((safe) => safe.openWithPhrase(readPhrase(typed))),
+    changeLock: (present, next) => app.changeLock(present, next),
+    recoveryPhrase: (secret) => app.recoveryPhrase(secret),
+    deleteWallet: ({ secret, phrase }) => app.delete(secret, phrase),
     networkOptions: () => app.networkOptions(),
     chooseNetwork: (choice) => app.chooseNetwork(choice),
     acceptMainnetRisk: () => app.acceptMainnetRisk(),
@@ -62,6 +71,8 @@ class App {
   #current: Phase = { phase: 'starting' };
   /** The network that the phase is about. */
   #choice: NetworkChoice | undefined;
+  /** That network's, if it has a wallet. */
+  #safe: Safe | undefined;
   readonly #preferences: Preferences;
   #releaseLock: (() => void) | undefined;
   /** Moves between phases take turns, so that a hand-over never cuts into an opening. */
@@ -75,8 +86,7 @@ class App {
   }
 
   get running(): RunningWallet {
-    if (this.#current.phase === 'open') return this.#current.running;
-    throw new LeydenError('stopped', 'The wallet is not open in this tab.');
+    return this.#unlocked().running;
   }
 
   watch(listener: (state: AppState) => void): void {
@@ -131,7 +141,7 @@ class App {
   takeOverFromBackup(source: RestoreSource): Promise<RestoreOutcome> {
     return this.#move(async () => {
       if (this.#current.phase !== 'replaced') throw new LeydenError('notReady', 'No other device has this wallet.');
-      const phrase = await this.#phrase();
+      const phrase = this.#phrase();
       const outcome = await this.#withStore((store) => this.#fill(store, phrase, source));
       if (outcome.kind === 'restored') await this.#open();
       return outcome;
@@ -141,7 +151,8 @@ class App {
   exportBackup(): ReturnType<AppApi['exportBackup']> {
     return this.#move(async () => {
       this.#requireLock();
-      const [phrase, { backupFileOf }] = await Promise.all([this.#phrase(), import('./restore.ts')]);
+      const phrase = this.#phrase();
+      const { backupFileOf } = await import('./restore.ts');
       const read = (store: Store) => backupFileOf({ platform: this.platform, choice: this.#chosen(), phrase, store });
       return this.#current.phase === 'open' ? read(this.#current.running.store) : this.#withStore(read);
     });
@@ -150,7 +161,7 @@ class App {
   checkPhrase(copy: string): Promise<void> {
     return this.#move(async () => {
       const { running } = this;
-      if (copy !== (await this.#phrase())) {
+      if (copy !== this.#phrase()) {
         throw new LeydenError('invalidPhrase', 'That is the phrase of another wallet. Write this one’s down again.');
       }
       await this.#preferences.setPhraseChecked(this.#chosen().network, true);
@@ -161,15 +172,65 @@ class App {
   startAfresh(): Promise<void> {
     return this.#move(async () => {
       if (this.#current.phase !== 'sandboxReset') throw new LeydenError('notReady', 'The sandbox was not reset.');
+      this.#requireUser();
       await this.platform.storageOf('sandbox').deleteStore();
       await this.#open();
     });
   }
 
-  recoveryPhrase(): Promise<string> {
+  /** At once, rather than in its turn: a move may be waiting for a server. */
+  lock(): void {
+    this.#safe?.shut();
+    if (this.#safe?.isShut) this.#publish();
+  }
+
+  unlock(open: (safe: Safe) => Promise<void>): Promise<void> {
     return this.#move(async () => {
-      if (this.#current.phase !== 'open') throw new LeydenError('stopped', 'The wallet is not open in this tab.');
-      return this.#phrase();
+      await open(this.#presentSafe());
+      if (this.#current.phase === 'starting') await this.#open();
+      else this.#publish();
+    });
+  }
+
+  changeLock(present: Secret, next: Secret): Promise<void> {
+    return this.#move(async () => {
+      // A secret can be forgotten, and then the user's copy is the only way in.
+      if (!this.#unlocked().isPhraseChecked && next.kind !== 'none') {
+        throw new LeydenError(
+          'notReady',
+          'Write down the recovery phrase, and check your copy, before setting a lock.',
+        );
+      }
+      await this.#presentSafe().change(present, next);
+      this.#publish();
+    });
+  }
+
+  recoveryPhrase(secret: Secret): Promise<string> {
+    return this.#move(async () => {
+      this.#unlocked();
+      return this.#presentSafe().prove(secret);
+    });
+  }
+
+  delete(secret: Secret, copy: string | undefined): Promise<void> {
+    return this.#move(async () => {
+      const { running } = this;
+      const phrase = await this.#presentSafe().prove(secret);
+      const { hasPaymentInFlight, mayHoldMoney } = stakesOf(running.view());
+      if (hasPaymentInFlight) throw new LeydenError('notReady', 'A payment is in flight. Wait until it ends.');
+      if (mayHoldMoney && (copy === undefined || readPhrase(copy) !== phrase)) {
+        throw new LeydenError('invalidPhrase', 'This wallet may hold money. To delete it, type its recovery phrase.');
+      }
+      await this.#stopAndEnter({ phase: 'starting' });
+      try {
+        // The phrase goes last, so that a crash never leaves a store that nothing can open.
+        await this.#storage().deleteStore();
+        await this.#storage().vault.erase();
+        this.#safe = undefined;
+      } finally {
+        await this.#open();
+      }
     });
   }
 
@@ -192,9 +253,10 @@ class App {
     return this.#move(async () => {
       this.#requireLock();
       const { pageUrl } = this.platform;
-      await this.#preferences.choose(
-        typed.network === 'sandbox' ? typed : { ...typed, servers: readServers(typed.servers, pageUrl) },
-      );
+      const choice = typed.network === 'sandbox' ? typed : { ...typed, servers: readServers(typed.servers, pageUrl) };
+      await this.#protectServers(choice);
+      await this.#preferences.choose(choice);
+      if (choice.network !== this.#choice?.network) this.#safe = undefined;
       await this.#stopAndEnter({ phase: 'starting' });
       await this.#open();
     });
@@ -221,10 +283,38 @@ class App {
     return this.platform.storageOf(this.#chosen().network);
   }
 
-  async #phrase(): Promise<string> {
-    const phrase = await this.#storage().vault.read();
-    if (phrase === undefined) throw new LeydenError('notReady', 'This browser has no wallet on this network.');
-    return phrase;
+  #presentSafe(): Safe {
+    this.#requireLock();
+    if (!this.#safe) throw new LeydenError('notReady', 'This browser has no readable wallet on this network.');
+    return this.#safe;
+  }
+
+  #phrase(): string {
+    return this.#presentSafe().phrase();
+  }
+
+  #requireUser(): void {
+    this.#safe?.phrase();
+  }
+
+  #unlocked(): Extract<Phase, { phase: 'open' }> {
+    this.#requireUser();
+    if (this.#current.phase === 'open') return this.#current;
+    throw new LeydenError('stopped', 'The wallet is not open in this tab.');
+  }
+
+  /** Anyone may switch to a locked wallet, but not point it at other servers for when its owner unlocks it. */
+  async #protectServers(choice: NetworkChoice): Promise<void> {
+    if (choice.network === 'sandbox' || (choice.network === this.#choice?.network && !this.#safe?.isShut)) return;
+    const before = (await this.#preferences.read()).saved.find(({ network }) => network === choice.network);
+    if (!before || areSameServers(before.servers, choice.servers)) return;
+    const lock = await this.platform.storageOf(choice.network).vault.lock();
+    if (lock && lock.kind !== 'none') {
+      throw new LeydenError(
+        'forbidden',
+        'That wallet is locked. Open it with its servers as they were, then change them.',
+      );
+    }
   }
 
   async #keepPhrase(phrase: string, { isChecked }: { isChecked: boolean }): Promise<void> {
@@ -256,7 +346,7 @@ class App {
   }
 
   async #hasPhrase(realm: Realm): Promise<boolean> {
-    return (await this.platform.storageOf(realm).vault.read()) !== undefined;
+    return (await this.platform.storageOf(realm).vault.lock()) !== undefined;
   }
 
   /** For a browser in which nothing was chosen yet. This alone makes a start wait for a server. */
@@ -278,8 +368,11 @@ class App {
       this.#choice = choice;
       if (!choice) return this.#enter({ phase: 'noNetwork' });
       if (choice.network === 'mainnet' && !acceptsMainnetRisk) return this.#enter({ phase: 'mainnetWarning' });
-      const phrase = await this.#storage().vault.read();
-      if (phrase === undefined) return this.#enter({ phase: 'welcome', choice });
+      this.#safe ??= await Safe.of(this.#storage().vault);
+      if (!this.#safe) return this.#enter({ phase: 'welcome', choice });
+      const phrase = this.#safe.phraseForNode;
+      // The first unlock goes on from here.
+      if (phrase === undefined) return this.#enter({ phase: 'starting' });
       const running = await runWallet(this.platform, choice, phrase, {
         changed: () => this.#publishSoon(),
         sandboxReset: () => void this.#stopForReset(),
@@ -293,6 +386,7 @@ class App {
   #handOver(): Promise<void> {
     return this.#move(async () => {
       if (!this.#releaseLock) return;
+      this.#safe = undefined;
       await this.#stopAndEnter({ phase: 'elsewhere', why: 'tookOver' });
       this.#releaseLock();
       this.#releaseLock = undefined;
@@ -343,10 +437,15 @@ class App {
     this.#publishing?.();
     this.#publishing = undefined;
     const current = this.#current;
-    if (current.phase !== 'open') return this.#listener?.(current);
-    const wallet = { ...current.running.view(), isPhraseChecked: current.isPhraseChecked };
+    const lock = this.#safe?.lock ?? { kind: 'none' };
+    const locked =
+      this.#safe?.isShut && ({ phase: 'locked', lock, isRunning: false, hasPaymentInFlight: false } as const);
+    if (current.phase !== 'open') return this.#listener?.(locked || current);
+    const view = current.running.view();
+    const wallet = { ...view, ...stakesOf(view), isPhraseChecked: current.isPhraseChecked, lock };
     // Its figures are no longer the wallet's, so the page does not get to show them.
     if (wallet.backup.state === 'replaced') void this.#stopIfReplaced(current.running);
+    else if (locked) this.#listener?.({ ...locked, isRunning: true, hasPaymentInFlight: wallet.hasPaymentInFlight });
     else this.#listener?.({ phase: 'open', wallet });
   }
 }

@@ -5,6 +5,7 @@ import type { Http } from '../../node/ports/http.ts';
 import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import type { Dial } from '../../node/ports/sockets.ts';
 import type { Store } from '../../node/ports/store.ts';
+import type { Vault } from '../../node/ports/vault.ts';
 import type { Watchtower } from '../../node/ports/watchtower.ts';
 import type { Realm } from '../app-api.ts';
 import type { BackupConnector } from '../backup/api.ts';
@@ -15,10 +16,7 @@ export type StartedChain = ChainSource & ScriptSource & { stop(): void };
 
 /** Where one wallet is kept. */
 export interface WalletStorage {
-  readonly vault: {
-    read(): Promise<string | undefined>;
-    save(phrase: string): Promise<void>;
-  };
+  readonly vault: Vault;
   openStore(): Promise<Store>;
   /** Deletes all of the store at once. It must be closed. */
   deleteStore(): Promise<void>;

@@ -12,7 +12,7 @@ import { startFeatures } from './features.ts';
 import type { Platform } from './platform.ts';
 import { openSite } from './site.ts';
 
-type View = Omit<WalletView, 'isPhraseChecked'>;
+type View = Omit<WalletView, 'isPhraseChecked' | 'lock' | 'hasPaymentInFlight' | 'mayHoldMoney'>;
 
 export interface RunningWallet extends Feature<FeatureActions, View> {
   /** For reading only. */

@@ -55,3 +55,7 @@ function readUrl(kind: keyof Servers, text: string, pageUrl: string): string {
   }
   return url.href;
 }
+
+const spelled = (servers: Servers): string => JSON.stringify(servers, Object.keys(servers).sort());
+
+export const areSameServers = (one: Servers, other: Servers): boolean => spelled(one) === spelled(other);

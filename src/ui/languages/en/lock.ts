@@ -1,2 +1,113 @@
 /** The lock, the phrase and deleting a wallet. */
-export const lock = {};
+export const lock = {
+  title: 'Lock',
+  kinds: {
+    none: 'No lock is set',
+    password: 'Locked with a password',
+    passkey: 'Locked with a passkey',
+  },
+  password: {
+    label: 'Password',
+    present: 'Current password',
+    next: 'New password',
+    again: 'New password again',
+    advice: 'At least 8 characters. Four or five random words are far harder to guess.',
+    show: 'Show what is typed',
+    missing: 'Type your password first.',
+    differ: 'The two new passwords differ. Type them again.',
+    wrong: 'That is not this wallet’s password. Try again.',
+    unlock: 'Unlock',
+    lost: 'I forgot my password',
+  },
+  passkey: {
+    unlock: 'Unlock with your passkey',
+    lost: 'I lost my passkey',
+    wrong: 'That passkey does not open this wallet. Use the recovery phrase.',
+    declined: 'The passkey was cancelled, or is not on this device. Nothing has changed.',
+    unfit: 'This browser or passkey cannot encrypt a wallet. Nothing has changed. A password works everywhere.',
+  },
+  unlock: {
+    title: 'Leyden is locked',
+    running: 'The wallet is still running. It receives payments and guards your money.',
+    stopped: 'Until you unlock it, the wallet cannot receive payments or guard your channels.',
+    withPhrase: 'Unlock with your phrase',
+    withPhraseWhat: 'This takes the lock off, and you can set a new one. Your money and history stay as they are.',
+    withNeither:
+      'Without the phrase, nobody can open this wallet. Clearing this site’s data deletes it, and every other wallet here, for good.',
+  },
+  settings: {
+    withoutLock: 'Anyone who can use this browser can spend your money and see your phrase.',
+    withLock: 'It is asked for when Leyden opens, after a time unused, and to show your phrase.',
+    changed: 'The lock was changed.',
+    lockNow: 'Lock now',
+    autoLock: 'Lock by itself',
+    after: (span: string) => `After ${span} unused`,
+    whenClosed: 'Only when closed',
+    phraseFirst:
+      'First write down your recovery phrase and check your copy. If you forget a password, it is the only way back in.',
+    changePassword: 'Change the password',
+    choose: {
+      password: 'Set a password',
+      passkey: 'Use a passkey',
+      none: 'Remove the lock',
+    },
+    about: {
+      password: 'It encrypts your recovery phrase on this device. If you forget it, the phrase lets you back in.',
+      passkey:
+        'Unlock with your fingerprint, face or device PIN. Your device asks twice: to make the passkey, and to try it. If you lose it, the phrase lets you back in.',
+      none: 'Anyone who can use this browser will be able to spend your money.',
+    },
+    confirm: {
+      password: 'Save the password',
+      passkey: 'Create the passkey',
+      none: 'Remove it',
+    },
+    limits: {
+      title: 'What a lock does',
+      running:
+        'While Leyden stays open, a locked wallet still receives, guards your channels and serves connected apps.',
+      stopped: 'After Leyden is closed or reloaded, it does none of that until you unlock it.',
+      history:
+        'It encrypts your phrase, not your history. Someone who copies this browser’s files can read your payments.',
+    },
+  },
+  phrase: {
+    title: 'Recovery phrase',
+    what: 'Write these words on paper, in order. They bring back your on-chain coins in any Bitcoin wallet.',
+    withoutBackup: 'With backup off, your channels cannot carry on from them.',
+    withBackup: 'In Leyden, they also bring back your channels and history from the backup server.',
+    caution: 'Whoever sees them can take your money. Check that nobody is looking.',
+    show: 'Show the words',
+    hide: 'Hide the words',
+    checkMine: 'Check my copy',
+    check: {
+      title: 'Check your copy',
+      label: 'The words that you wrote down',
+      hint: 'Type them from your paper, in order, as you would on a new device.',
+      submit: 'Check',
+      right: 'Your copy is right. Keep it somewhere safe, away from this device.',
+      addLock: 'Add a lock',
+    },
+    prompt: {
+      title: 'Write down your phrase',
+      why: 'If you lose this device or clear its browser, only those words bring your money back.',
+      go: 'Write it down',
+    },
+  },
+  delete: {
+    title: 'Delete this wallet',
+    note: 'Remove it from this browser',
+    what: 'This removes its phrase, channels and history from this browser. Wallets on other networks stay, and so does any backup.',
+    holds: (amount: string) => `It holds ${amount}.`,
+    mayHold: 'It has a channel, or has yet to catch up with the chain, so it may hold money.',
+    channelsBackedUp: 'Its channels are backed up, but it cannot guard them until you restore it.',
+    channelsAtRisk: 'Its channels have no current backup, so you could lose all that is in them.',
+    closeFirst: 'Close the channels first',
+    inFlight: 'A payment is in flight. The wallet cannot be deleted until it ends.',
+    phraseWhy: 'Type it from your paper, to show that you can get this wallet back.',
+    phraseFirst: 'Type the recovery phrase first.',
+    accept: 'I understand that only the phrase can bring it back',
+    tickFirst: 'Tick the box first.',
+    confirm: 'Delete the wallet',
+  },
+};
