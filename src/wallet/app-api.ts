@@ -11,6 +11,7 @@ import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, Wall
 import type { BackupActions, BackupView, RecoveryActions, RestoreProgress } from './app/backup-api.ts';
 import type { Lock, LockActions, LockedState } from './app/lock-api.ts';
 
+import type { PayingActions, PriceView } from './app/paying-api.ts';
 import type { Provider, ProviderAddress } from './liquidity/api.ts';
 import type { OnchainControls } from './onchain/api.ts';
 
@@ -34,6 +35,7 @@ export type {
   Review,
 } from './api.ts';
 export type * from './app/backup-api.ts';
+export type * from './app/paying-api.ts';
 export type * from './app/lock-api.ts';
 export type { ChannelPrice, OrderedChannel } from './liquidity/api.ts';
 export type { BumpReview, FeeChoice, OnchainCoin } from './onchain/api.ts';
@@ -61,6 +63,7 @@ export interface FeatureActions
     ActivityActions,
     LabelActions,
     OnchainControls,
+    PayingActions,
     SandboxActions,
     LiquidityActions,
     ConnectionActions,
@@ -77,6 +80,7 @@ export interface FeatureViews {
   /** The Nostr relay to propose for a connected app, if the host runs one. */
   readonly hostRelay?: string;
   readonly tower: TowerView;
+  readonly price: PriceView;
   /** The liquidity provider. */
   readonly provider?: ProviderAddress;
 }
