@@ -23,7 +23,7 @@ test('a payment is asked for, shared, labelled, found in a long list, and export
   await wallet.id('receive').click();
   await wallet.id('receive-amount').fill('50000');
   await page.getByLabel('What is it for?').fill('=Café');
-  await page.getByLabel('Lasts').selectOption('600');
+  await page.getByLabel('Expires after').selectOption('600');
   await expect(wallet.id('receive-fee')).toBeVisible();
   await checkScreen(page, 'receive');
   await wallet.id('receive-create').click();

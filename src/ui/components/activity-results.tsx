@@ -54,7 +54,7 @@ function Rows({ query, onAtTop }: Props) {
   const words = t.activity.search;
   const size = { '--row': `${ROW_HEIGHT}rem`, '--rows': items.length, '--skipped': from } as CSSProperties;
   return (
-    <div>
+    <div className="activity-results">
       <p className="visually-hidden" role="status">
         {isFiltered && isComplete && words.found(formatNumber(items.length))}
       </p>

@@ -60,7 +60,7 @@ export const activity: Catalogue['activity'] = {
       pending: 'Ausstehend',
       failed: 'Fehlgeschlagen',
     },
-    way: 'Weg',
+    way: 'Methode',
     ways: {
       all: 'Alle',
       lightning: 'Lightning',

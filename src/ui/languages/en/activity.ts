@@ -59,7 +59,7 @@ export const activity = {
       pending: 'Pending',
       failed: 'Failed',
     },
-    way: 'Way',
+    way: 'Method',
     ways: {
       all: 'All',
       lightning: 'Lightning',

@@ -13,7 +13,7 @@ export const receive = {
   leaveBlank: 'Leave it blank to let the payer choose.',
   purpose: 'What is it for?',
   optional: 'Optional',
-  lasts: 'Lasts',
+  lasts: 'Expires after',
   needsChannel: 'This needs a new channel.',
   shortfall: {
     invoiceFirst: 'This code needs a channel. Get one with a one-time invoice first.',

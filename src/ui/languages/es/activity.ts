@@ -60,9 +60,9 @@ export const activity: Catalogue['activity'] = {
       pending: 'Pendientes',
       failed: 'Fallidos',
     },
-    way: 'Vía',
+    way: 'Método',
     ways: {
-      all: 'Todas',
+      all: 'Todos',
       lightning: 'Lightning',
       onchain: 'En cadena',
       channels: 'Canales',
