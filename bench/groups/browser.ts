@@ -138,7 +138,7 @@ async function tasks(stage: Stage): Promise<Figures[]> {
   });
 
   const { phrase, balance } = await tab.page.evaluate(async () => ({
-    phrase: await probe.api.recoveryPhrase(),
+    phrase: await probe.api.recoveryPhrase({ kind: 'none' }),
     balance: probe.wallet?.balances.lightning,
   }));
   await tab.leave();

@@ -127,7 +127,7 @@ function ChangeLock({ next, onEnd }: { next: Lock['kind']; onEnd(hasChanged: boo
   });
 
   return (
-    <Screen title={words.choose[next]} parent={null}>
+    <Screen title={words.choose[next]} parent="/settings/lock">
       <p className="soft">{words.about[next]}</p>
       <Form action={change} submit={words.confirm[next]} submitTestId="lock-save">
         {field}

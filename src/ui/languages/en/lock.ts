@@ -40,7 +40,7 @@ export const lock = {
     withLock: 'It is asked for when Leyden opens, after a time unused, and to show your phrase.',
     changed: 'The lock was changed.',
     lockNow: 'Lock now',
-    autoLock: 'Lock by itself',
+    autoLock: 'Lock automatically',
     after: (span: string) => `After ${span} unused`,
     whenClosed: 'Only when closed',
     phraseFirst:
