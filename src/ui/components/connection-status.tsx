@@ -37,7 +37,8 @@ export function Health() {
 function SyncProgress() {
   const { height, tipHeight = height } = useWallet().status;
   const [start] = useState(height);
-  if (tipHeight <= height) return null;
+  // A new wallet has no block yet, and starts at the tip.
+  if (height === 0 || tipHeight <= height) return null;
   const words = t.home.atBlock(formatNumber(height), formatNumber(tipHeight));
   return (
     <>

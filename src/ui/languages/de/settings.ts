@@ -79,7 +79,7 @@ export const settings: Catalogue['settings'] = {
       hint: 'Um Namen und Lightning-Adressen zu bezahlen. Der Server sieht sie.',
     },
     tower: {
-      label: 'Wachturm',
+      label: 'Watchtower',
       hint: 'Um Betrug in deiner Abwesenheit zu bestrafen. Er sieht deine Kanäle und wann du sie nutzt.',
     },
   },
