@@ -3,11 +3,9 @@ import { toMsat } from '../../values/amounts.ts';
 import type { Review, WalletView } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
 import { ContactList } from '../components/contact-list.tsx';
-import { Details } from '../components/details.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
-import { ParticularsRows } from '../components/particulars.tsx';
 import { RequestSources } from '../components/request-sources.tsx';
 import { Screen } from '../components/screen.tsx';
 import { t } from '../languages/words.ts';
@@ -76,14 +74,9 @@ export function Send({ initialText = '' }: { initialText?: string }) {
           placeholder={t.send.pasteHere}
           value={text}
           onChange={setText}
-          rows={asksAmount ? 1 : 3}
+          rows={asksAmount ? (maxNoteLength ? 1 : 2) : 3}
           testId="send-input"
         />
-        {needed?.recipient && (
-          <Details>
-            <ParticularsRows of={{ recipient: needed.recipient }} />
-          </Details>
-        )}
         {asksAmount && (
           <AmountField
             value={typed.amount}
