@@ -1,4 +1,4 @@
-import { useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Button } from '../components/button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { SaveLog } from '../components/save-log.tsx';
@@ -14,25 +14,36 @@ export default function ThisApp() {
   const { title, installing, links, update, log } = t.install;
   return (
     <Screen title={title} parent="/settings">
-      <h2>{installing.title}</h2>
-      <Installing />
-      <h2>{update.version(APP_VERSION)}</h2>
-      <Updating />
+      <Part title={installing.title}>
+        <Installing />
+      </Part>
+      <Part title={update.version(APP_VERSION)}>
+        <Updating />
+      </Part>
       {'registerProtocolHandler' in navigator && (
-        <>
-          <h2>{links.title}</h2>
+        <Part title={links.title}>
           <p className="hint">{links.story}</p>
           {['bitcoin', 'web+lightning'].map((scheme) => (
             <Button key={scheme} onClick={() => navigator.registerProtocolHandler(scheme, hrefOf('/link/%s'))}>
               {links.open(`${scheme}:`)}
             </Button>
           ))}
-        </>
+        </Part>
       )}
-      <h2>{log.title}</h2>
-      <p className="hint">{log.story}</p>
-      <SaveLog />
+      <Part title={log.title}>
+        <p className="hint">{log.story}</p>
+        <SaveLog />
+      </Part>
     </Screen>
+  );
+}
+
+function Part({ title, children }: { title: string; children: ReactNode }) {
+  return (
+    <section className="stack tight app-part">
+      <h2>{title}</h2>
+      {children}
+    </section>
   );
 }
 
