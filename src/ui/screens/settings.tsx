@@ -7,7 +7,6 @@ import { TowerSummary } from '../components/tower-summary.tsx';
 import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { openByNoteOf } from '../text/away-words.ts';
-import { BACKUP_STATES } from '../text/backup-words.ts';
 import { formatNumber } from '../text/format.ts';
 import { realmOf } from '../text/network-words.ts';
 
@@ -33,7 +32,8 @@ export default function Settings() {
     <Screen title={t.settings.title}>
       <ul>
         <Entry to="/settings/phrase" icon="key" name={t.settings.phrase} note={t.settings.phraseNote} />
-        <Entry to="/settings/backup" icon="copy" name={t.settings.backup} note={BACKUP_STATES[wallet.backup.state]} />
+        <Entry to="/settings/lock" icon="lock" name={t.lock.title} note={t.lock.kinds[wallet.lock.kind]} />
+        <Entry to="/settings/backup" icon="copy" name={t.settings.backup} note={t.backup.states[wallet.backup.state]} />
         <Entry to="/settings/away" icon="clock" name={t.settings.away} note={openByNoteOf(wallet)} />
         <Entry
           to="/settings/network"
@@ -48,6 +48,13 @@ export default function Settings() {
           name={t.settings.notifications}
           note={t.settings.notificationsNote}
         />
+        <Entry
+          to="/settings/currency"
+          icon="banknote"
+          name={t.money.currency.title}
+          note={wallet.price.source?.currency ?? t.common.off}
+        />
+        <Entry to="/settings/contacts" icon="person" name={t.send.contacts.title} note={t.send.contacts.note} />
         <Entry to="/apps" icon="channel" name={t.settings.apps.title} note={t.settings.appsNote} />
         <Entry to="/settings/app" icon="jar" name={t.install.title} note={t.install.note} />
         {sandbox && (
@@ -71,6 +78,9 @@ export default function Settings() {
           </span>
         </Detail>
       </Details>
+      <ul>
+        <Entry to="/settings/delete" icon="cross" name={t.lock.delete.title} note={t.lock.delete.note} />
+      </ul>
     </Screen>
   );
 }
