@@ -1,6 +1,6 @@
 import encodeQR from 'qr';
 import { checkScreen } from './support/access.ts';
-import { expect, test } from './support/fixtures.ts';
+import { expect, test } from './support/in-process-fixtures.ts';
 
 const squaresOf = (text: string) => encodeQR(text.toUpperCase(), 'raw', { ecc: 'low', border: 4 });
 const imageOf = (text: string) => ({
@@ -36,10 +36,14 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
   page,
   context,
   wallet,
-  sandbox,
+  regtest,
 }) => {
   const main = page.getByRole('main');
   const look = (name: string) => checkScreen(page, name);
+  async function shopInvoice(wanted = {}): Promise<string> {
+    const reply = await fetch(`${regtest.url}/sandbox/invoice`, { method: 'POST', body: JSON.stringify(wanted) });
+    return (await reply.json()).invoice;
+  }
   async function confirm() {
     await wallet.id('send-confirm').click();
     await wallet.expectPayment('succeeded');
@@ -48,7 +52,7 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
   await wallet.topUp();
 
   await test.step('scans, and turns the camera off', async () => {
-    await page.evaluate(fakeCamera, squaresOf(await sandbox.invoice(2_100, 'Espresso')));
+    await page.evaluate(fakeCamera, squaresOf(await shopInvoice({ amountMsat: 2_100_000, description: 'Espresso' })));
     await wallet.goTo('Send');
     await wallet.id('send-scan').click();
     await expect(wallet.problem).toContainText('may not use the camera');
@@ -78,7 +82,7 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
     await wallet.goTo('Send');
     await wallet.id('send-image').setInputFiles({ ...imageOf(''), buffer: Buffer.from('no image') });
     await expect(wallet.problem).toContainText('cannot be read as an image');
-    await wallet.id('send-image').setInputFiles(imageOf(`tips@${new URL(sandbox.url).host}`));
+    await wallet.id('send-image').setInputFiles(imageOf(`tips@${new URL(regtest.url).host}`));
     await page.getByRole('button', { name: 'switch to BTC' }).click();
     await page.getByRole('button', { name: 'switch to EUR' }).click();
     for (const name of ['4', 'Decimal point', '9', 'Delete the last digit', '2']) {
@@ -118,6 +122,24 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
     await page.evaluate('Date.now = realNow');
   });
 
+  await test.step('keeps a slow payment pending, pays it once, and says what to do when it fails', async () => {
+    const paymentHash = '42'.repeat(32);
+    const { invoice } = regtest.hub.node.createHoldInvoice({ paymentHash, amount: 5_000_000n, description: '' });
+    await page.evaluate('Date.now = () => realNow() + 20_000');
+    await wallet.send(invoice);
+    await expect(main).toContainText('taking longer than usual');
+    await page.evaluate('Date.now = realNow');
+    await wallet.expectPayment('pending');
+    await wallet.review(invoice);
+    await expect(wallet.problem).toContainText('already');
+    await page.goBack();
+    await expect(() => regtest.hub.node.failHeldPayment(paymentHash)).toPass();
+    await expect(main).toContainText('safe to try again');
+    await look('failure');
+    await wallet.id('send-again').click();
+    await expect(wallet.id('send-input')).toHaveValue(invoice);
+  });
+
   await test.step('warns before paying a pending payment again', async () => {
     const address = 'bcrt1p0xlxvlhemja6c4dqv22uapctqupfhlxm9h8z3k2e72q4k9hcz7vqc8gma6';
     await wallet.send(address, 10_000);
@@ -130,13 +152,12 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
 
   await test.step('pastes an invoice, and sends all', async () => {
     await context.grantPermissions(['clipboard-read', 'clipboard-write']);
-    await page.evaluate((invoice) => navigator.clipboard.writeText(invoice), await sandbox.invoice());
+    await page.evaluate((invoice) => navigator.clipboard.writeText(invoice), await shopInvoice());
     await wallet.goTo('Send');
     await wallet.id('send-paste').click();
     await wallet.id('send-all').click();
     await confirm();
-    await wallet.review(await sandbox.invoice(), 1_000_000);
-    await wallet.id('send-amount').fill('');
+    await wallet.review(await shopInvoice());
     await expect(main).toContainText(/You have \d\ssat to send/);
   });
 });

@@ -1,4 +1,4 @@
-import { useEffect } from 'react';
+import { type MouseEvent, useEffect } from 'react';
 import { toHex } from '../../values/bytes.ts';
 import type { Activity } from '../../wallet/app-api.ts';
 import { Button } from '../components/button.tsx';
@@ -21,6 +21,13 @@ import { reusableRequestOf } from '../text/payment-again.ts';
 
 /** Most Lightning payments take a second or two. */
 const SLOW_MS = 15_000;
+
+/** These buttons appear where Send was, and would get the second half of a double tap on it. */
+function ignoreRepeat(event: MouseEvent) {
+  if (event.detail < 2) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
 
 /** Follows a payment from the moment that it is stored. */
 export function PaymentProgress({ id }: { id: string }) {
@@ -52,7 +59,7 @@ export function PaymentProgress({ id }: { id: string }) {
       </Notice>
       <SuccessAction payment={payment} />
       <Receipt payment={payment} />
-      <div className="stack tight">
+      <div className="stack tight" onClickCapture={ignoreRepeat}>
         {kind !== 'lightning' && status === 'pending' && <MineButton />}
         {retry && (
           <Button look="primary" onClick={() => navigate('/send', { handed: retry })} data-testid="send-again">
