@@ -10,14 +10,25 @@ import project from './package.json' with { type: 'json' };
 const ONLINE_ONLY =
   /\/(checkpoints\/\w+|nwc\/service|names\/lookup|liquidity\/orders|node\/liquidity\/provider|app\/push-server)\.ts$/;
 
+/** These go there too: most first visits never use them, and the page has English and pasting without them. */
+const DISPENSABLE = /\/(languages\/(es|de)\/index\.ts|qr\/decode\.js)$/;
+
+const canWait = (module: string) => ONLINE_ONLY.test(module) || DISPENSABLE.test(module);
+
 const chunkFileNames = ({ facadeModuleId }: { facadeModuleId?: string | null }) =>
-  `assets/${ONLINE_ONLY.test(facadeModuleId ?? '') ? 'online/' : ''}[name]-[hash].js`;
+  `assets/${canWait(facadeModuleId ?? '') ? 'online/' : ''}[name]-[hash].js`;
 
 export default defineConfig({
   // Every URL is relative, so the build works from any folder of any host.
   base: './',
   define: { APP_VERSION: JSON.stringify(process.env.LEYDEN_VERSION ?? project.version) },
-  build: { outDir: 'dist/app', target: 'es2023', modulePreload: { polyfill: false }, reportCompressedSize: false },
+  build: {
+    outDir: 'dist/app',
+    target: 'es2023',
+    modulePreload: { polyfill: false },
+    reportCompressedSize: false,
+    rolldownOptions: { output: { chunkFileNames } },
+  },
   // As a module, the worker can load on demand what it rarely needs.
   worker: { format: 'es', rolldownOptions: { output: { chunkFileNames } } },
   plugins: [
