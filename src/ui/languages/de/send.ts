@@ -78,8 +78,7 @@ export const send: Catalogue['send'] = {
     unknown: 'Diese Wallet kennt diese Zahlung nicht.',
     askingRecipient: 'Der Empfänger wird kontaktiert. Noch ist kein Geld abgegangen.',
     slow: 'Das dauert länger als üblich. Zahle nicht noch einmal: Das Geld kommt an oder zu dir zurück.',
-    afterFailure:
-      'Der Empfänger hat nichts erhalten, du kannst es also erneut versuchen. Scheitert es wieder, prüfe, ob seine Wallet offen ist, und bitte um eine neue Rechnung oder einen kleineren Betrag.',
+    afterFailure: 'Es wurde nichts bezahlt. Versuche es erneut: später, mit weniger oder mit neuer Rechnung.',
     afterOnchainFailure: 'Suche in den Aktivitäten nach der Transaktion, die sie ersetzt hat, bevor du erneut zahlst.',
     feeWas: (fee) => `Die Gebühr betrug ${fee}.`,
     noFee: 'Es fiel keine Gebühr an.',

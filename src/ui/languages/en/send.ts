@@ -76,8 +76,7 @@ export const send = {
     unknown: 'This wallet has no such payment.',
     askingRecipient: 'Contacting the recipient. No money has left yet.',
     slow: 'This is taking longer than usual. Do not pay again: it will either arrive or come back to you.',
-    afterFailure:
-      'The recipient got nothing, so it is safe to try again. If it fails again, check that their wallet is open, and ask for a new invoice or a smaller amount.',
+    afterFailure: 'Nothing was paid, so it is safe to try again: later, with less, or with a new invoice.',
     afterOnchainFailure: 'Before you pay again, look in the activity for the transaction that took its place.',
     feeWas: (fee: string) => `The fee was ${fee}.`,
     noFee: 'There was no fee.',

@@ -78,8 +78,7 @@ export const send: Catalogue['send'] = {
     unknown: 'Esta cartera no tiene ese pago.',
     askingRecipient: 'Contactando con el destinatario. Aún no ha salido dinero.',
     slow: 'Está tardando más de lo normal. No pagues otra vez: llegará o volverá a ti.',
-    afterFailure:
-      'El destinatario no recibió nada, así que puedes reintentarlo. Si vuelve a fallar, comprueba que su cartera esté abierta y pide otra factura o un importe menor.',
+    afterFailure: 'No se pagó nada, así que puedes reintentarlo: más tarde, con menos o con otra factura.',
     afterOnchainFailure: 'Antes de pagar otra vez, busca en la actividad la transacción que ocupó su lugar.',
     feeWas: (fee) => `La comisión fue de ${fee}.`,
     noFee: 'No hubo comisión.',
