@@ -16,7 +16,7 @@ import { NETWORKS } from '../src/bitcoin/networks.ts';
 import { carryErrorCodes } from '../src/ui/state/error-transfer.ts';
 import { answerPage } from '../src/ui/state/lifeline.ts';
 import { messageOf } from '../src/values/errors.ts';
-import { startApp } from '../src/wallet/app/app.ts';
+import { startApp } from '../src/wallet/app/start-app.ts';
 
 // A tab of an older release must still meet the same lock: never change its name.
 const LOCK = 'leyden-writer';

@@ -30,24 +30,16 @@ export default function Settings() {
   const { nodeId, network, status, server, cryptoBackend, sandbox } = wallet;
   return (
     <Screen title={t.settings.title}>
+      <h2>{t.settings.groups.safety}</h2>
       <ul>
         <Entry to="/settings/phrase" icon="key" name={t.settings.phrase} note={t.settings.phraseNote} />
         <Entry to="/settings/lock" icon="lock" name={t.lock.title} note={t.lock.kinds[wallet.lock.kind]} />
         <Entry to="/settings/backup" icon="copy" name={t.settings.backup} note={t.backup.states[wallet.backup.state]} />
         <Entry to="/settings/away" icon="clock" name={t.settings.away} note={openByNoteOf(wallet)} />
-        <Entry
-          to="/settings/network"
-          icon="chain"
-          name={t.settings.network.title}
-          note={t.settings.networkNote(t.settings.realms[realmOf(wallet)].name)}
-        />
-        <Entry to="/settings/provider" icon="plus" name={t.settings.provider} note={t.settings.providerNote} />
-        <Entry
-          to="/settings/notifications"
-          icon="bell"
-          name={t.settings.notifications}
-          note={t.settings.notificationsNote}
-        />
+      </ul>
+      <TowerSummary tower={wallet.tower} />
+      <h2>{t.settings.groups.payments}</h2>
+      <ul>
         <Entry
           to="/settings/currency"
           icon="banknote"
@@ -55,14 +47,29 @@ export default function Settings() {
           note={wallet.price.source?.currency ?? t.common.off}
         />
         <Entry to="/settings/contacts" icon="person" name={t.send.contacts.title} note={t.send.contacts.note} />
+        <Entry to="/settings/provider" icon="plus" name={t.settings.provider} note={t.settings.providerNote} />
+        <Entry
+          to="/settings/notifications"
+          icon="bell"
+          name={t.settings.notifications}
+          note={t.settings.notificationsNote}
+        />
         <Entry to="/apps" icon="channel" name={t.settings.apps.title} note={t.settings.appsNote} />
+      </ul>
+      <h2>{t.settings.groups.app}</h2>
+      <ul>
+        <Entry
+          to="/settings/network"
+          icon="chain"
+          name={t.settings.network.title}
+          note={t.settings.networkNote(t.settings.realms[realmOf(wallet)].name)}
+        />
         <Entry to="/settings/app" icon="jar" name={t.install.title} note={t.install.note} />
         {sandbox && (
           <Entry to="/sandbox-panel" icon="flask" name={t.settings.realms.sandbox.name} note={t.settings.sandboxNote} />
         )}
       </ul>
       <LanguageField />
-      <TowerSummary tower={wallet.tower} />
       <h2>{t.settings.node.title}</h2>
       <Details>
         <IdDetail name={t.settings.node.id} id={nodeId} />

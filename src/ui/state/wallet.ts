@@ -15,22 +15,31 @@ export interface Answer<T> {
   readonly problem?: string;
 }
 
-/** Asks the worker, and asks again whenever the wallet changes. Keep `ask` stable with `useCallback`. */
+/**
+ * Asks the worker, and asks again whenever the wallet changes. Changes that come while it is answering share one more
+ * question, so a busy worker never gets a backlog. Keep `ask` stable with `useCallback`.
+ */
 export function useLiveAnswer<T>(ask: () => Promise<T>): Answer<T> {
   const wallet = useWallet();
   const [answer, setAnswer] = useState<Answer<T>>({ loaded: false });
-  const turns = useRef({ asked: 0, shown: 0 });
+  const question = useRef({ ask, isOut: false, isOutdated: false });
   useEffect(() => {
-    const turn = ++turns.current.asked;
-    const show = (next: Omit<Answer<T>, 'loaded'>) => {
-      if (turn < turns.current.shown) return;
-      turns.current.shown = turn;
-      setAnswer(({ value }) => ({ loaded: true, value, ...next }));
-    };
-    ask().then(
-      (value) => show({ value }),
-      (error: unknown) => show({ problem: problemText(error) }),
-    );
+    if (question.current.ask !== ask) question.current = { ask, isOut: false, isOutdated: false };
+    const asked = question.current;
+    async function refresh(): Promise<void> {
+      asked.isOut = true;
+      while (asked.isOutdated && question.current === asked) {
+        asked.isOutdated = false;
+        const next = await ask().then(
+          (value) => ({ value }),
+          (error: unknown) => ({ problem: problemText(error) }),
+        );
+        if (question.current === asked) setAnswer(({ value }) => ({ loaded: true, value, ...next }));
+      }
+      asked.isOut = false;
+    }
+    asked.isOutdated = true;
+    if (!asked.isOut) void refresh();
   }, [ask, wallet]);
   return answer;
 }

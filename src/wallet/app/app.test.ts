@@ -6,7 +6,7 @@ import { ElectrumChain } from '../../adapters/electrum/electrum-chain.ts';
 import { memoryStore } from '../../adapters/storage/memory.ts';
 import { systemEnvironment } from '../../adapters/system-environment.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
-import { startApp } from './app.ts';
+import { startApp } from './start-app.ts';
 
 const PHRASE = 'legal winner thank year wave sausage worth useful legal winner thank yellow';
 const NONE = { kind: 'none' };

@@ -1,14 +1,11 @@
 import { loadCrypto } from '../../crypto/index.ts';
-import type { Cancel } from '../../node/ports/environment.ts';
 import type { Store } from '../../node/ports/store.ts';
 import { LeydenError, messageOf, present } from '../../values/errors.ts';
 import type {
   AppApi,
   AppState,
-  FeatureActions,
   NetworkChoice,
   NetworkOptions,
-  Realm,
   RestoreOutcome,
   RestoreProgress,
   RestoreSource,
@@ -16,58 +13,22 @@ import type {
 } from '../app-api.ts';
 import { generatePhrase, readPhrase } from '../phrase.ts';
 import { askHost } from './host.ts';
+import { proposeNetwork, protectServers, storedNetworks } from './network-choice.ts';
+import { Pacer } from './pacer.ts';
 import type { Platform, WalletStorage } from './platform.ts';
 import { Preferences } from './preferences.ts';
 import { type RunningWallet, runWallet } from './running-wallet.ts';
 import { Safe } from './safe.ts';
-import { areSameServers, readServers } from './servers.ts';
+import { readServers } from './servers.ts';
 import { stakesOf } from './stakes.ts';
-
-/** One turn of the node changes many things. Changes within a frame of each other reach the page as one. */
-const PUBLISH_DELAY_MS = 16;
-/** The page answers each state by reading the history again, which at every frame would cost more than the payments. */
-const PUBLISH_SPACING_MS = 100;
 
 /** Being locked is not one of these: a shut `Safe` hides whichever phase goes on behind it. */
 type Phase =
   | Exclude<AppState, { phase: 'open' | 'locked' }>
   | { readonly phase: 'open'; readonly running: RunningWallet; readonly isPhraseChecked: boolean };
 
-/** Takes the lock and opens this browser's wallet, and gives the page its way to follow and steer that. */
-export function startApp(platform: Platform): AppApi {
-  const app = new App(platform);
-  void app.claim({ takeOver: false });
-  const own: Omit<AppApi, keyof FeatureActions> = {
-    watch: (listener) => app.watch(listener),
-    takeOver: () => app.claim({ takeOver: true }),
-    createWallet: () => app.create(),
-    restoreWallet: async (typed, source = { kind: 'server' }) => app.restore(readPhrase(typed), source),
-    takeOverFromBackup: (options) => app.takeOverFromBackup({ ...options, kind: 'server' }),
-    exportBackup: () => app.exportBackup(),
-    checkPhrase: async (typed) => app.checkPhrase(readPhrase(typed)),
-    startAfresh: () => app.startAfresh(),
-    lock: async () => app.lock(),
-    unlock: (secret) => app.unlock((safe) => safe.open(secret)),
-    unlockWithPhrase: (typed) => app.unlock((safe) => safe.openWithPhrase(readPhrase(typed))),
-    changeLock: (present, next) => app.changeLock(present, next),
-    recoveryPhrase: (secret) => app.recoveryPhrase(secret),
-    deleteWallet: ({ secret, phrase }) => app.delete(secret, phrase),
-    networkOptions: () => app.networkOptions(),
-    chooseNetwork: (choice) => app.chooseNetwork(choice),
-    acceptMainnetRisk: () => app.acceptMainnetRisk(),
-  };
-  // Any other name is an action of whichever wallet is running when it is called.
-  const forward =
-    (name: keyof FeatureActions) =>
-    async (...input: unknown[]) =>
-      Reflect.apply(app.running.actions[name], undefined, input);
-  return new Proxy(own, {
-    get: (_, name) => Reflect.get(own, name) ?? (name === 'then' ? undefined : forward(name as keyof FeatureActions)),
-  }) as AppApi;
-}
-
 /** The life of the wallet in one tab. Storage, the vault included, is touched only while the lock is held. */
-class App {
+export class App {
   #current: Phase = { phase: 'starting' };
   /** The network that the phase is about. */
   #choice: NetworkChoice | undefined;
@@ -78,11 +39,11 @@ class App {
   /** Moves between phases take turns, so that a hand-over never cuts into an opening. */
   #lastMove: Promise<unknown> = Promise.resolve();
   #listener: ((state: AppState) => void) | undefined;
-  #publishing: Cancel | undefined;
-  #publishedAt = 0;
+  readonly #pacer: Pacer;
 
   constructor(private readonly platform: Platform) {
     this.#preferences = new Preferences(() => platform.openPreferences());
+    this.#pacer = new Pacer(platform.environment.clock, () => this.#publish());
   }
 
   get running(): RunningWallet {
@@ -91,7 +52,7 @@ class App {
 
   watch(listener: (state: AppState) => void): void {
     this.#listener = listener;
-    this.#publish();
+    this.#pacer.now();
   }
 
   claim({ takeOver }: { takeOver: boolean }): Promise<void> {
@@ -181,14 +142,14 @@ class App {
   /** At once, rather than in its turn: a move may be waiting for a server. */
   lock(): void {
     this.#safe?.shut();
-    if (this.#safe?.isShut) this.#publish();
+    if (this.#safe?.isShut) this.#pacer.now();
   }
 
   unlock(open: (safe: Safe) => Promise<void>): Promise<void> {
     return this.#move(async () => {
       await open(this.#presentSafe());
       if (this.#current.phase === 'starting') await this.#open();
-      else this.#publish();
+      else this.#pacer.now();
     });
   }
 
@@ -202,7 +163,7 @@ class App {
         );
       }
       await this.#presentSafe().change(present, next);
-      this.#publish();
+      this.#pacer.now();
     });
   }
 
@@ -239,11 +200,7 @@ class App {
       askHost(this.platform),
       this.#move(async () => {
         this.#requireLock();
-        const { saved } = await this.#preferences.read();
-        const realms = ['sandbox' as const, ...saved.map(({ network }) => network)];
-        // A phrase that cannot be read is still a wallet.
-        const hasWallet = await Promise.all(realms.map((realm) => this.#hasPhrase(realm).catch(() => true)));
-        return { current: this.#choice?.network, saved, wallets: realms.filter((_, index) => hasWallet[index]) };
+        return { current: this.#choice?.network, ...(await storedNetworks(this.platform, this.#preferences)) };
       }),
     ]);
     return { host, ...stored };
@@ -254,7 +211,8 @@ class App {
       this.#requireLock();
       const { pageUrl } = this.platform;
       const choice = typed.network === 'sandbox' ? typed : { ...typed, servers: readServers(typed.servers, pageUrl) };
-      await this.#protectServers(choice);
+      const isUnlocked = choice.network === this.#choice?.network && !this.#safe?.isShut;
+      if (!isUnlocked) await protectServers(this.platform, this.#preferences, choice);
       await this.#preferences.choose(choice);
       if (choice.network !== this.#choice?.network) this.#safe = undefined;
       await this.#stopAndEnter({ phase: 'starting' });
@@ -303,20 +261,6 @@ class App {
     throw new LeydenError('stopped', 'The wallet is not open in this tab.');
   }
 
-  /** Anyone may switch to a locked wallet, but not point it at other servers for when its owner unlocks it. */
-  async #protectServers(choice: NetworkChoice): Promise<void> {
-    if (choice.network === 'sandbox' || (choice.network === this.#choice?.network && !this.#safe?.isShut)) return;
-    const before = (await this.#preferences.read()).saved.find(({ network }) => network === choice.network);
-    if (!before || areSameServers(before.servers, choice.servers)) return;
-    const lock = await this.platform.storageOf(choice.network).vault.lock();
-    if (lock && lock.kind !== 'none') {
-      throw new LeydenError(
-        'forbidden',
-        'That wallet is locked. Open it with its servers as they were, then change them.',
-      );
-    }
-  }
-
   async #keepPhrase(phrase: string, { isChecked }: { isChecked: boolean }): Promise<void> {
     // First, so that a phrase is never kept without the network that leads to it.
     await this.#preferences.choose(this.#chosen());
@@ -345,26 +289,13 @@ class App {
     return fillStore(wallet, source, { onProgress, beforeWrite }).finally(() => this.#enter(before));
   }
 
-  async #hasPhrase(realm: Realm): Promise<boolean> {
-    return (await this.platform.storageOf(realm).vault.lock()) !== undefined;
-  }
-
-  /** For a browser in which nothing was chosen yet. This alone makes a start wait for a server. */
-  async #proposal(): Promise<NetworkChoice | undefined> {
-    // A sandbox wallet may be older than the preferences.
-    if (await this.#hasPhrase('sandbox')) return { network: 'sandbox' };
-    const host = await askHost(this.platform);
-    if (host.kind === 'plain') return undefined;
-    return host.kind === 'sandbox' ? { network: 'sandbox' } : { network: host.network, servers: host.servers };
-  }
-
   async #open(): Promise<void> {
     try {
       const [{ current, acceptsMainnetRisk, checkedPhrases }] = await Promise.all([
         this.#preferences.read(),
         loadCrypto(),
       ]);
-      const choice = current ?? (await this.#proposal());
+      const choice = current ?? (await proposeNetwork(this.platform));
       this.#choice = choice;
       if (!choice) return this.#enter({ phase: 'noNetwork' });
       if (choice.network === 'mainnet' && !acceptsMainnetRisk) return this.#enter({ phase: 'mainnetWarning' });
@@ -374,7 +305,7 @@ class App {
       // The first unlock goes on from here.
       if (phrase === undefined) return this.#enter({ phase: 'starting' });
       const running = await runWallet(this.platform, choice, phrase, {
-        changed: () => this.#publishSoon(),
+        changed: () => this.#pacer.soon(),
         sandboxReset: () => void this.#stopForReset(),
       });
       this.#enter({ phase: 'open', running, isPhraseChecked: checkedPhrases.includes(choice.network) });
@@ -421,21 +352,10 @@ class App {
 
   #enter(phase: Phase): void {
     this.#current = phase;
-    this.#publish();
-  }
-
-  #publishSoon(): void {
-    const { clock } = this.platform.environment;
-    const delay = Math.max(PUBLISH_DELAY_MS, PUBLISH_SPACING_MS - Math.abs(clock.now() - this.#publishedAt));
-    this.#publishing ??= clock.after(delay, () => {
-      this.#publishedAt = clock.now();
-      this.#publish();
-    });
+    this.#pacer.now();
   }
 
   #publish(): void {
-    this.#publishing?.();
-    this.#publishing = undefined;
     const current = this.#current;
     const lock = this.#safe?.lock ?? { kind: 'none' };
     const locked =

@@ -1,6 +1,7 @@
 /** Settings, and the screens for networks, the sandbox and connected apps. */
 export const settings = {
   title: 'Settings',
+  groups: { safety: 'Safety', payments: 'Payments', app: 'General' },
   phrase: 'Recovery phrase',
   phraseNote: 'The words that guard your coins',
   backup: 'Backup',

@@ -2,6 +2,7 @@ import type { Catalogue } from '../en/index.ts';
 
 export const settings: Catalogue['settings'] = {
   title: 'Ajustes',
+  groups: { safety: 'Seguridad', payments: 'Pagos', app: 'General' },
   phrase: 'Frase de recuperación',
   phraseNote: 'Las palabras que protegen tus monedas',
   backup: 'Copia de seguridad',
