@@ -170,14 +170,14 @@ export function localChain(chain: RegtestChain): LocalChain {
     registerTx({ txid, script }: WatchedTransaction) {
       const scriptHash = scriptHashOf(script);
       const find = () => chain.history(scriptHash).find((known) => known.txid === txid);
-      register(txid, { txid, find, reportsMempool: false });
+      register(`${txid}/${scriptHash}`, { txid, find, reportsMempool: false });
     },
 
     async registerOutput(watched) {
       const { outpoint, script, blockHash } = watched;
       const scriptHash = scriptHashOf(script);
       const find = () => chain.history(scriptHash).find(({ tx }) => spends(watched, tx));
-      register(formatOutpoint(outpoint), { txid: outpoint.txid, find, reportsMempool: true });
+      register(`${formatOutpoint(outpoint)}/${scriptHash}`, { txid: outpoint.txid, find, reportsMempool: true });
       if (blockHash === undefined) return undefined;
       requireReachable();
       const block = delivering?.hash === blockHash ? delivering : chain.block(blockHash);

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { openScript, stillChain } from '../../../test/play-coins.ts';
 import { blockHeader } from '../../bitcoin/header.ts';
 import { transaction, txidOf } from '../../bitcoin/transaction.ts';
@@ -50,6 +50,17 @@ test('what is registered a few blocks late is still found', async () => {
       [first.height, watched.txid],
       ['tip', second.height],
     ]);
+});
+
+test('a filter is asked for every script under which a transaction or an output was registered', async () => {
+  const { chain, feed, watched } = following();
+  const scripts = [1, 2, 3, 4].map(openScript);
+  for (const script of scripts.slice(0, 2)) feed.registerTx({ ...watched, script });
+  for (const script of scripts.slice(2)) await feed.registerOutput({ outpoint: { ...watched, index: 0 }, script });
+  const { header, height } = chain.mine();
+  const matching = vi.fn(() => []);
+  await feed.blockConnected({ header, height, matching });
+  expect(matching.mock.calls[0][0].scripts).toEqual(scripts);
 });
 
 test('a block that the node failed to take can be fed again', async () => {

@@ -11,6 +11,7 @@ import type {
 } from '../../node/ports/chain.ts';
 import type { Cancel, Log } from '../../node/ports/environment.ts';
 import type { FeeratePerKw } from '../../values/amounts.ts';
+import { toHex } from '../../values/bytes.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { BlockHash, Txid } from '../../values/ids.ts';
 import { type BlockFilter, filterFor } from './filter.ts';
@@ -66,7 +67,7 @@ async function search(block: FedBlock, filter: BlockFilter): Promise<IndexedTran
  * Calls are carried out in order. One that rejects has not counted, and has to be repeated.
  */
 export class BlockFeed implements ChainSource {
-  readonly #transactions = new Map<Txid, WatchedTransaction>();
+  readonly #transactions = new Map<string, WatchedTransaction>();
   readonly #outputs = new Map<string, WatchedOutput>();
   /** Oldest first. */
   #kept: FedBlock[] = [];
@@ -128,7 +129,7 @@ export class BlockFeed implements ChainSource {
   /** Optional: a transaction in the mempool. It brings preimages sooner, and keeps the node from racing a peer's close. */
   transactionSeen(tx: Transaction): Promise<void> {
     return this.#inTurn(async (listener) => {
-      if (!tx.inputs.some(({ outpoint }) => this.#outputs.has(formatOutpoint(outpoint)))) return;
+      if (!filterFor([], [...this.#outputs.values()]).matches(tx)) return;
       await listener.transactionSeen(tx);
       if (this.#isAtTip) await this.#endRound(listener, this.#kept);
     });
@@ -149,12 +150,13 @@ export class BlockFeed implements ChainSource {
   }
 
   registerTx(watched: WatchedTransaction): void {
-    if (!this.#transactions.has(watched.txid)) this.#registered();
-    this.#transactions.set(watched.txid, watched);
+    const key = `${watched.txid}/${toHex(watched.script)}`;
+    if (!this.#transactions.has(key)) this.#registered();
+    this.#transactions.set(key, watched);
   }
 
   async registerOutput(watched: WatchedOutput): Promise<IndexedTransaction | undefined> {
-    const key = formatOutpoint(watched.outpoint);
+    const key = `${formatOutpoint(watched.outpoint)}/${toHex(watched.script)}`;
     if (!this.#outputs.has(key)) this.#registered();
     this.#outputs.set(key, watched);
     if (watched.blockHash === undefined) return undefined;
@@ -164,7 +166,7 @@ export class BlockFeed implements ChainSource {
   }
 
   unregister(txid: Txid): void {
-    this.#transactions.delete(txid);
+    for (const [key, watched] of this.#transactions) if (watched.txid === txid) this.#transactions.delete(key);
     for (const [key, { outpoint }] of this.#outputs) if (outpoint.txid === txid) this.#outputs.delete(key);
   }
 

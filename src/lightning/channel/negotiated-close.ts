@@ -7,7 +7,7 @@ import { buildClosing, closingWeight } from '../transactions/closing.ts';
 import { isSignedByCounterparty, signFundingSpend, withFundingWitness } from '../transactions/funding.ts';
 import { commitmentCost } from '../transactions/ledger.ts';
 import { SIDES, type Side } from '../transactions/terms.ts';
-import { forceClose } from './ending.ts';
+import { failChannel } from './ending.ts';
 import type { Context } from './policy.ts';
 import { agreeClose, counterpartyScriptOf, isReadyToSign } from './shutdown.ts';
 import { type Channel, type ConnectedChannel, withSession } from './state.ts';
@@ -107,7 +107,7 @@ export function receiveClosingSigned(
   const tx = transactionSignedBy(channel, message);
   if (!tx) return violation('the signature in closing_signed is wrong');
   if (tx.outputs.length === 0 || tx.outputs.some(({ amount, script }) => amount < dustThreshold(script))) {
-    return forceClose(channel, 'The closing transaction would have an output too small to be relayed.');
+    return failChannel(channel, 'The closing transaction would have an output too small to be relayed.');
   }
 
   const range = acceptableFees(channel, context);

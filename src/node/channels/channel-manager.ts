@@ -10,7 +10,7 @@ import { complaint, type Effect, type HtlcOutcome, type Step, send, step } from 
 import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
 import { fundingOutput } from '../../lightning/transactions/funding.ts';
 import { msat } from '../../values/amounts.ts';
-import { messageOf } from '../../values/errors.ts';
+import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
 import type { ChannelUpdate } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
@@ -142,8 +142,12 @@ export class ChannelManager implements ChainObserver {
     return runner && this.#termsSent.get(runner)?.timestamp;
   }
 
-  /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if the monitor is refused. */
+  /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if its id or output is taken. */
   adopt({ channel, monitor }: Funded, peer: Peer, ...effects: Effect[]): void {
+    // The funder chooses the id, by naming any outpoint. An error with the id of no channel would fail them all.
+    if (channel.channelId === ALL_CHANNELS || this.#runners.has(channel.channelId)) {
+      throw new LeydenError('channelRefused', 'Another channel already has this funding output.');
+    }
     const isWatched = this.watch.watchChannel(monitor) === 'completed';
     const record = { ...NEW_RECORD, channel, isWatched };
     const runner = this.#register(new ChannelRunner(this.#host, record, peer));

@@ -60,6 +60,8 @@ export class OutboundOpening {
   /** Settles once the channels are adopted; they are stored by the commit that follows. */
   readonly result: Promise<ChannelId[]>;
   readonly #members: readonly Member[];
+  /** A peer that has learnt the txid can take an outpoint of the batch, and then those before it must go again. */
+  readonly #adopted: ChannelId[] = [];
   readonly #cancelTimeout: Cancel;
   #settle: { resolve(ids: ChannelId[]): void; reject(error: unknown): void } | undefined;
   #tx: Transaction | undefined;
@@ -164,8 +166,11 @@ export class OutboundOpening {
       funded ? [{ funded, peer: negotiation.peer }] : [],
     );
     if (!this.#tx || signed.length < this.#members.length) return;
-    const channelIds = signed.map(({ funded }) => funded.channel.channelId);
-    for (const { funded, peer } of signed) this.host.channels.adopt(funded, peer);
+    const channelIds = this.#adopted;
+    for (const { funded, peer } of signed) {
+      this.host.channels.adopt(funded, peer);
+      channelIds.push(funded.channel.channelId);
+    }
     this.host.fundings.add(this.#tx, channelIds);
     this.#end()?.resolve(channelIds);
     for (const { negotiation, ready } of this.#members) if (ready) this.host.channels.message(negotiation.peer, ready);
@@ -187,8 +192,11 @@ export class OutboundOpening {
     const settle = this.#end();
     if (!settle) return;
     if (this.#tx) this.host.services.funds.release(txidOf(this.#tx));
+    const reason = 'The channel will not be funded.';
     for (const member of this.#members.filter(({ state }) => state)) {
-      member.negotiation.peer.send(complaint('error', currentId(member), 'The channel will not be funded.'));
+      const channelId = currentId(member);
+      if (this.#adopted.includes(channelId)) this.host.channels.abandon(channelId, reason);
+      else member.negotiation.peer.send(complaint('error', channelId, reason));
     }
     settle.reject(error);
   }

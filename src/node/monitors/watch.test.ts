@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest';
-import { monitorOf } from '../../../test/closing-stories.ts';
+import {
+  commitmentOf,
+  mineExactly,
+  monitorOf,
+  payUntilClaimed,
+  secondStagesOf,
+  statusOf,
+} from '../../../test/closing-stories.ts';
 import { aliceAndBob } from '../../../test/node-network.ts';
 import { listAll } from '../ports/store.ts';
 
@@ -16,6 +23,19 @@ test('a funding output gets no second monitor, under any channel id, before or a
     await bob.restart();
   }
   expect(bob.node.claimableBalances()).toHaveLength(1);
+});
+
+test('an output is watched for its own channel, even if another monitor calls it a funding output', async () => {
+  const watches = [];
+  const { network, alice, bob, channelId } = await aliceAndBob({ watch: (own) => watches[watches.push(own) - 1] }, {});
+  const { id } = await payUntilClaimed(alice, bob, channelId, 50_000_000n);
+  const [{ tx: success }] = await secondStagesOf(bob, channelId);
+  const monitor = await monitorOf(alice, channelId);
+  const funding = { ...monitor.funding, outpoint: success.inputs[0].outpoint };
+  watches[0].watchChannel({ ...monitor, channelId: 'ab'.repeat(32), funding });
+  await mineExactly(network, await commitmentOf(bob, channelId));
+  await mineExactly(network, success);
+  expect(await statusOf(alice, id)).toBe('succeeded');
 });
 
 test('updates are folded into the snapshot, and one that is missing stops the start', async () => {

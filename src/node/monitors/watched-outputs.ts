@@ -8,9 +8,12 @@ import type { Block, ChainSource, IndexedTransaction, WatchedOutput } from '../p
 /**
  * The outputs that are registered with the chain source, and the channel of each. They stay through a reorganisation:
  * their transaction may well return, and until then a spend of one can still reveal a preimage.
+ *
+ * An output can have several channels. A stranger may name any outpoint as its funding, such as an HTLC output that is
+ * yet to appear, and that must not keep the true channel from hearing of its spend.
  */
 export class WatchedOutputs {
-  readonly #owners = new Map<string, { readonly channelId: ChannelId; readonly txid: Txid }>();
+  readonly #owners = new Map<string, { readonly channelIds: Set<ChannelId>; readonly txid: Txid }>();
   /** For each channel, the first block of this round that gave it a new output. */
   readonly #newSince = new Map<ChannelId, number>();
   #lagging = new Set<ChannelId>();
@@ -25,7 +28,8 @@ export class WatchedOutputs {
   registerAll(monitor: ChannelMonitor): void {
     const funding = { ...fundingOutput(monitor.funding), outpoint: monitor.funding.outpoint };
     for (const { outpoint, script } of [funding, ...(settlementOf(monitor)?.outputs ?? [])]) {
-      if (!this.has(outpoint)) void this.#register(monitor.channelId, { outpoint, script });
+      if (!this.#isWatchedFor(monitor.channelId, outpoint))
+        void this.#register(monitor.channelId, { outpoint, script });
     }
   }
 
@@ -38,7 +42,7 @@ export class WatchedOutputs {
     for (const monitor of monitors) {
       const { channelId } = monitor;
       for (const { outpoint, script, confirmedAt } of settlementOf(monitor)?.outputs ?? []) {
-        if (confirmedAt !== block.height || this.has(outpoint)) continue;
+        if (confirmedAt !== block.height || this.#isWatchedFor(channelId, outpoint)) continue;
         if (!this.#newSince.has(channelId)) this.#newSince.set(channelId, block.height);
         answers.push(this.#register(channelId, { outpoint, script, blockHash: block.hash }));
       }
@@ -61,23 +65,32 @@ export class WatchedOutputs {
 
   /** The channels whose outputs `tx` spends. */
   channelsOf(tx: Transaction): Set<ChannelId> {
-    return new Set(tx.inputs.flatMap(({ outpoint }) => this.#owners.get(formatOutpoint(outpoint))?.channelId ?? []));
+    return new Set(
+      tx.inputs.flatMap(({ outpoint }) => [...(this.#owners.get(formatOutpoint(outpoint))?.channelIds ?? [])]),
+    );
   }
 
   withdraw(channelId: ChannelId): void {
     const txids = new Set<Txid>();
-    for (const [key, owner] of this.#owners) {
-      if (owner.channelId !== channelId) continue;
+    for (const [key, { channelIds, txid }] of this.#owners) {
+      channelIds.delete(channelId);
+      if (channelIds.size > 0) continue;
       this.#owners.delete(key);
-      txids.add(owner.txid);
+      txids.add(txid);
     }
     // A source withdraws whole transactions, and one transaction can fund or settle several channels.
     for (const { txid } of this.#owners.values()) txids.delete(txid);
     for (const txid of txids) this.source.unregister(txid);
   }
 
+  #isWatchedFor(channelId: ChannelId, outpoint: Outpoint): boolean {
+    return this.#owners.get(formatOutpoint(outpoint))?.channelIds.has(channelId) === true;
+  }
+
   #register(channelId: ChannelId, output: WatchedOutput): Promise<IndexedTransaction | undefined> {
-    this.#owners.set(formatOutpoint(output.outpoint), { channelId, txid: output.outpoint.txid });
+    const key = formatOutpoint(output.outpoint);
+    const channelIds = this.#owners.get(key)?.channelIds ?? new Set();
+    this.#owners.set(key, { channelIds: channelIds.add(channelId), txid: output.outpoint.txid });
     return this.source.registerOutput(output);
   }
 }

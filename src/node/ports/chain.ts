@@ -59,6 +59,7 @@ export interface ChainListener {
 /**
  * A node's view of the chain. Registrations last until they are withdrawn or the source stops; a node makes them
  * again at each start. A call that gets no answer rejects with `chainUnavailable`, which never means "no".
+ * A registration never replaces one with another script: a peer can name any outpoint as that of its channel.
  */
 export interface ChainSource {
   /** Starts the rounds. A source has one listener at a time. */
