@@ -61,7 +61,7 @@ test.each([
 
 test('a rise that would burn our payments is refused, even if the funder has not acknowledged them', () => {
   const { bob } = withoutAnchors();
-  for (let i = 0; i < 9; i++) bob.offer(12_000_000n);
+  for (let i = 0; i < 5; i++) bob.offer(12_000_000n);
   bob.advance();
   bob.receive({ type: 'updateFee', feerate: 20_000 });
   expect(bob.complaints).toEqual(['a feerate of 20000 sat/kw would turn too many pending HTLCs into dust']);

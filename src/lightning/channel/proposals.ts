@@ -12,7 +12,7 @@ import { hasAnchors } from '../transactions/format.ts';
 import { commitmentCost, type Htlc, type Ledger, untrimmedHtlcs } from '../transactions/ledger.ts';
 import type { Terms } from '../transactions/terms.ts';
 import { feerateProblem } from './fees.ts';
-import { findHtlc, fullestLedger, isAdd, isRemoval, nextHolderLedger, pendingUpdates } from './ledgers.ts';
+import { findHtlc, isAdd, isRemoval, nextHolderLedger, pendingUpdates } from './ledgers.ts';
 import { aboveReserve, dustExposure } from './limits.ts';
 import type { ChannelPolicy, Context } from './policy.ts';
 import { type ConnectedChannel, type Update, withSession } from './state.ts';
@@ -84,12 +84,23 @@ export function receiveFailMalformed(channel: ConnectedChannel, message: UpdateF
 }
 
 /**
- * The funder answers for the HTLCs that it has seen. Ours that cross its `update_fee` get the same allowance again:
- * it could not know of them, and would repeat a refused update after every reconnection.
+ * The HTLCs that we could lose by: all that we have sent, acknowledged or not, and the irrevocable ones that we have not
+ * turned down. The rest are judged for dust when they leave the holding cell, or arrive.
  */
-const makesTooMuchDust = (channel: ConnectedChannel, { maxDustExposure }: ChannelPolicy): boolean =>
-  dustExposure(channel.terms, nextHolderLedger(channel)) > maxDustExposure ||
-  dustExposure(channel.terms, fullestLedger(channel)) > 2n * maxDustExposure;
+function htlcsAtStake(channel: ConnectedChannel): Htlc[] {
+  const ours = pendingUpdates(channel, 'holder');
+  const sent = ours.filter(isAdd).filter((add) => !channel.holdingCell.includes(add));
+  const refused = new Set(ours.filter(isRemoval).flatMap(({ kind, id }) => (kind === 'fulfill' ? [] : id)));
+  const kept = channel.ledger.htlcs.filter(({ offerer, id }) => offerer === 'holder' || !refused.has(id));
+  return [...kept, ...sent.map(({ htlc }) => htlc)];
+}
+
+/** Our offers leave room for a rise up to `dustFeerate`, so only a steeper one can be refused for crossing them. */
+function makesTooMuchDust(channel: ConnectedChannel, { maxDustExposure }: ChannelPolicy): boolean {
+  const next = nextHolderLedger(channel);
+  const ledgers = [next, { ...next, htlcs: htlcsAtStake(channel) }];
+  return ledgers.some((ledger) => dustExposure(channel.terms, ledger) > maxDustExposure);
+}
 
 /** Only the funder pays the commitment fee, so only the funder may change it. */
 export function receiveFee(channel: ConnectedChannel, { feerate }: UpdateFee, { feerates, policy }: Context): Result {
