@@ -1,5 +1,5 @@
 import { type Transaction, txidOf } from '../bitcoin/transaction.ts';
-import { FEERATE_CEILING, type Feerates } from '../lightning/feerates.ts';
+import { FEERATE_CEILING, type Feerates, UNHURRIED_FEERATE_CAP } from '../lightning/feerates.ts';
 import { FEERATE_FLOOR, type FeeratePerKw } from '../values/amounts.ts';
 import { messageOf } from '../values/errors.ts';
 import type { Txid } from '../values/ids.ts';
@@ -146,6 +146,7 @@ export class ChainView implements ChainListener {
       return isSensible ? Math.max(FEERATE_FLOOR, Math.ceil(estimate)) : this.feerates[name];
     };
     const [urgent, normal, slow] = await Promise.all([ask('urgent'), ask('normal'), ask('slow')]);
-    return { urgent: Math.max(urgent, normal), normal, slow: Math.min(normal, slow) };
+    const capped = Math.min(normal, UNHURRIED_FEERATE_CAP);
+    return { urgent: Math.max(urgent, normal), normal: capped, slow: Math.min(capped, slow) };
   }
 }
