@@ -153,7 +153,7 @@ export interface Balances {
   readonly sendable: Msat;
   /** The largest Lightning payment that can arrive now, over all channels together. */
   readonly receivable: Msat;
-  /** Our share of the channels whose funding has yet to confirm. */
+  /** Our share of the channels whose funding has yet to confirm. A peer's gift is left out until it has. */
   readonly opening: Msat;
   /** What closing channels still hold for us, until the transaction that pays it to the wallet has been seen. */
   readonly closing: Msat;

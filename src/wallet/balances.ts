@@ -6,6 +6,10 @@ import type { OnchainWallet } from './onchain/onchain-wallet.ts';
 const sumOf = (channels: readonly ChannelDetails[], field: 'balance' | 'sendable' | 'receivable'): Msat =>
   msat(channels.reduce((sum, channel) => sum + channel[field], 0n));
 
+/** BOLT 2: anyone can open a channel with a gift in it, so that is no money until the funding is deep enough. */
+export const isBacked = ({ isFunder, confirmations, confirmationsRequired }: ChannelDetails): boolean =>
+  isFunder || confirmations >= confirmationsRequired;
+
 export function balancesOf(
   channels: readonly ChannelDetails[],
   closing: readonly ClosingFunds[],
@@ -19,7 +23,7 @@ export function balancesOf(
     lightning: sumOf(inState('open'), 'balance'),
     sendable: sumOf(usable, 'sendable'),
     receivable: sumOf(usable, 'receivable'),
-    opening: sumOf(inState('opening'), 'balance'),
+    opening: sumOf(inState('opening').filter(isBacked), 'balance'),
     closing: msat(closing.reduce((sum, { amount }) => sum + amount, 0n)),
     onchainConfirmed: confirmed,
     onchainUnconfirmed: unconfirmed,

@@ -4,6 +4,7 @@ import type { ChannelBalances } from '../node/monitors/channel-balances.ts';
 import { toMsat } from '../values/amounts.ts';
 import { present } from '../values/errors.ts';
 import type { ClosingFunds } from './api.ts';
+import { isBacked } from './balances.ts';
 import type { OnchainWallet } from './onchain/onchain-wallet.ts';
 
 type HasArrived = (outpoint: Outpoint) => boolean;
@@ -15,7 +16,7 @@ type HasArrived = (outpoint: Outpoint) => boolean;
 export function closingFundsOf(node: LightningNode, onchain: OnchainWallet): ClosingFunds[] {
   const channels = node.channels();
   const live = new Set(channels.map(({ channelId }) => channelId));
-  const closing = channels.filter(({ state }) => state === 'closing');
+  const closing = channels.filter((channel) => channel.state === 'closing' && isBacked(channel));
   const closed = node.claimableBalances().filter(({ channelId }) => !live.has(channelId));
   if (closing.length + closed.length === 0) return [];
   const hasArrived = arrivalsIn(onchain);

@@ -75,6 +75,24 @@ function world() {
   return { clock, chain, stores, open, tick, mine, openChannel, pay };
 }
 
+test.each([false, true])("a peer's gift counts only once its funding is deep enough (closing: %s)", async (closes) => {
+  const { chain, open, tick, mine } = world();
+  const [alice, bob] = [await open('alice'), await open('bob')];
+  chain.faucet(addressToScript(alice.receiveAddress(), NETWORKS.regtest), 1_000_000n);
+  await mine(1);
+  const request = { nodeId: bob.node.nodeId, url: 'memory://bob', amount: 400_000n, push: 300_000_000n };
+  const channelId = await alice.openChannel(request);
+  await tick();
+  if (closes) {
+    await alice.stop();
+    await bob.node.closeChannel(channelId);
+  }
+  await mine(5);
+  expect([bob.node.channels().length, worth(bob)]).toEqual([1, 0n]);
+  await mine(1);
+  expect(worth(bob)).toBe(300_000_000n);
+});
+
 test('coins become a channel, payments go both ways, and a close brings the money back', async () => {
   const { chain, open, tick, mine, openChannel, pay } = world();
   const [alice, bob] = [await open('alice'), await open('bob')];
