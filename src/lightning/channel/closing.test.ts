@@ -171,6 +171,21 @@ describe('closing_signed', () => {
     return { ...pair, offer };
   }
 
+  test.each([
+    ['more than the funder has', 600_001n],
+    ['signature in closing_signed is wrong', 676n],
+  ])('is refused: %s', (reason, fee) => {
+    const { bob } = negotiation();
+    bob.receive({ type: 'closingSigned', fee, signature: new Uint8Array(64).fill(1) });
+    expect([bob.complaints, bob.seen('broadcast')]).toEqual([[expect.stringMatching(reason)], []]);
+  });
+
+  test('an output below dust is never signed, even if the peer has signed it', () => {
+    const { alice, bob, offer } = negotiation();
+    expect(offer(alice, 599_900n).type).toBe('warning');
+    expect([isCloseAgreed(bob.channel), bob.seen('broadcast')]).toEqual([false, []]);
+  });
+
   test('a fee too low to relay is raised within the range of the funder', () => {
     const { alice, offer } = negotiation();
     expect(offer(alice, 100n, { min: 100n, max: 500n })).toMatchObject({ type: 'closingSigned', fee: 171n });

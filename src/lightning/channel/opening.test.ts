@@ -1,8 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { FORMAT_NAMES, HEIGHT, openPair, signedPair } from '../../../test/channel-pair.ts';
+import { spending } from '../../bitcoin/transaction.ts';
+import { fromHex, toHex } from '../../values/bytes.ts';
 import { featureSet } from '../../wire/features.ts';
+import { decodeMessage, encodeMessage } from '../../wire/messages/index.ts';
 import { tipChanged } from './channel.ts';
 import { fundingUnconfirmed } from './lock-in.ts';
+import { proposeChannel } from './opening.ts';
 import { isUsable } from './state.ts';
 
 const signature = new Uint8Array(64).fill(1);
@@ -48,6 +52,7 @@ describe.each(FORMAT_NAMES)('opening a channel with %s', (format) => {
       'neither side',
     ],
     ['acceptChannel', { channelType: 0n }, 'not the one that we asked for'],
+    ['acceptChannel', { channelType: undefined }, 'not the one that we asked for'],
     ['acceptChannel', { minimumDepth: 145 }, 'too many'],
     ['acceptChannel', { channelReserve: 353n }, 'below the dust limit'],
     ['acceptChannel', { channelReserve: 0n }, 'below the dust limit'],
@@ -69,10 +74,42 @@ describe.each(FORMAT_NAMES)('opening a channel with %s', (format) => {
   });
 });
 
-test('a funding transaction that pays one satoshi less ends the channel', () => {
+test.each([
+  ['one satoshi less', (output) => [{ ...output, amount: 999_999n }]],
+  ['one satoshi more', (output) => [{ ...output, amount: 1_000_001n }]],
+  ['another script', (output) => [{ ...output, script: output.script.with(2, ~output.script[2]) }]],
+  ['at another index', (output) => [{ ...output, amount: 1_000n }, output]],
+  ['nothing at that index', () => []],
+])('a funding transaction that pays %s ends the channel', (_, outputs) => {
   const { bob, confirm, fundingTx } = signedPair();
-  confirm(6, { ...fundingTx, outputs: [{ ...fundingTx.outputs[0], amount: 999_999n }] });
-  expect(bob.monitor.ending).toBe('abandoned');
+  confirm(6, { ...fundingTx, outputs: outputs(fundingTx.outputs[0]) });
+  bob.advance();
+  expect([bob.monitor.ending, ...bob.sent.map(({ type }) => type)]).toEqual(['abandoned', 'error']);
+});
+
+test('a coinbase funds a channel only once it can be spent', () => {
+  const inputs = [spending({ txid: '00'.repeat(32), index: 0xffffffff }, 0)];
+  const { bob, confirm } = signedPair({ fund: (output) => ({ version: 2, inputs, outputs: [output], locktime: 0 }) });
+  confirm(99);
+  bob.advance();
+  expect(bob.sent).toEqual([]);
+  bob.context.height++;
+  bob.advance();
+  expect(bob.sent).toMatchObject([{ type: 'channelReady' }]);
+});
+
+test.each(['fundingKey', 'revocationBasepoint', 'paymentBasepoint', 'delayedPaymentBasepoint', 'htlcBasepoint'])(
+  'a %s that is not on the curve is refused',
+  (field) => {
+    const { alice } = signedPair();
+    const { message } = proposeChannel(alice.blank, { amount: 1_000_000n }, alice.context);
+    const forged = toHex(encodeMessage(message)).replace(toHex(message[field]), `02${'00'.repeat(31)}05`);
+    expect(() => decodeMessage(fromHex(forged))).toThrow(expect.objectContaining({ code: 'malformed' }));
+  },
+);
+
+test('undefined channel flags mean nothing', () => {
+  expect(signedPair({ tamper: { openChannel: { channelFlags: 0xfe } } }).bob.channel.options.announce).toBe(false);
 });
 
 test('only the side that put no money in stops waiting for the funding', () => {

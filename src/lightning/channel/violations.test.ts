@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { FORMAT_NAMES, ONION, openPair, signedPair } from '../../../test/channel-pair.ts';
-import { fromUtf8 } from '../../values/bytes.ts';
+import { FORMAT_NAMES, HEIGHT, ONION, openPair, signedPair } from '../../../test/channel-pair.ts';
+import { publicKey } from '../../crypto/index.ts';
+import { concatBytes, fromHex, fromUtf8, toHex } from '../../values/bytes.ts';
 
 const zeros = new Uint8Array(32);
 const signature = new Uint8Array(64).fill(1);
@@ -83,6 +84,52 @@ describe.each(FORMAT_NAMES)('a peer that breaks the rules, with %s', (format) =>
     alice.receive(message);
     expectWarning(alice, reason);
   });
+});
+
+/** The other valid signature of the same message, which nodes do not relay. */
+function withHighS(low) {
+  const order = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
+  const s = order - BigInt(`0x${toHex(low.subarray(32))}`);
+  return concatBytes(low.subarray(0, 32), fromHex(s.toString(16)));
+}
+
+test.each([
+  ['the signature for commitment 1', (signed) => ({ signature: withHighS(signed.signature) })],
+  ['an HTLC signature', (signed) => ({ htlcSignatures: signed.htlcSignatures.map(withHighS) })],
+])('a high S is refused in %s', (reason, change) => {
+  const { alice, bob } = openPair();
+  alice.offer(20_000_000n);
+  alice.advance();
+  bob.inbox[1] = { ...bob.inbox[1], ...change(bob.inbox[1]) };
+  bob.read();
+  expectWarning(bob, reason);
+});
+
+test('two HTLCs with one hash are both taken, and each is answered by itself', () => {
+  const { alice, bob, settle, expectBalances } = openPair();
+  const { paymentHash } = alice.offer(20_000_000n, HEIGHT + 200);
+  alice.offer(20_000_000n, HEIGHT + 100, { paymentHash });
+  settle();
+  expect(bob.seen('htlcArrived').map(({ htlc }) => htlc.paymentHash)).toEqual([paymentHash, paymentHash]);
+  bob.fail(0);
+  bob.fulfill(1);
+  settle();
+  expectBalances(980_000_000n, 20_000_000n);
+});
+
+test('a revocation secret that fits its point but not the chain of secrets closes the channel', () => {
+  const { alice, bob, pay } = openPair();
+  const stray = new Uint8Array(32).fill(7);
+  const { signer } = bob.context;
+  bob.context.signer = {
+    ...signer,
+    commitmentPoint: (number) => (number === 3 ? publicKey(stray) : signer.commitmentPoint(number)),
+    releaseCommitmentSecret: (number) => (number === 3 ? stray : signer.releaseCommitmentSecret(number)),
+  };
+  pay(alice, 1_000n);
+  expect(alice.complaints).toEqual([]);
+  pay(alice, 1_000n);
+  expect(alice.channel).toMatchObject({ ending: 'broadcast', reason: expect.stringMatching('wrong secret') });
 });
 
 test('an HTLC cannot be removed before it is irrevocable', () => {
