@@ -8,6 +8,9 @@ import { CLASS_INTERNET, type DnsRecord, dnsRecord, TYPE } from './records.ts';
 export const FLAG = { response: 0x8000, truncated: 0x200, recurse: 0x100, checkingDisabled: 0x10 } as const;
 export const RCODE = { mask: 0xf, noError: 0, noSuchName: 3 } as const;
 
+/** Fourteen bytes of a record can point at two names of 255, so the size of a message alone bounds too little. */
+const MAX_RECORDS = 256;
+
 export interface DnsMessage {
   readonly id: number;
   readonly flags: number;
@@ -40,6 +43,7 @@ export function decodeDnsMessage(message: Uint8Array): DnsMessage {
   const u16 = () => reader.uint(2);
   const [id, flags, questions, answers, authority] = [u16(), u16(), u16(), u16(), u16(), u16()];
   if (questions !== 1) throw malformed('A DNS message must have one question.');
+  if (answers + authority > MAX_RECORDS) throw malformed('A DNS message has too many records.');
   const [name, type] = [readName(reader, message), u16(), u16()];
 
   const readRecord = (): DnsRecord => {

@@ -22,13 +22,15 @@ export function readName(reader: Reader, message?: Uint8Array): DnsName {
   const labels: string[] = [];
   let source = reader;
   let pointers = 0;
+  let bytes = 1;
   for (let length = source.uint(1); length > 0; length = source.uint(1)) {
     if (message && length >= POINTER && ++pointers <= MAX_POINTERS) {
       source = new Reader(message.subarray((length - POINTER) * 256 + source.uint(1)));
       continue;
     }
+    bytes += 1 + length;
+    if (length > MAX_LABEL_BYTES || bytes > MAX_NAME_BYTES) throw malformed('A domain name is too long.');
     labels.push(lowerAscii(String.fromCharCode(...source.view(length))));
-    if (!fitsDns(labels)) throw malformed('A domain name is too long.');
   }
   return labels;
 }

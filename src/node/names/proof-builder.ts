@@ -18,7 +18,6 @@ import { malformed } from '../../wire/cursor.ts';
 
 /** Two for each zone on the way, with room for aliases into other domains. */
 const MAX_QUERIES = 40;
-const MAX_RECORDS_IN_RESPONSE = 256;
 const PROOF_TYPES: readonly number[] = [TYPE.TXT, TYPE.CNAME, TYPE.DNAME, TYPE.DS, TYPE.DNSKEY, TYPE.NSEC, TYPE.NSEC3];
 
 /** Sends one DNS message, and gives the response. */
@@ -66,7 +65,7 @@ function signedRecordsFrom(exchange: DnsExchange): Ask {
     const code = flags & RCODE.mask;
     if (code !== RCODE.noError && code !== RCODE.noSuchName) throw malformed(`The resolver reported error ${code}.`);
     const records = [...answers, ...authority];
-    if (flags & FLAG.truncated || records.length > MAX_RECORDS_IN_RESPONSE) throw malformed('The answer is too large.');
+    if (flags & FLAG.truncated) throw malformed('The answer is too large.');
     return records.filter((one) => one.type === TYPE.RRSIG || signaturesOver(records, one.owner, one.type).length > 0);
   };
 }

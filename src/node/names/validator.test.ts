@@ -115,3 +115,21 @@ test('compressed names in a response are expanded, and a loop of pointers is ref
   expect(data).toEqual(encode(dnsName, n('y.b.')));
   expect(() => decodeDnsMessage(response(21))).toThrow(expect.objectContaining({ code: 'malformed' }));
 });
+
+test('a response with too many records is refused before any of their names is expanded', () => {
+  const claiming = (records) =>
+    dnsQuery(n('x.b.'), TYPE.TXT)
+      .subarray(0, 21)
+      .with(7, 200)
+      .with(9, records - 200);
+  expect(() => decodeDnsMessage(claiming(257))).toThrow('too many records');
+  expect(() => decodeDnsMessage(claiming(256))).toThrow('too soon');
+});
+
+test('a signed record whose text is cut short is refused, and not taken for no record', async () => {
+  const { records } = b.sign([recordOf(n('x.b.'), TYPE.TXT, Uint8Array.of(9, 0x62))], now);
+  await expect(checkRecords([...keys, ...only(records, TYPE.TXT)], 'x.b.')).rejects.toMatchObject({
+    code: 'invalidProof',
+    message: expect.stringContaining('damaged record'),
+  });
+});

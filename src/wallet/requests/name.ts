@@ -5,7 +5,7 @@ import type { NameRequest } from './request.ts';
 
 /** What people and mail programs put before a name. */
 const PREFIX = /^(mailto:|lnurlp:(\/\/)?)?(₿|%e2%82%bf|⚡\ufe0f?)?/i;
-const FORM = /^([^@:/?]*)(?:@|%40)([^@/?]*)$/;
+const FORM = /^([^@:/?]*)@([^@/?]*)$/;
 const USER = /^[a-z0-9_+-]+(\.[a-z0-9_+-]+)*$/;
 const DOMAIN = /^([a-z0-9_-]{1,63}\.)+[a-z][a-z0-9-]{1,62}$/;
 /** The sandbox's server, which has a port. */
@@ -16,7 +16,9 @@ const MAX_PART_LENGTH = 255;
 /** `undefined` if the word is not meant as a name. Throws `invalidAddress` for a damaged one. */
 export function readName(word: string): NameRequest | undefined {
   const written = word.replace(PREFIX, '');
-  const [, user, domain] = FORM.exec(written.toLowerCase()) ?? [];
+  // A link escapes the @. In `FORM` itself, each `%40` would be tried in turn, which takes quadratic time.
+  const unescaped = written.includes('@') ? written : written.replace('%40', '@');
+  const [, user, domain] = FORM.exec(unescaped.toLowerCase()) ?? [];
   if (user === undefined || domain === undefined) return undefined;
   const invalid = (flaw: string) =>
     new LeydenError('invalidAddress', `The name ${quoted(written)} ${flaw}. Write it like name@example.com.`);
