@@ -1,14 +1,10 @@
 // `npm run simulate -- --seed N --runs N`
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
 import { loadCrypto } from '../../src/crypto/index.ts';
+import { atLeast } from '../../test/whole-number.ts';
 import { runSeed } from './run.ts';
 
 const PROGRESS_EVERY = 50;
-
-const atLeast = (least: number) => (text: string) => {
-  if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
-  throw new InvalidArgumentError(`Use a whole number from ${least} up.`);
-};
 
 const options = new Command('npm run simulate --')
   .description('Runs real nodes through seeded faults, and checks that no coin is lost. Exits 1 on a violation.')
