@@ -13,5 +13,14 @@ export const MAX_RECEIVED_FRAME_BYTES = 1024 * 1024;
 /** Room for Electrum's answer with a transaction that fills a block: 4 MB, in hex. */
 export const MAX_TEXT_BYTES = 16 * 1024 * 1024;
 
-/** The most that waits for a listener that has not started, or for a text socket's reader. */
+/** The most that waits for a text socket's listener to start, or for its reader. */
 export const MAX_BACKLOG_BYTES = 2 * MAX_TEXT_BYTES;
+
+/** The most that waits for a byte socket's listener. Any stranger may be kept waiting, and has only 50 bytes to say. */
+export const MAX_EARLY_BYTES = 256 * 1024;
+
+/** What a waiting piece is charged beyond its length, so that empty and tiny ones are bounded too. */
+export const BYTES_PER_PIECE = 256;
+
+/** With more than this unsent, a WebSocket's pings go unanswered: the other side may not be reading at all. */
+export const MAX_UNSENT_FOR_PONG = 64 * 1024;

@@ -1,6 +1,6 @@
 import type { Socket } from '../../node/ports/sockets.ts';
 import { LeydenError } from '../../values/errors.ts';
-import { MAX_BACKLOG_BYTES } from './limits.ts';
+import { BYTES_PER_PIECE, MAX_BACKLOG_BYTES, MAX_EARLY_BYTES } from './limits.ts';
 import type { TextSocket } from './text-socket.ts';
 
 /** The sending half of a platform's socket. */
@@ -53,8 +53,10 @@ export class Link<Item extends Uint8Array | string> {
       return;
     }
     this.#early.push(item);
-    this.#earlyBytes += item.length;
-    if (this.#earlyBytes > MAX_BACKLOG_BYTES) this.end('The other side sent too much before we were ready.');
+    this.#earlyBytes += item.length + BYTES_PER_PIECE;
+    if (this.#earlyBytes <= (typeof item === 'string' ? MAX_BACKLOG_BYTES : MAX_EARLY_BYTES)) return;
+    this.#early = [];
+    this.end('The other side sent too much before we were ready.');
   }
 
   /** For the platform socket: the connection is over. The first reason stands. */

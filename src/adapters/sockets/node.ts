@@ -7,7 +7,7 @@ import { WebSocket, WebSocketServer } from 'ws';
 import type { Dial, Socket } from '../../node/ports/sockets.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import { parseAddress } from './dialling.ts';
-import { LINGER_MS, MAX_RECEIVED_FRAME_BYTES, MAX_TEXT_BYTES } from './limits.ts';
+import { LINGER_MS, MAX_RECEIVED_FRAME_BYTES, MAX_TEXT_BYTES, MAX_UNSENT_FOR_PONG } from './limits.ts';
 import { openStream, socketOverStream, textSocketOverStream } from './stream.ts';
 import type { DialText, TextSocket } from './text-socket.ts';
 import { openWebSocket, socketOverWebSocket, textSocketOverWebSocket, type WebSocketLike } from './websocket.ts';
@@ -45,12 +45,24 @@ const text: Framing<TextSocket> = {
   maxPayload: MAX_TEXT_BYTES,
 };
 
-const webSocketOptions = (maxPayload: number) => ({ maxPayload, perMessageDeflate: false, closeTimeout: LINGER_MS });
+const webSocketOptions = (maxPayload: number) => ({
+  maxPayload,
+  perMessageDeflate: false,
+  closeTimeout: LINGER_MS,
+  autoPong: false,
+});
+
+/** Left to itself, `ws` queues a pong for every ping, whether or not the other side reads them. */
+const answeringPings = (webSocket: WebSocket): WebSocket =>
+  webSocket.on('ping', (data) => {
+    if (webSocket.bufferedAmount <= MAX_UNSENT_FOR_PONG) webSocket.pong(data);
+  });
 
 async function dial<T>(url: string, framing: Framing<T>): Promise<T> {
   const address = parseAddress(url, ['ws', 'wss', 'tcp', 'tls']);
   if (!address.protocol.startsWith('ws')) return openStream(address, framing.overStream);
-  return openWebSocket(url, () => new WebSocket(address, webSocketOptions(framing.maxPayload)), framing.overWebSocket);
+  const create = () => answeringPings(new WebSocket(address, webSocketOptions(framing.maxPayload)));
+  return openWebSocket(url, create, framing.overWebSocket);
 }
 
 /** Reaches a peer at a `ws://`, `wss://`, `tcp://` or `tls://` URL. */
@@ -94,7 +106,9 @@ function upgradeTo<T>(framing: Framing<T>, onSocket: (socket: T) => void) {
     clientTracking: false,
   });
   return (request: IncomingMessage, stream: Duplex, head: Buffer): void =>
-    upgrader.handleUpgrade(request, stream, head, (webSocket) => onSocket(framing.overWebSocket(webSocket)));
+    upgrader.handleUpgrade(request, stream, head, (webSocket) =>
+      onSocket(framing.overWebSocket(answeringPings(webSocket))),
+    );
 }
 
 /** Accepts peers over WebSocket on a server of your own, such as one with TLS: a listener for its `upgrade` event. */

@@ -179,3 +179,38 @@ test('a port that is taken is explained', async () => {
   const { port } = await serve(listenTcp);
   await expect(listenWebSocket({ ...loopback, port }, () => {})).rejects.toMatchObject(refused(/Choose another port/));
 });
+
+describe('a caller that is kept waiting', () => {
+  test.each([
+    ['two large frames', Array(2).fill(new Uint8Array(MAX_RECEIVED_FRAME_BYTES))],
+    ['many empty frames', Array(5000).fill(new Uint8Array(0))],
+  ])('is dropped for sending %s', async (_name, frames) => {
+    const server = await serve(listenWebSocket);
+    const client = new WebSocket(server.url);
+    await once(client, 'open');
+    for (const frame of frames) client.send(frame);
+    client.close();
+    await once(client, 'close');
+    expect((await untilClosed(await server.caller())).reason).toMatch(/too much before we were ready/);
+  });
+});
+
+test('pongs do not pile up for a WebSocket that pings and does not read', async () => {
+  const server = await serve(listenWebSocket);
+  const client = new WebSocket(server.url);
+  onTestFinished(() => client.terminate());
+  await once(client, 'open');
+  client.ping();
+  await once(client, 'pong');
+  client.pause();
+  const socket = await server.caller();
+  // More than the kernel takes.
+  socket.send(new Uint8Array(16 * 1024 * 1024));
+  const before = socket.bufferedBytes;
+  const pongs = vi.spyOn(WebSocket.prototype, 'pong');
+  onTestFinished(() => pongs.mockRestore());
+  for (let count = 0; count < 100; count++) client.ping();
+  client.send(Uint8Array.of(1));
+  await new Promise((data) => socket.listen({ data, closed() {} }));
+  expect([before > 0, pongs.mock.calls.length]).toEqual([true, 0]);
+});

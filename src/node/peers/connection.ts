@@ -29,7 +29,12 @@ export const HANDSHAKE_TIMEOUT_MS = 20_000;
 export const MAX_SEND_BUFFER_BYTES = 4 * 1024 * 1024;
 
 /** A `ping` of 6 bytes can ask for 65 kB. This many bytes a minute is ample for cover traffic. */
-const PONG_ALLOWANCE = { bytes: 1024 * 1024, periodMs: 60_000 };
+const PONG_BYTES_PER_MINUTE = 1024 * 1024;
+/** What the shortest `pong` counts as: unsent, it takes far more memory than its bytes. */
+const LEAST_PONG_BYTES = 1024;
+
+/** A `warning` does nothing but write to our log. More than these are ignored. */
+const WARNINGS_PER_MINUTE = 10;
 
 /** BOLT 7. Some of these are even, but peers send them unasked, so they are no reason to hang up. */
 const isGossip = (type: number): boolean => type >= 256 && type <= 265;
@@ -67,7 +72,7 @@ export class Connection {
   #reported = false;
   /** The last message, if it was an `error` or a `warning`: it explains a close that follows. */
   #complaint?: string;
-  #pongs = { since: 0, bytes: 0 };
+  #minute = { since: 0, pongBytes: 0, warnings: 0 };
 
   /** `dialled` is the node that we called, and is absent if the peer called us. */
   constructor(
@@ -230,6 +235,9 @@ export class Connection {
       case 'pong':
         this.#keepAlive.heardPong();
         break;
+      case 'warning':
+        if (++this.#thisMinute().warnings <= WARNINGS_PER_MINUTE) this.listener.message(peer, message);
+        break;
       case 'unknown':
         this.#receiveUnknown(peer, message);
         break;
@@ -246,10 +254,16 @@ export class Connection {
 
   #answerPing({ pongLength }: Ping): void {
     if (pongLength > MAX_PONG_LENGTH) return;
-    const now = this.local.environment.clock.now();
-    if (Math.abs(now - this.#pongs.since) >= PONG_ALLOWANCE.periodMs) this.#pongs = { since: now, bytes: 0 };
-    this.#pongs.bytes += pongLength;
-    if (this.#pongs.bytes > PONG_ALLOWANCE.bytes) this.refuse(malformed('The pings ask for too much data.'));
+    const minute = this.#thisMinute();
+    minute.pongBytes += Math.max(pongLength, LEAST_PONG_BYTES);
+    if (minute.pongBytes > PONG_BYTES_PER_MINUTE) this.refuse(malformed('The pings ask for too much data.'));
     else this.send({ type: 'pong', ignored: new Uint8Array(pongLength) });
+  }
+
+  /** What the peer has used of its allowances. A clock that jumps either way begins a new minute. */
+  #thisMinute() {
+    const now = this.local.environment.clock.now();
+    if (Math.abs(now - this.#minute.since) >= 60_000) this.#minute = { since: now, pongBytes: 0, warnings: 0 };
+    return this.#minute;
   }
 }
