@@ -1,5 +1,5 @@
 import 'fake-indexeddb/auto';
-import { openDB } from 'idb';
+import { deleteDB, openDB } from 'idb';
 import { afterEach, expect, test, vi } from 'vitest';
 import { listAll } from '../../node/ports/store.ts';
 import { openIndexedDbStore } from './indexeddb.ts';
@@ -25,11 +25,11 @@ test('a commit that fails half way leaves nothing behind, and can be tried again
   await store.commit([put('x'), put('y')]);
   const batch = [put('x', 1), { namespace: 'a', key: 'y' }, put('z')];
   vi.spyOn(IDBObjectStore.prototype, 'add').mockImplementationOnce(() => {
-    throw new DOMException('The disk is full.', 'QuotaExceededError');
+    throw new DOMException('The disk failed.', 'UnknownError');
   });
   await expect(store.commit(batch)).rejects.toMatchObject({
     code: 'storageFailed',
-    message: 'Could not write to storage: The disk is full.',
+    message: 'Could not write to storage: The disk failed.',
   });
   expect(await contents(store)).toEqual([
     ['x', 0],
@@ -53,4 +53,46 @@ test('a database from a newer release is refused, untouched', async () => {
   const newer = await openDB('newer', 2, { upgrade: (database) => database.createObjectStore('future').put(1, 'x') });
   await expect(openIndexedDbStore('newer')).rejects.toMatchObject({ code: 'newerVersion' });
   expect([newer.version, [...newer.objectStoreNames], await newer.get('future', 'x')]).toEqual([2, ['future'], 1]);
+});
+
+test('a full quota is explained, though the browser gives no reason', async () => {
+  const store = await openIndexedDbStore('quota');
+  vi.spyOn(IDBObjectStore.prototype, 'add').mockImplementationOnce(() => {
+    throw new DOMException('', 'QuotaExceededError');
+  });
+  await expect(store.commit([put('x')])).rejects.toThrow(/no room.*Free some space/);
+});
+
+/** A store that holds `x`, and whose connection the browser has then closed. */
+async function cutOff(name) {
+  const store = await openIndexedDbStore(name);
+  const transactions = vi.spyOn(IDBDatabase.prototype, 'transaction');
+  await store.commit([put('x')]);
+  transactions.mock.contexts[0].close();
+  return store;
+}
+
+test('a connection that the browser closed is opened again', async () => {
+  const store = await cutOff('closed');
+  await Promise.all([store.commit([put('x', 1), put('y')]), store.get('a', 'x')]);
+  expect(await contents(store)).toEqual([
+    ['x', 1],
+    ['y', 0],
+  ]);
+});
+
+test('a database that was erased under us is not begun again with half a wallet', async () => {
+  const store = await cutOff('erased');
+  await deleteDB('erased');
+  await expect(store.commit([put('y')])).rejects.toMatchObject({ code: 'storageOutOfStep' });
+  await expect(store.get('a', 'x')).rejects.toThrow(/erased or changed.*Reload/);
+  expect((await indexedDB.databases()).map(({ name }) => name)).not.toContain('erased');
+});
+
+test('a database that another writer has added to meanwhile is left alone', async () => {
+  const store = await cutOff('changed');
+  const other = await openIndexedDbStore('changed');
+  await other.commit([put('z')]);
+  await expect(store.commit([put('x', 1)])).rejects.toMatchObject({ code: 'storageOutOfStep' });
+  expect(await other.get('a', 'x')).toEqual(Uint8Array.of(0));
 });

@@ -1,7 +1,8 @@
 import { type DBSchema, deleteDB, type IDBPDatabase, type IDBPTransaction, openDB, unwrap } from 'idb';
 import type { Entry, Page, PageRequest, Store, Write } from '../../node/ports/store.ts';
+import { LeydenError } from '../../values/errors.ts';
 import { readPage } from './paging.ts';
-import { checkedCopy, newerSchema, storageFailure, storeClosed } from './refusals.ts';
+import { checkedCopy, isNamed, newerSchema, storageFailure, storeClosed } from './refusals.ts';
 
 const SCHEMA_VERSION = 1;
 
@@ -53,18 +54,48 @@ export async function openIndexedDbStore(name: string): Promise<Store> {
     });
     return new IndexedDbStore(database, (await database.get('counters', 'lastPlace')) ?? 0);
   } catch (cause) {
-    if (cause instanceof Object && 'name' in cause && cause.name === 'VersionError') throw newerSchema();
+    if (isNamed(cause, 'VersionError')) throw newerSchema();
     throw storageFailure("open this browser's storage", cause);
   }
 }
 
+/** What a connection that the browser has closed says to a new transaction, before anything is begun. */
+const isCutOff = (error: unknown): boolean => isNamed(error, 'InvalidStateError');
+
+const replaced = (): LeydenError =>
+  new LeydenError(
+    'storageOutOfStep',
+    "This browser's storage was erased or changed while the wallet was open. Reload the page; if the wallet is gone, restore it.",
+  );
+
+/** Opens a database again, but only as it was left: an erased one must not be begun anew with the latest changes alone. */
+async function reopen(name: string, lastPlace: number): Promise<IDBPDatabase<Schema>> {
+  let isErased = false;
+  const database = await openDB<Schema>(name, SCHEMA_VERSION, {
+    upgrade(_created, _from, _to, transaction) {
+      isErased = true;
+      transaction.done.catch(() => {});
+      transaction.abort();
+    },
+  }).catch((cause: unknown) => {
+    throw isErased ? replaced() : cause;
+  });
+  try {
+    if (((await database.get('counters', 'lastPlace')) ?? 0) !== lastPlace) throw replaced();
+    return database;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
 class IndexedDbStore implements Store {
-  readonly #database: IDBPDatabase<Schema>;
+  #database: IDBPDatabase<Schema>;
   /** The keys written most recently, oldest first. Overwriting or deleting one of them takes a single request. */
   readonly #recent: Places = new Map();
   #lastPlace: number;
   /** Commits take turns, because each plans its writes from the places that the one before left. */
-  #lastCommit: Promise<unknown> = Promise.resolve();
+  #lastTurn: Promise<unknown> = Promise.resolve();
   #closed = false;
 
   constructor(database: IDBPDatabase<Schema>, lastPlace: number) {
@@ -73,13 +104,13 @@ class IndexedDbStore implements Store {
   }
 
   get(namespace: string, key: string): Promise<Uint8Array | undefined> {
-    return this.#attempt('read from storage', async () => {
+    return this.#read(async () => {
       return (await this.#database.getFromIndex('entries', 'byKey', [namespace, key]))?.value;
     });
   }
 
   list(namespace: string, page: PageRequest): Promise<Page<Entry>> {
-    return this.#attempt('read from storage', () =>
+    return this.#read(() =>
       readPage(page, async (before, count) => {
         const older = IDBKeyRange.bound([namespace, -before], [namespace, 0], true);
         const rows = await this.#database.getAll('entries', older, count);
@@ -89,7 +120,7 @@ class IndexedDbStore implements Store {
   }
 
   namespaces(): Promise<string[]> {
-    return this.#attempt('read from storage', async () => {
+    return this.#read(async () => {
       const found: string[] = [];
       let cursor = await this.#database.transaction('entries').store.openKeyCursor();
       while (cursor) {
@@ -105,15 +136,13 @@ class IndexedDbStore implements Store {
   commit(writes: readonly Write[]): Promise<void> {
     return this.#attempt('write to storage', () => {
       const batch = checkedCopy(writes);
-      const commit = this.#lastCommit.then(() => this.#commit(batch));
-      this.#lastCommit = commit.catch(() => {});
-      return commit;
+      return this.#inTurn(() => this.#reconnecting(() => this.#commit(batch)));
     });
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    await this.#lastCommit;
+    await this.#lastTurn;
     this.#database.close();
   }
 
@@ -123,6 +152,34 @@ class IndexedDbStore implements Store {
       return await run();
     } catch (cause) {
       throw storageFailure(action, cause);
+    }
+  }
+
+  #read<T>(run: () => Promise<T>): Promise<T> {
+    return this.#attempt('read from storage', () =>
+      run().catch((cause: unknown) => {
+        if (!isCutOff(cause) || this.#closed) throw cause;
+        return this.#inTurn(() => this.#reconnecting(run));
+      }),
+    );
+  }
+
+  #inTurn<T>(run: () => Promise<T>): Promise<T> {
+    const result = this.#lastTurn.then(run);
+    this.#lastTurn = result.catch(() => {});
+    return result;
+  }
+
+  /** Only in a turn, so that `lastPlace` is at rest and no commit overtakes another. */
+  async #reconnecting<T>(run: () => Promise<T>): Promise<T> {
+    try {
+      return await run();
+    } catch (cause) {
+      if (!isCutOff(cause)) throw cause;
+      this.#database.close();
+      this.#database = await reopen(this.#database.name, this.#lastPlace);
+      this.#recent.clear();
+      return run();
     }
   }
 

@@ -9,10 +9,17 @@ export const newerSchema = (): LeydenError =>
     'This storage was written by a newer Leyden. Update to open it; nothing was changed.',
   );
 
+/** A browser tells its errors apart by name. */
+export const isNamed = (error: unknown, name: string): boolean =>
+  error instanceof Object && 'name' in error && error.name === name;
+
 /** A database's own error as ours. `action` completes "Could not …". */
 export function storageFailure(action: string, cause: unknown): LeydenError {
   if (cause instanceof LeydenError) return cause;
-  return new LeydenError('storageFailed', `Could not ${action}: ${messageOf(cause)}`, { cause });
+  // Chromium gives this one no message.
+  const isFull = isNamed(cause, 'QuotaExceededError');
+  const reason = isFull ? 'the browser has no room left. Free some space on this device.' : messageOf(cause);
+  return new LeydenError('storageFailed', `Could not ${action}: ${reason}`, { cause });
 }
 
 /**
