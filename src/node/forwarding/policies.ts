@@ -54,6 +54,12 @@ export class Policies {
     for (const listener of this.#listeners) listener(channelId);
   }
 
+  /** For a channel that is gone for good. */
+  forget(channelId: ChannelId): void {
+    this.#replaced.delete(channelId);
+    if (this.own.delete(channelId)) this.journal.delete(POLICIES, channelId);
+  }
+
   /** `listener` is called in the turn that changes a policy. */
   onChange(listener: (channelId: ChannelId) => void): Cancel {
     this.#listeners.add(listener);

@@ -32,6 +32,7 @@ import type { MonitorEvent, UpdateStatus, Watch } from '../ports/watch.ts';
 import { CommitmentGuard } from '../recovery/commitment-guard.ts';
 import type { Services } from '../services.ts';
 import { type ChannelBalances, channelBalances } from './channel-balances.ts';
+import { discardLeftovers, resumeDiscarding } from './leftovers.ts';
 import { MonitorEvents } from './monitor-events.ts';
 import { MonitorStore } from './monitor-store.ts';
 import { WatchedOutputs } from './watched-outputs.ts';
@@ -91,6 +92,7 @@ export class ChainMonitor implements Watch, ChainObserver {
   }
 
   resume(): void {
+    resumeDiscarding(this.services);
     this.guard.resume(this.#monitors.keys(), (channelId) => this.#act(channelId));
     for (const monitor of this.#monitors.values()) {
       this.#outputs.registerAll(monitor);
@@ -331,6 +333,9 @@ export class ChainMonitor implements Watch, ChainObserver {
     this.#archived.add(channelId);
     this.store.archive(monitor);
     this.guard.forget(channelId);
+    this.services.policies.forget(channelId);
+    // No block says that an abandoned channel is over.
+    if (monitor.ending !== 'abandoned') discardLeftovers(this.services, channelId);
     this.#generation++;
     this.services.journal.release(() => this.#stored.delete(channelId));
     this.#events.emit({ kind: 'archived', channelId });

@@ -17,7 +17,7 @@ interface RevokedState {
 const revokedState = record({ ledger: [0, storedLedger], keptSince: [2, u48] });
 
 /** By commitment number. */
-const statesOf = (channelId: ChannelId): Table<RevokedState> => ({
+export const statesOf = (channelId: ChannelId): Table<RevokedState> => ({
   namespace: `node/tower/${channelId}`,
   what: 'revoked state',
   codec: revokedState,
