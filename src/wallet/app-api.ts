@@ -35,8 +35,8 @@ export type {
   Review,
 } from './api.ts';
 export type * from './app/backup-api.ts';
-export type * from './app/paying-api.ts';
 export type * from './app/lock-api.ts';
+export type * from './app/paying-api.ts';
 export type { ChannelPrice, OrderedChannel } from './liquidity/api.ts';
 export type { BumpReview, FeeChoice, OnchainCoin } from './onchain/api.ts';
 
