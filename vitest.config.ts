@@ -1,10 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
-/** These replace globals or reload modules, so each file needs a process of its own. */
+/** These replace globals or modules, so each file needs a process of its own. */
 const isolated = [
   'src/adapters/{browser,storage,sockets}/**/*.test.ts',
   'src/adapters/*.test.ts',
   'src/crypto/index.test.ts',
+  'src/sandbox/lnurl.test.ts',
+  'src/ui/state/lifeline.test.ts',
 ];
 
 const project = (name: string, include: string[], isolate: boolean, exclude: string[] = []) => ({

@@ -1,3 +1,4 @@
+import { checkScreen } from './support/access.ts';
 import { expect, expectBackup, phraseOf, shopInvoice, test } from './support/device-fixtures.ts';
 
 const MOVED = 'The wallet moved to another device';
@@ -21,6 +22,7 @@ test('of two devices only one is ever active, and the channel stays open', async
 
   await laptop.restore(phrase);
   await expect(phone.title).toHaveText(MOVED);
+  await checkScreen(phone.page, 'replaced');
   await pay(laptop, 579_992);
   await phone.page.reload();
   await expect(phone.title).toHaveText(MOVED);
@@ -36,6 +38,7 @@ test('of two devices only one is ever active, and the channel stays open', async
   await expect(laptop.problem).toContainText('backup server');
   await phone.page.reload();
   await expect(phone.id('backup-paused')).toContainText('Lightning payments are paused');
+  await checkScreen(phone.page, 'paused');
   await phone.review(await shopInvoice(phone, 10_000));
   await expect(phone.problem).toContainText('paused');
   await expectBackup(phone, 'unreachable');

@@ -13,7 +13,10 @@ const FRAMES = 10;
 /** After its frame, a kill falls anywhere in the work and the commit that the frame sets off. */
 const MAX_LAG_MS = 12;
 
-test(`the browser is killed in ${KILLS} of ${PAYMENTS} payments, and nothing is lost`, async ({ ldk, regtest }) => {
+test(`the browser is killed in ${KILLS} of ${PAYMENTS} payments, and nothing is lost`, { tag: '@kills' }, async ({
+  ldk,
+  regtest,
+}) => {
   test.setTimeout(600_000);
   const entropy = seededEntropy(process.env.LEYDEN_SEED ?? 'killed');
   const below = (limit: number) => Buffer.from(entropy(4)).readUInt32BE() % limit;

@@ -1,6 +1,7 @@
 import { addressToScript } from '../../src/bitcoin/address.ts';
 import { NETWORKS } from '../../src/bitcoin/networks.ts';
 import { sat } from '../../src/values/amounts.ts';
+import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/ldk-fixtures.ts';
 
 test('a wallet with no coins is paid by the shop, spends it all, buys room, and is paid by LDK', async ({
@@ -56,10 +57,12 @@ test('a wallet with no coins is paid by the shop, spends it all, buys room, and 
   await wallet.goTo('Settings');
   await wallet.page.getByRole('link', { name: 'Provider' }).click();
   await expect(wallet.page.getByText('Connected', { exact: true })).toBeVisible();
+  await checkScreen(page, 'provider');
   await wallet.page.getByRole('link', { name: 'Buy room to receive' }).click();
   await wallet.id('buy-amount').fill('1000000');
   await wallet.id('buy-price').click();
   const price = Number(await wallet.id('buy-fee').getAttribute('data-sats'));
+  await checkScreen(wallet.page, 'buy room');
   await wallet.id('buy-pay').click();
   await wallet.id('send-review').click();
   await wallet.id('send-confirm').click();
@@ -99,6 +102,7 @@ test('outside the sandbox a wallet has no provider until its user chooses one', 
   await wallet.id('provider-node-id').fill('hub');
   await wallet.id('provider-choose').click();
   await expect(wallet.problem).toContainText('66 hexadecimal characters');
+  await checkScreen(page, 'choose a provider');
   await wallet.id('provider-suggested').click();
   await wallet.id('provider-choose').click();
   await expect(page.getByText('Connected', { exact: true })).toBeVisible();

@@ -1,4 +1,3 @@
-import AxeBuilder from '@axe-core/playwright';
 import { addressToScript } from '../../src/bitcoin/address.ts';
 import { NETWORKS } from '../../src/bitcoin/networks.ts';
 import { startAppServer } from '../../src/server/serve.ts';
@@ -33,7 +32,6 @@ test('from a folder of a static host, a user chooses networks and servers, and e
   services: { electrum, hub, gateway },
 }) => {
   const { chain } = regtest;
-  const expectAccessible = async () => expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
   const expectNoSandbox = () =>
     expect(page.locator('body')).not.toContainText(/sandbox|play money|shop|mine \w+ block/i);
   async function choose(network: string, fields: Record<string, string> = {}) {
@@ -54,7 +52,7 @@ test('from a folder of a static host, a user chooses networks and servers, and e
     await expect(wallet.problem).toContainText('Give at least one');
     await choose('Regtest', { electrum: 'tcp://127.0.0.1:50001' });
     await expect(wallet.problem).toContainText('not one that a browser can reach');
-    await expectAccessible();
+    await checkScreen(page);
   });
 
   await test.step('the second Electrum server stands in for the first', async () => {
@@ -107,7 +105,7 @@ test('from a folder of a static host, a user chooses networks and servers, and e
     await page.reload();
     await wallet.id('mainnet-accept').click();
     await expect(wallet.problem).toContainText('Tick the box');
-    await expectAccessible();
+    await checkScreen(page);
     await page.getByRole('checkbox').check();
     await wallet.id('mainnet-accept').click();
     await wallet.id('create-wallet').click();

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { AxeBuilder } from '@axe-core/playwright';
 import { WebSocket } from 'ws';
+import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/fixtures.ts';
 
 // Node.js 20 has no WebSocket, and the SDK looks for one as it loads.
@@ -9,12 +9,7 @@ const { NWCClient, NostrWebLNProvider } = await import('@getalby/sdk');
 
 const hashOf = (preimage: string) => createHash('sha256').update(preimage, 'hex').digest('hex');
 
-test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, wallet, sandbox }, testInfo) => {
-  async function inspect(screen: string) {
-    await page.screenshot({ path: testInfo.outputPath(`${screen}.png`) });
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(['wcag2a', 'wcag2aa']).analyze();
-    expect(violations, screen).toEqual([]);
-  }
+test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, wallet, sandbox }) => {
   await wallet.create();
   await wallet.topUp();
   await wallet.goTo('Settings');
@@ -26,10 +21,10 @@ test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, 
   await wallet.id('connection-budget').fill('10000');
   await page.getByLabel('Budget renews').selectOption('Never');
   await page.getByLabel('Connection expires').selectOption('In a week');
-  await inspect('form');
+  await checkScreen(page, 'form');
   await wallet.id('connection-create').click();
   const nostrWalletConnectUrl = await wallet.id('connection-uri').getAttribute('data-uri');
-  await inspect('code');
+  await checkScreen(page, 'code');
   await page.getByRole('link', { name: 'Done' }).click();
 
   const client = new NWCClient({ nostrWalletConnectUrl });
@@ -87,9 +82,10 @@ test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, 
       await expect(wallet.title).toHaveText('Connected app');
       await expect(wallet.id('connection-spent')).toHaveAttribute('data-msat', `${used}`);
       await page.getByRole('button', { name: 'Revoke…' }).click();
-      await inspect('connection');
+      await checkScreen(page, 'connection');
       await page.getByRole('button', { name: 'Revoke it' }).click();
       await expect(page.getByText('No apps yet.')).toBeVisible();
+      await checkScreen(page, 'no apps');
       await expect(client.getBalance()).rejects.toMatchObject({ code: 'UNAUTHORIZED' });
     });
   } finally {

@@ -1,4 +1,5 @@
 import { msat } from '../../src/values/amounts.ts';
+import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/in-process-fixtures.ts';
 
 // On the way to the shop, the hub and the router each charge 1 sat and 100 millionths.
@@ -76,6 +77,7 @@ test('offers, names, Lightning addresses, refunds and LNURL all go through one b
     await wallet.id('refund-amount').fill('10000');
     await wallet.id('refund-create').click();
     const given = await wallet.id('refund-code').getAttribute('data-refund');
+    await checkScreen(page, 'refund');
     await regtest.shop.node.claimRefund(given);
     await wallet.expectPayment('succeeded');
     await wallet.expectLightning(569_984);
@@ -83,6 +85,7 @@ test('offers, names, Lightning addresses, refunds and LNURL all go through one b
     const { refund } = await regtest.shop.createRefund({ amount: msat(2_000_000), description: 'Cold coffee' });
     await wallet.review(refund);
     await expect(main).toContainText(/Claim a refund.*2,000\ssat.*Cold coffee/);
+    await checkScreen(page, 'claim');
     await confirm(571_984);
   });
 
@@ -106,6 +109,7 @@ test('offers, names, Lightning addresses, refunds and LNURL all go through one b
     await wallet.review(withdraw);
     await confirm(542_976);
     await wallet.review(login);
+    await checkScreen(page, 'login');
     await wallet.id('send-confirm').click();
     await expect(wallet.id('login-status')).toContainText('Logged in tolocalhost');
   });

@@ -1,3 +1,4 @@
+import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/fixtures.ts';
 
 test.use({ serviceWorkers: 'allow' });
@@ -57,6 +58,7 @@ test('a sandbox that was reset is noticed, and the wallet offers a fresh start',
   await wallet.expectLightning(600_000);
   await sandbox.start();
   await expect(wallet.title).toHaveText('The sandbox was reset');
+  await checkScreen(wallet.page, 'reset');
   await page.reload();
   await expect(wallet.title).toHaveText('The sandbox was reset');
 

@@ -1,3 +1,4 @@
+import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/fixtures.ts';
 
 test.use({ serviceWorkers: 'allow' });
@@ -11,6 +12,7 @@ test('a second tab offers to take over, and the first then stops', async ({ cont
   const second = new WalletPage(await context.newPage());
   await second.page.goto('/');
   await expect(second.title).toHaveText('This wallet is open in another tab');
+  await checkScreen(second.page, 'elsewhere');
 
   // The tab that is waiting must not slip in while the first reloads.
   await wallet.page.bringToFront();
