@@ -57,7 +57,7 @@ test('a wallet with no coins is paid by the shop, spends it all, buys room, and 
   await wallet.goTo('Settings');
   await wallet.page.getByRole('link', { name: 'Provider' }).click();
   await expect(wallet.page.getByText('Connected', { exact: true })).toBeVisible();
-  await checkScreen(page, 'provider');
+  await checkScreen(wallet.page, 'provider');
   await wallet.page.getByRole('link', { name: 'Buy room to receive' }).click();
   await wallet.id('buy-amount').fill('1000000');
   await wallet.id('buy-price').click();

@@ -2,6 +2,7 @@ import { addressToScript } from '../../src/bitcoin/address.ts';
 import { NETWORKS } from '../../src/bitcoin/networks.ts';
 import { startAppServer } from '../../src/server/serve.ts';
 import { sat } from '../../src/values/amounts.ts';
+import { checkScreen } from './support/access.ts';
 import { test as base, expect } from './support/in-process-fixtures.ts';
 import { startStaticHost } from './support/static-host.ts';
 
