@@ -1,10 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
-/** These replace globals or reload modules, so each file needs a process of its own. */
+/** These replace globals or modules, so each file needs a process of its own. */
 const isolated = [
   'src/adapters/{browser,storage,sockets}/**/*.test.ts',
   'src/adapters/*.test.ts',
   'src/crypto/index.test.ts',
+  'src/sandbox/lnurl.test.ts',
+  'src/ui/state/lifeline.test.ts',
 ];
 
 const project = (name: string, include: string[], isolate: boolean, exclude: string[] = []) => ({
@@ -16,7 +18,7 @@ export default defineConfig({
   test: {
     projects: [
       // Loading the modules afresh for every file would cost more than most files' tests.
-      project('unit', ['src/**/*.test.{ts,tsx}'], false, isolated),
+      project('unit', ['src/**/*.test.{ts,tsx}', 'e2e/fuzz/*.test.ts'], false, isolated),
       project('platform', isolated, true),
       project('simulation', ['e2e/simulation/**/*.test.ts'], true),
       // Each process takes seconds to warm LDK up.

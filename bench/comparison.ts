@@ -1,7 +1,7 @@
 /** One line of the report. A ratio above 1 means that we are ahead. */
 export interface Row {
   readonly name: string;
-  readonly engine: string;
+  readonly engine: 'node' | 'chromium';
   readonly unit: string;
   readonly ours: number;
   readonly rival: number;
@@ -9,9 +9,11 @@ export interface Row {
   readonly ratio: number;
 }
 
-/** Measures one row. It throws if the two sides do not come to the same results. */
-export type Benchmark = () => Figures | Promise<Figures>;
-export type Figures = Omit<Row, 'name' | 'engine'>;
+/** A row's name is that of its benchmark, and its engine is `node`, unless it says otherwise. */
+export type Figures = Omit<Row, 'name' | 'engine'> & Partial<Pick<Row, 'name' | 'engine'>>;
+
+/** Measures one row or several. It throws if the two sides do not come to the same results. */
+export type Benchmark = () => Figures | readonly Figures[] | Promise<Figures | readonly Figures[]>;
 
 /** Benchmarks by row name. */
 export type Group = Readonly<Record<string, Benchmark>>;
@@ -34,6 +36,12 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 }
 
+/** On a busy machine the slower side's rounds are interrupted more often, which would flatter the faster side. */
+function uninterrupted(times: readonly number[]): number[] {
+  const firstDecile = times.toSorted((a, b) => a - b)[Math.floor(times.length / 10)] ?? Number.NaN;
+  return times.filter((time) => time <= 1.5 * firstDecile);
+}
+
 function same(a: unknown, b: unknown): boolean {
   if (a instanceof Uint8Array && b instanceof Uint8Array) return a.length === b.length && a.every((x, i) => x === b[i]);
   if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
@@ -50,7 +58,7 @@ function timed<Input, Output>(work: (input: Input) => Output, inputs: readonly I
 
 /**
  * Runs short rounds in which both sides get the same fresh inputs and take turns to go first, so that load on the
- * machine falls on both alike. The figures are the median rounds.
+ * machine falls on both alike. The figures are the medians of the uninterrupted rounds.
  */
 export function interleave<Input, Output>(contest: Contest<Input, Output>): Figures {
   const { rivalName, inputsPerRound } = contest;
@@ -65,6 +73,6 @@ export function interleave<Input, Output>(contest: Contest<Input, Output>): Figu
     });
     if (!same(first, second)) throw new Error(`Our results differ from those of ${rivalName} in round ${round}.`);
   }
-  const [ours, rival] = [median(times.ours), median(times.rival)];
+  const [ours, rival] = [median(uninterrupted(times.ours)), median(uninterrupted(times.rival))];
   return { unit: 'µs', ours, rival, rivalName, ratio: rival / ours };
 }

@@ -1,4 +1,8 @@
+import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/fixtures.ts';
+
+test.use({ serviceWorkers: 'allow' });
+
 import { WalletPage } from './support/wallet-page.ts';
 
 test('a second tab offers to take over, and the first then stops', async ({ context, wallet, sandbox }) => {
@@ -8,6 +12,7 @@ test('a second tab offers to take over, and the first then stops', async ({ cont
   const second = new WalletPage(await context.newPage());
   await second.page.goto('/');
   await expect(second.title).toHaveText('This wallet is open in another tab');
+  await checkScreen(second.page, 'elsewhere');
 
   // The tab that is waiting must not slip in while the first reloads.
   await wallet.page.bringToFront();
@@ -48,7 +53,8 @@ test('a tab that does not answer is never robbed of its lock', async ({ context,
   await second.id('take-over').click();
   await expect(second.title).toHaveText('Another tab has the wallet, and is not answering');
   const { held, pending } = await second.page.evaluate(() => navigator.locks.query());
-  expect([held.length, pending.length]).toEqual([1, 1]);
+  const writers = (locks) => locks.filter(({ name }) => name === 'leyden-writer').length;
+  expect([writers(held), writers(pending)]).toEqual([1, 1]);
 
   await page.close();
   await second.expectLightning(0);

@@ -7,6 +7,8 @@ import type { EventHandler } from './events.ts';
 import type { ForwardingApi } from './forwarding/api.ts';
 import type { GossipApi } from './gossip/api.ts';
 import type { GraphApi } from './graph/api.ts';
+import type { LiquidityClientApi } from './liquidity/client.ts';
+import type { LiquidityService } from './liquidity/provider/settings.ts';
 import type { MessagesApi } from './messages/api.ts';
 import type { NamesApi } from './names/api.ts';
 import type { OffersApi } from './offers/api.ts';
@@ -20,11 +22,14 @@ import type { ChainSource } from './ports/chain.ts';
 import type { ProofSource } from './ports/dns.ts';
 import type { Cancel, Environment } from './ports/environment.ts';
 import type { OnchainFunds } from './ports/funds.ts';
+import type { Replica } from './ports/replica.ts';
 import type { SnapshotSource } from './ports/snapshots.ts';
 import type { Dial } from './ports/sockets.ts';
 import type { Store } from './ports/store.ts';
 import type { Watch } from './ports/watch.ts';
+import type { Watchtower } from './ports/watchtower.ts';
 import type { ResourcesApi } from './resources/api.ts';
+import type { TowerApi } from './tower/api.ts';
 
 export type * from './channels/api.ts';
 export type * from './gossip/api.ts';
@@ -35,6 +40,7 @@ export type * from './payments/history-api.ts';
 export type * from './payments/receiving-api.ts';
 export type * from './payments/sending-api.ts';
 export type * from './resources/api.ts';
+export type * from './tower/api.ts';
 
 export interface NodeOptions {
   readonly network: NetworkName;
@@ -42,6 +48,8 @@ export interface NodeOptions {
   readonly seed: Uint8Array;
   /** The node uses the namespaces that begin with `node/` and `graph/`, and leaves the store open when it stops. */
   readonly store: Store;
+  /** The copy of `store` that channels wait for. `openWallet` makes one from its option `backup`. */
+  readonly replica?: Replica;
   readonly chain: ChainSource;
   readonly funds: OnchainFunds;
   readonly dial: Dial;
@@ -50,9 +58,13 @@ export interface NodeOptions {
   readonly snapshots?: SnapshotSource;
   /** With it, the node answers anyone's DNSSEC queries by onion message (bLIP 32). See `dohProofSource`. */
   readonly dnsProofs?: ProofSource;
+  /** Gets a sealed justice transaction for each state that a peer revokes. See `towerClient`. */
+  readonly tower?: Watchtower;
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same on every node that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
+  /** Makes the node sell channels to others (LSPS1, LSPS2 and LSPS5). It must then be always online. */
+  readonly liquidityService?: LiquidityService;
   readonly customMessages?: readonly CustomMessageHandler[];
   /** Decides on each channel that a peer opens within our limits. Without it all are accepted, and must confirm. A throw refuses. */
   readonly approveChannel?: (request: InboundChannelRequest) => ChannelApproval | Promise<ChannelApproval>;
@@ -80,7 +92,9 @@ export interface LightningNode
     SendingApi,
     PayingApi,
     ReceivingApi,
+    LiquidityClientApi,
     OffersApi,
+    TowerApi,
     HistoryApi {
   readonly nodeId: NodeId;
   readonly graph: GraphApi;

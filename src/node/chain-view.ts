@@ -1,5 +1,5 @@
 import { type Transaction, txidOf } from '../bitcoin/transaction.ts';
-import { FEERATE_CEILING, type Feerates } from '../lightning/feerates.ts';
+import { FEERATE_CEILING, type Feerates, UNHURRIED_FEERATE_CAP } from '../lightning/feerates.ts';
 import { FEERATE_FLOOR, type FeeratePerKw } from '../values/amounts.ts';
 import { messageOf } from '../values/errors.ts';
 import type { Txid } from '../values/ids.ts';
@@ -91,10 +91,17 @@ export class ChainView implements ChainListener {
 
   /** Sends transactions once the present turn is stored. Whoever needs them confirmed has to repeat this. */
   broadcast(...transactions: Transaction[]): void {
-    this.journal.release(() => {
-      this.source.broadcast(transactions).catch((error: unknown) => {
-        this.environment.log('info', `${transactions.map(txidOf).join(' and ')} did not go out. ${messageOf(error)}`);
-      });
+    this.journal.release(() => this.#send(transactions));
+  }
+
+  /** For a transaction that puts money where only the stored state can find it. It may be unwanted by the time. */
+  broadcastOnceCopied(tx: Transaction, isWanted: () => boolean): void {
+    this.journal.releaseOnceCopied(() => isWanted() && this.#send([tx]));
+  }
+
+  #send(transactions: Transaction[]): void {
+    this.source.broadcast(transactions).catch((error: unknown) => {
+      this.environment.log('info', `${transactions.map(txidOf).join(' and ')} did not go out. ${messageOf(error)}`);
     });
   }
 
@@ -139,6 +146,7 @@ export class ChainView implements ChainListener {
       return isSensible ? Math.max(FEERATE_FLOOR, Math.ceil(estimate)) : this.feerates[name];
     };
     const [urgent, normal, slow] = await Promise.all([ask('urgent'), ask('normal'), ask('slow')]);
-    return { urgent: Math.max(urgent, normal), normal, slow: Math.min(normal, slow) };
+    const capped = Math.min(normal, UNHURRIED_FEERATE_CAP);
+    return { urgent: Math.max(urgent, normal), normal: capped, slow: Math.min(capped, slow) };
   }
 }

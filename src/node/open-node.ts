@@ -5,6 +5,7 @@ import { channelsApi } from './channels/api.ts';
 import { forwardingApi } from './forwarding/api.ts';
 import { gossipApi } from './gossip/api.ts';
 import { graphApi } from './graph/api.ts';
+import { liquidityClientApi } from './liquidity/client.ts';
 import { loadServices } from './load-services.ts';
 import { messagesApi } from './messages/api.ts';
 import { offersApi } from './offers/api.ts';
@@ -14,6 +15,7 @@ import { historyApi } from './payments/history-api.ts';
 import { receivingApi } from './payments/receiving-api.ts';
 import { sendingApi } from './payments/sending-api.ts';
 import { peersApi } from './peers/api.ts';
+import { NO_TOWER } from './tower/api.ts';
 
 /**
  * Starts a node from its store, without waiting for any server: it then catches up with the chain, and only after
@@ -37,9 +39,11 @@ export async function openNode(options: NodeOptions): Promise<LightningNode> {
     ...sendingApi(services, sending),
     ...payingApi(parts.paying),
     ...receivingApi(receiving),
+    ...liquidityClientApi(parts),
     ...offersApi(parts.payee),
     ...forwardingApi(services, channels, forwarding.interceptor),
     channelResources: () => forwarding.guard?.describe() ?? [],
+    towerStatus: () => parts.tower?.status() ?? NO_TOWER,
     graph: graphApi(graph, network),
     ...gossipApi(gossip),
     ...messagesApi(parts.messenger),

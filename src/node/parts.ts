@@ -10,7 +10,11 @@ import { reconcile } from './channels/reconcile.ts';
 import { FeeReserve } from './claims/fee-reserve.ts';
 import { nodeFeatures } from './config.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
+import { HeldForwards } from './forwarding/held-forwards.ts';
 import { Gossip } from './gossip/gossip.ts';
+import { HELD } from './liquidity/held-table.ts';
+import type { Provider } from './liquidity/provider.ts';
+import { LspsRpc } from './liquidity/rpc.ts';
 import { claimStore } from './load-services.ts';
 import { OnionMessenger } from './messages/onion-messenger.ts';
 import { ChainMonitor } from './monitors/chain-monitor.ts';
@@ -21,9 +25,12 @@ import { HtlcSwitch } from './payments/htlc-switch.ts';
 import { HTLC_SETS, Receiving } from './payments/receiving.ts';
 import { Sending } from './payments/sending.ts';
 import { SendingBook } from './payments/sending-book.ts';
+import { askPeersAfterLapse, fencedDial, hangUpWhilePaused } from './peers/fence.ts';
 import { PeerManager } from './peers/peer-manager.ts';
+import { loadPeerStorage } from './recovery/peer-storage.ts';
 import { Router } from './routing/router.ts';
 import type { Services } from './services.ts';
+import { TowerUploader } from './tower/uploader.ts';
 
 /** Builds the parts of a node from its store, and connects them. It only reads: nothing happens until `startParts`. */
 export async function loadParts(options: NodeOptions, services: Services, changes: Changes) {
@@ -39,14 +46,24 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const htlcSets = await journal.load(HTLC_SETS);
   const router = await Router.load(services);
   const book = await SendingBook.load(services, reconciled.overtaken);
-  const watch = options.watch?.(monitors) ?? monitors;
-  const channels = new ChannelManager(services, watch, (id, outcome) => htlcs.outcome(id, outcome));
+  const tower = options.tower && (await TowerUploader.load(services, options.tower, monitors, changes));
+  const ownWatch = tower?.watch ?? monitors;
+  const watch = options.watch?.(ownWatch) ?? ownWatch;
+  const channels = new ChannelManager(
+    services,
+    watch,
+    (id, outcome) => htlcs.outcome(id, outcome),
+    (id) => monitors.guard.confirm(id),
+  );
   const fundings = new Fundings(services, channels, pendingFundings);
   const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
     received: (...arrival) => receiving.received(...arrival),
     phantom: (forward) => receiving.receivedForPhantom(forward),
-    forward: (forward) => forwarding.dispatch(forward),
-    forwardEnded: (...ending) => forwarding.guard?.resolved(...ending),
+    forward: (forward) => (provider ?? forwarding).dispatch(forward),
+    forwardEnded: (incoming, outgoing, settled) => {
+      forwarding.guard?.resolved(incoming, outgoing, settled);
+      provider?.forwardEnded(incoming, settled);
+    },
     resolved: (channelId, resolution) => sending.resolved(channelId, resolution),
   });
   const receiving = new Receiving(services, channels, htlcs, htlcSets, phantom);
@@ -57,16 +74,35 @@ export async function loadParts(options: NodeOptions, services: Services, change
   const messenger = new OnionMessenger({ services, channels, addresses, gossip, peers: () => peers });
   const payee = new Payee(services, channels, receiving.invoicing, messenger);
   const paying = new Paying(services, book, sending, messenger);
+  // Loaded on demand, because no wallet in a browser is one.
+  const provider: Provider | undefined =
+    options.liquidityService &&
+    (await (
+      await import('./liquidity/provider.ts')
+    ).Provider.load(
+      { services, channels, htlcs, forwarding, desk, receiving, htlcSets, changes },
+      options.liquidityService,
+    ));
+  const abandoned = provider
+    ? undefined
+    : new HeldForwards({ services, channels, htlcs, forwarder: forwarding.forwarder }, HELD, await journal.load(HELD));
+  const lsps = new LspsRpc(
+    environment,
+    (nodeId, type, payload) => peers.sendCustom(nodeId, type, payload),
+    provider?.methods,
+  );
+  const storage = await loadPeerStorage(services, monitors, channels, addresses);
   const peers: PeerManager = new PeerManager({
     nodeSecret: keys.nodeSecret,
     network,
     features: nodeFeatures(config),
-    dial: options.dial,
+    dial: fencedDial(options.dial, options.replica, changes),
     environment,
     handler: desk,
     gossip,
     messenger,
-    customMessages: options.customMessages,
+    storage: storage.handler,
+    customMessages: [lsps, ...(options.customMessages ?? [])],
     hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
     onChange: changes.announce,
   });
@@ -89,7 +125,12 @@ export async function loadParts(options: NodeOptions, services: Services, change
     desk,
     gossip,
     messenger,
+    safekeeping: storage.safekeeping,
     dns: new OnionDns(services, messenger),
+    tower,
+    lsps,
+    provider,
+    abandoned,
     peers,
   };
 }
@@ -117,21 +158,38 @@ export function startParts(parts: Parts): () => Promise<void> {
   claimStore(services);
   book.resume();
   monitors.resume();
+  askPeersAfterLapse(journal, monitors, peers);
   channels.resume(reconciled);
   forwarding.guard?.resume(monitors.monitors);
   fundings.resume();
   graph.resume();
   gossip.resume(changes);
-  forwarding.interceptor.resume(
-    reconciled.overtaken.flatMap(({ inFlight, missed }) => [...inFlight, ...missed.map(({ htlc }) => htlc)]),
-  );
+  const offered = reconciled.overtaken.flatMap(({ inFlight, missed }) => [
+    ...inFlight,
+    ...missed.map(({ htlc }) => htlc),
+  ]);
+  forwarding.interceptor.resume(offered);
+  parts.provider?.resume(offered);
+  parts.abandoned?.resume(offered);
+  parts.abandoned?.failAll();
   receiving.resume(reconciled.overtaken);
   parts.paying.resume();
   funds.keepReserve(new FeeReserve(monitors));
   const subscriptions = [
-    chain.follow([monitors, channels, fundings, forwarding.interceptor, forwarding.guard ?? {}, receiving]),
+    chain.follow([
+      monitors,
+      channels,
+      fundings,
+      forwarding.interceptor,
+      forwarding.guard ?? {},
+      parts.provider ?? {},
+      receiving,
+      parts.safekeeping,
+    ]),
     () => monitors.stop(),
+    hangUpWhilePaused(peers, journal.replica, changes),
   ];
+  if (parts.tower) subscriptions.push(parts.tower.resume());
   const signerReady = () => {
     desk.signerReady();
     monitors.signerReady();
@@ -142,7 +200,9 @@ export function startParts(parts: Parts): () => Promise<void> {
   return async () => {
     for (const cancel of subscriptions) cancel();
     receiving.stop();
+    parts.provider?.stop();
     parts.dns.stop();
+    parts.safekeeping.stop();
     parts.paying.stop();
     events.stop();
     await journal.stop();

@@ -5,18 +5,30 @@ import { addressToScript } from '../bitcoin/address.ts';
 import { NETWORKS } from '../bitcoin/networks.ts';
 import { dustThreshold } from '../bitcoin/script.ts';
 import { txidOf } from '../bitcoin/transaction.ts';
+import { reachable } from '../server/addresses.ts';
 import { type JsonApiOptions, jsonApi, readBody, refusal } from '../server/json-api.ts';
 import { MAX_MONEY, msat, sat, toMsat } from '../values/amounts.ts';
 import { LeydenError } from '../values/errors.ts';
-import { reachable } from './addresses.ts';
 import { SHOP_NAME } from './names/routes.ts';
 import type { SandboxNetwork } from './network.ts';
+import { RELAY_PATH } from './relay/upgrade.ts';
 import { shopInvoice, shopPay } from './shop.ts';
 
 /** Two weeks: enough to outwait any delay that a channel may have. */
 const MAX_BLOCKS = 2016;
 /** 100 bitcoin, of which the faucet holds 200,000 times as much. */
 const MAX_FAUCET_SATS = 10_000_000_000n;
+
+/** Made up, and round, so that a conversion can be checked at a glance. */
+const PLAY_PRICES = {
+  USD: 100_000,
+  EUR: 80_000,
+  GBP: 75_000,
+  CAD: 125_000,
+  CHF: 80_000,
+  AUD: 150_000,
+  JPY: 15_000_000,
+};
 
 /** Given as a JSON number or as a decimal string. */
 const wholeNumber = (most: bigint) =>
@@ -51,18 +63,20 @@ export function sandboxRoutes(
   const { chain, nodes } = network;
   return jsonApi(options)
     .get('/info', (c) => {
-      const { hostname } = new URL(c.req.url);
+      const { hostname, host } = new URL(c.req.url);
       const forCaller = ({ ws, tcp }: Urls): Urls => ({ ws: reachable(ws, hostname), tcp: reachable(tcp, hostname) });
       return c.json({
         height: chain.tip.height,
         electrum: forCaller(urls.electrum),
         hub: { nodeId: nodes.hub.node.nodeId, ...forCaller(urls.hub) },
         shop: { nodeId: nodes.shop.node.nodeId },
+        relay: `ws://${host}${RELAY_PATH}`,
       });
     })
     .get('/shop', (c) =>
       c.json({ offer: offer(), name: SHOP_NAME, lightningAddress: `tips@${new URL(c.req.url).host}` }),
     )
+    .get('/prices', (c) => c.json(PLAY_PRICES))
     .post('/mine', async (c) => {
       const { blocks } = await readBody(c, {
         blocks: [wholeNumber(BigInt(MAX_BLOCKS)), `a whole number from 1 to ${MAX_BLOCKS}`],
@@ -93,7 +107,7 @@ export function sandboxRoutes(
         c,
         404,
         'notFound',
-        'The routes are GET /sandbox/info, /shop and /dns-root, and POST /sandbox/mine, /faucet, /invoice and /pay.',
+        'The routes are GET /sandbox/info, /shop, /prices and /dns-root, and POST /sandbox/mine, /faucet, /invoice and /pay.',
       ),
     );
 }

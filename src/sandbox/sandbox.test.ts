@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { vssClient } from '../adapters/backup/vss-client.ts';
 import { ElectrumChain } from '../adapters/electrum/electrum-chain.ts';
 import { snapshotServer } from '../adapters/gossip/snapshot-server.ts';
 import { dialNode, dialTextNode } from '../adapters/sockets/node.ts';
@@ -76,6 +77,13 @@ async function buy(wallet, amountMsat) {
   await expect.poll(async () => (await wallet.activityItem(id)).status).toBe('succeeded');
 }
 
+test('it keeps backups at /vss', async () => {
+  const { clock, entropy } = systemEnvironment();
+  const server = vssClient({ url: `${sandbox.url}/vss`, storeId: 'wallet', secret: entropy(32), clock });
+  await server.put({ items: [{ key: 'a', version: 0, value: Uint8Array.of(7) }] });
+  expect(await server.get('a')).toEqual({ key: 'a', version: 1, value: Uint8Array.of(7) });
+});
+
 test('it serves the app, and says where everything is', async () => {
   expect(await (await fetch(sandbox.url)).text()).toBe('the app');
   const urls = {
@@ -87,6 +95,7 @@ test('it serves the app, and says where everything is', async () => {
     electrum: urls,
     hub: { nodeId: sandbox.hub.node.nodeId, ...urls },
     shop: { nodeId: sandbox.shop.node.nodeId },
+    relay: `${sandbox.url.replace(/^http/, 'ws')}/relay`,
   });
 });
 
@@ -199,6 +208,18 @@ describe('a bad request gets a sentence, and changes nothing', () => {
     const request = { method: 'POST', body: '{"blocks":1}', headers: { origin: 'https://other.example' } };
     expect((await fetch(`${sandbox.url}/sandbox/mine`, request)).status).toBe(403);
   });
+});
+
+test('the hub sells a channel to a wallet with no coins, and the sandbox confirms it', async () => {
+  const { hub } = await call('info');
+  const wallet = await customer({ provider: { nodeId: hub.nodeId, url: hub.ws } });
+  const { invoice } = await wallet.requestPayment({ amount: 50_000_000n, description: '' });
+  expect(await call('pay', { request: invoice })).toEqual({ status: 'succeeded' });
+  await expect.poll(() => wallet.node.channels()).toMatchObject([{ confirmations: 1, reserve: 0n, pendingHtlcs: [] }]);
+  const atHub = () => sandbox.hub.node.channels().find(({ nodeId }) => nodeId === wallet.node.nodeId);
+  await expect.poll(atHub).toMatchObject({ confirmations: 1, pendingHtlcs: [] });
+  await wallet.provider.setWebhook('Own', `${sandbox.url}/push`);
+  await expect(wallet.provider.setWebhook('Plain', 'http://push.example')).rejects.toThrow('https://');
 });
 
 test('a second sandbox is refused the port, and the folder', async () => {

@@ -1,10 +1,10 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type HttpServer, listenHttp } from './http-server.ts';
-import { staticApp } from './static-app.ts';
+import { CONTENT_POLICY, staticApp } from './static-app.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'leyden-app-'));
 let server: HttpServer;
@@ -26,7 +26,6 @@ const FOREVER = 'public, max-age=31536000, immutable';
 
 test.each([
   ['/', 'index.html', 'text/html', 'no-cache'],
-  ['/channels/open', 'index.html', 'text/html', 'no-cache'],
   ['/service-worker.js', 'service-worker.js', 'text/javascript', 'no-cache'],
   ['/manifest.webmanifest', 'manifest.webmanifest', 'application/manifest+json', 'no-cache'],
   ['/assets/a-1.js', 'assets/a-1.js', 'text/javascript', FOREVER],
@@ -36,8 +35,24 @@ test.each([
   expect(await response.text()).toBe(file);
   expect(response.headers.get('content-type')).toContain(type);
   expect(response.headers.get('cache-control')).toBe(caching);
-  expect(response.headers.get('content-security-policy')).toContain("frame-ancestors 'none'");
+  expect(response.headers.get('content-security-policy')).toBe(`${CONTENT_POLICY}; frame-ancestors 'none'`);
 });
+
+test('the page carries the same policy, for hosts that send none', () => {
+  const page = readFileSync(new URL('../../index.html', import.meta.url), 'utf8');
+  expect(/http-equiv="Content-Security-Policy"\s+content="(.*?)"/.exec(page)[1]).toBe(CONTENT_POLICY);
+});
+
+// The page names its scripts relative to itself, so at any other path it would be blank.
+test.each(['/channels', '/settings/phrase', '/settings/phrase/', '//other.example/x', '/a%0d%0ab'])(
+  'the screen %s leads to the page, also behind a proxy that strips a prefix',
+  async (path) => {
+    const { statusCode, headers } = await getRaw(path);
+    expect(statusCode).toBe(302);
+    const root = 'https://host.example/wallet';
+    expect(new URL(headers.location, root + path).href).toBe(`${root}/#${path}`);
+  },
+);
 
 // Not `fetch`, which would tidy the path before sending it.
 const getRaw = (path) =>

@@ -12,21 +12,41 @@ export const BUILT_APP = fileURLToPath(
 /** The build names each file here after its contents. */
 const HASHED_FILES = '/assets/';
 
+/**
+ * Only the app's own files run. It may connect anywhere, since the user chooses the servers.
+ * `index.html` repeats this for other hosts, but only a header binds the workers as well.
+ */
+export const CONTENT_POLICY = [
+  "default-src 'none'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  "worker-src 'self'",
+  "style-src 'self'",
+  "img-src 'self' data: blob:",
+  "manifest-src 'self'",
+  "connect-src 'self' https: wss: http: ws:",
+  "base-uri 'none'",
+  "form-action 'none'",
+].join('; ');
+
 const HEADERS = {
   // A page that could frame the wallet could trick a person into confirming a payment.
-  'content-security-policy': "frame-ancestors 'none'; base-uri 'none'; object-src 'none'",
+  'content-security-policy': `${CONTENT_POLICY}; frame-ancestors 'none'`,
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'no-referrer',
 };
 
-/** Serves the app in `folder`. A path that names no file is one of the app's own screens, and gets its page. */
+/**
+ * The page names its scripts relative to itself, so it works at its folder only, with the screen in the fragment.
+ * The way there is relative too, since a proxy may serve the app under a prefix.
+ */
+const screenAt = (path: string): string => `./${'../'.repeat(path.split('/').length - 2)}#${path}`;
+
+/** Serves the app in `folder`. A path that names no file is one of the app's own screens, and leads to it. */
 export function staticApp(folder: string): Hono {
   const app = new Hono();
-  const page = join(folder, 'index.html');
-  if (!existsSync(page))
+  if (!existsSync(join(folder, 'index.html')))
     return app.get('*', (c) => c.text('The app is not built. Run "npm run build" and restart.', 503));
 
-  const servePage = serveStatic({ path: page });
   return app
     .use(async (c, next) => {
       await next();
@@ -38,6 +58,6 @@ export function staticApp(folder: string): Hono {
     .get('*', async (c, next) => {
       // A missing script must be a 404: the page in its place would be cached as that script.
       const namesFile = extname(c.req.path) !== '' || c.req.path.startsWith(HASHED_FILES);
-      return namesFile ? next() : servePage(c, next);
+      return namesFile ? next() : c.redirect(screenAt(new URL(c.req.url).pathname));
     });
 }

@@ -1,33 +1,68 @@
 import { lazy, Suspense } from 'react';
+import type { AppState } from '../wallet/app-api.ts';
 import { Boundary } from './components/boundary.tsx';
+import { UpdateOffer } from './components/update-offer.tsx';
+import { t } from './languages/words.ts';
 import { CurrentScreen } from './routes.tsx';
 import { Broken, Elsewhere, SandboxReset, Starting } from './screens/interruptions.tsx';
 import { Welcome } from './screens/welcome.tsx';
 import { Shell } from './shell.tsx';
+import { useAutoLock } from './state/auto-lock.ts';
+import { useSpoken } from './state/language.ts';
 import { useVisit } from './state/router.ts';
 import { WalletContext } from './state/wallet.ts';
-import { useAppState } from './state/worker.ts';
+import { fault, useAppState } from './state/worker.ts';
 
+const MainnetWarning = lazy(() => import('./screens/mainnet-warning.tsx'));
+const Network = lazy(() => import('./screens/network.tsx'));
+const Replaced = lazy(() => import('./screens/replaced.tsx'));
 const Restore = lazy(() => import('./screens/restore.tsx'));
+const Unlock = lazy(() => import('./screens/unlock.tsx'));
+
+/** No wallet is open in these, and none of them may be a dead end. */
+const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = [
+  'welcome',
+  'mainnetWarning',
+  'sandboxReset',
+  'replaced',
+  'locked',
+  'broken',
+];
 
 function CurrentPhase() {
   const state = useAppState();
   const { path } = useVisit();
+  const why = fault.use();
+  if (why) return <Broken problem={t.install.faults[why]} />;
+  if (state.phase === 'noNetwork' || (path === '/network' && CAN_CHANGE_NETWORK.includes(state.phase))) {
+    return (
+      <main className="alone">
+        <Network parent={state.phase === 'noNetwork' ? null : '/'} />
+      </main>
+    );
+  }
   switch (state.phase) {
     case 'starting':
       return <Starting />;
+    case 'mainnetWarning':
+      return <MainnetWarning />;
     case 'welcome':
-      return path === '/restore' ? <Restore /> : <Welcome />;
+      return path === '/restore' ? <Restore {...state} /> : <Welcome choice={state.choice} />;
     case 'elsewhere':
       return <Elsewhere why={state.why} />;
+    case 'locked':
+      return <Unlock {...state} />;
+    case 'replaced':
+      return <Replaced progress={state.progress} />;
     case 'sandboxReset':
       return <SandboxReset />;
     case 'broken':
-      return <Broken problem={state.problem} />;
+      return <Broken problem={state.problem} isOfOneWallet={state.isOfOneWallet} />;
     case 'open':
       return (
         <WalletContext value={state.wallet}>
           <Shell>
+            {path === '/' && <UpdateOffer />}
             <CurrentScreen />
           </Shell>
         </WalletContext>
@@ -36,6 +71,9 @@ function CurrentPhase() {
 }
 
 export function App() {
+  useAutoLock();
+  // Everything below is drawn again when the language changes. Until the first has loaded, nothing is said in another.
+  if (!useSpoken()) return null;
   return (
     <Boundary fallback={(problem) => <Broken problem={problem} />}>
       <Suspense fallback={<Starting />}>

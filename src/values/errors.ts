@@ -33,11 +33,18 @@ export type ErrorCode =
   | 'chainUnavailable'
   | 'chainInvalid'
   | 'broadcastRejected'
+  | 'backupConflict'
+  | 'backupUnreachable'
+  | 'backupStale'
+  | 'backupDamaged'
   | 'storageFailed'
   | 'storageDamaged'
   | 'storageOutOfStep'
   | 'storageLocked'
   | 'newerVersion'
+  | 'unauthorized'
+  | 'forbidden'
+  | 'budgetExceeded'
   | 'notReady'
   | 'stopped';
 

@@ -1,5 +1,14 @@
 import type { NetworkName } from '../bitcoin/networks.ts';
-import type { CreatedInvoice, LightningNode, NodeOptions, OpenChannelRequest, Payment } from '../node/api.ts';
+import type {
+  CreatedInvoice,
+  ForceCloseOptions,
+  LightningNode,
+  NodeOptions,
+  OpenBy,
+  OpenChannelRequest,
+  Payment,
+  UnconfirmedState,
+} from '../node/api.ts';
 import type { NodeConfig } from '../node/config.ts';
 import type { EventHandler } from '../node/events.ts';
 import type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
@@ -10,17 +19,29 @@ import type { Dial } from '../node/ports/sockets.ts';
 import type { Page, PageRequest, Store } from '../node/ports/store.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, Txid } from '../values/ids.ts';
+import type { WalletLabels } from './activity/label-api.ts';
+import type { BackupConnector, WalletBackup } from './backup/api.ts';
+import type { ChannelPrice, Provider, ProviderAddress } from './liquidity/api.ts';
 import type { NameResolver } from './names/resolver.ts';
+import type { ConnectedApps, DialRelay } from './nwc/api.ts';
+import type { OnchainControls } from './onchain/api.ts';
 import type { Review, ReviewOptions, SuccessAction } from './review.ts';
 
+export type * from './activity/label-api.ts';
+export type * from './backup/api.ts';
+export type * from './liquidity/api.ts';
+export type * from './nwc/api.ts';
+export type * from './onchain/api.ts';
 export type * from './review.ts';
 
 export interface WalletOptions {
   /** A BIP 39 recovery phrase, as a person would type it. The wallet does not store it. */
   readonly phrase: string;
   readonly network: NetworkName;
-  /** The wallet uses the namespaces under `wallet/`, `node/` and `graph/`, and leaves the store open when it stops. */
+  /** The wallet uses the namespaces under `wallet/`, `node/`, `graph/` and `backup/`, and leaves the store open. */
   readonly store: Store;
+  /** A server that gets each channel's new state, encrypted, before the peer does. See `restoreFromServer`. */
+  readonly backup?: BackupConnector;
   readonly chain: ChainSource & ScriptSource;
   readonly dial: Dial;
   readonly environment: Environment;
@@ -30,9 +51,19 @@ export interface WalletOptions {
   readonly names?: (node: LightningNode) => NameResolver;
   /** For LNURL and Lightning addresses, which cannot be used without it. */
   readonly http?: Http;
+  /** Opens WebSockets to Nostr relays. Without it, no app can be connected. */
+  readonly dialRelay?: DialRelay;
+  /** With it, the node answers anyone's DNSSEC queries by onion message (bLIP 32). See `dohProofSource`. */
+  readonly dnsProofs?: NodeOptions['dnsProofs'];
+  /** Whom to get a channel from when a payment finds no room. Its channels are trusted before they confirm. */
+  readonly provider?: ProviderAddress;
+  /** Punishes a peer that cheats while the wallet is closed. See `towerClient` and `node.towerStatus`. */
+  readonly tower?: NodeOptions['tower'];
   readonly config?: Partial<NodeConfig>;
   /** 32 secret bytes, the same in every wallet that is to receive the same phantom invoices. */
   readonly phantomSeed?: Uint8Array;
+  /** Makes the wallet sell channels to others. It must then be always online. */
+  readonly liquidityService?: NodeOptions['liquidityService'];
   /** Decides on each channel that a peer opens, and may trust one before it confirms. Without it all are accepted. */
   readonly approveChannel?: NodeOptions['approveChannel'];
   /** Hears every event of the node, in order. If it throws, it gets the same event again, across restarts. */
@@ -44,12 +75,23 @@ export interface Wallet {
   readonly network: NetworkName;
   /** For channels and peers in detail. The wallet is its one event handler: use the option `onEvent` to hear them. */
   readonly node: LightningNode;
+  /** Other apps that use this wallet by Nostr Wallet Connect. They are served for as long as it is open. */
+  readonly apps: ConnectedApps;
+  /** Buys room to receive, and has the wallet woken for a payment. */
+  readonly provider: Provider;
+  readonly backup: WalletBackup;
+  /** Coins, fee rates, and speeding up a transaction. */
+  readonly onchain: OnchainControls;
+  readonly labels: WalletLabels;
   status(): WalletStatus;
   balances(): Balances;
 
   /** An address for receiving on chain. It stays the same until it has been paid. */
   receiveAddress(): string;
-  /** Makes a Lightning invoice. Once it is paid, it appears in the activity with its `paymentId` as the id. */
+  /**
+   * Makes a Lightning invoice. Once it is paid, it appears in the activity with its `paymentId` as the id.
+   * If the channels have no room for it, the provider is asked for a new one: see `newChannel` in the result.
+   */
   requestPayment(request?: PaymentWanted): Promise<PaymentRequested>;
   /** A BOLT 12 offer for any amount, which can be paid many times. It stays the same across restarts. */
   reusableOffer(): Promise<string>;
@@ -73,7 +115,9 @@ export interface Wallet {
   /** Starts a cooperative close, which needs the peer. The money comes back on chain. */
   closeChannel(channelId: ChannelId): Promise<void>;
   /** Closes without the peer. It costs more, and our share comes back only after the channel's `closeDelay`. */
-  forceCloseChannel(channelId: ChannelId): Promise<void>;
+  forceCloseChannel(channelId: ChannelId, options?: ForceCloseOptions): Promise<void>;
+  /** The block by which the wallet must next be opened, and why. Nothing if no money depends on that. */
+  openBy(): OpenBy | undefined;
   /** The parts of `balances().closing`, each with what it waits for. */
   closingFunds(): ClosingFunds[];
   /** Every channel that has closed, newest first. */
@@ -96,6 +140,8 @@ export interface WalletStatus {
   readonly synced: boolean;
   /** The last block that the node has processed. */
   readonly height: number;
+  /** The best block known, which `height` reaches as the node catches up. */
+  readonly tipHeight?: number;
   /** Why the chain server cannot be used just now. */
   readonly chainProblem?: string;
   /** Why the last write failed. It is being retried. */
@@ -110,7 +156,7 @@ export interface Balances {
   readonly sendable: Msat;
   /** The largest Lightning payment that can arrive now, over all channels together. */
   readonly receivable: Msat;
-  /** Our share of the channels whose funding has yet to confirm. */
+  /** Our share of the channels whose funding has yet to confirm. A peer's gift is left out until it has. */
   readonly opening: Msat;
   /** What closing channels still hold for us, until the transaction that pays it to the wallet has been seen. */
   readonly closing: Msat;
@@ -141,6 +187,8 @@ export interface ClosingFunds {
   readonly earliestHeight?: number;
   /** For a payment: its expiry. If our own commitment holds it, the channel's delay follows. */
   readonly decidedHeight?: number;
+  /** Why our closing transaction is held back. The peer's will do, or `forceCloseChannel` with `acceptRisk`. */
+  readonly unconfirmedState?: UnconfirmedState;
 }
 
 export interface ClosedChannel {
@@ -161,9 +209,15 @@ export interface PaymentWanted {
   readonly description?: string;
   /** One hour by default. */
   readonly expirySeconds?: number;
+  /** Rejects with `budgetExceeded` if a new channel's fee, or with no amount its least fee, is higher. Zero asks for none. */
+  readonly maxChannelFee?: Msat;
 }
 
 export interface PaymentRequested extends CreatedInvoice {
+  /** Present if the payment will open a channel, whose fee comes off the amount. */
+  readonly newChannel?: ChannelPrice;
+  /** The channels have no room for the payment, and this is why the provider gives none. */
+  readonly channelProblem?: string;
   /** A BIP 321 URI with the wallet's address and this invoice, for one QR code that any wallet can pay. */
   readonly uri: string;
 }
@@ -195,6 +249,8 @@ export interface LoggedIn {
 
 export interface LightningActivity extends Payment {
   readonly kind: 'lightning';
+  /** The user's own words; see `Wallet.labels`. */
+  readonly label?: string;
   /** The name or the domain that was paid. */
   readonly recipient?: string;
   /** What an LNURL server has to say, once the payment has succeeded. */
@@ -222,9 +278,15 @@ export interface OnchainActivity {
   readonly address?: string;
   /** Other people's text, from the request that was paid. */
   readonly description?: string;
+  /** The user's own words: on the transaction, or else on one of its outputs or its address. */
+  readonly label?: string;
   readonly channelId?: ChannelId;
   /** Why a payment that we sent has failed, or why the server has not taken it yet. */
   readonly failure?: string;
+  /** A payment whose fee was raised gets a new `id`. These are its others, and `activityItem` takes any of them. */
+  readonly otherIds?: readonly Txid[];
+  /** Present if it sends nothing, and only pays a fee to get this other transaction mined. */
+  readonly speedsUp?: Txid;
 }
 
 export type Activity = LightningActivity | OnchainActivity;

@@ -4,6 +4,7 @@ import type { ChannelBalances } from '../node/monitors/channel-balances.ts';
 import { toMsat } from '../values/amounts.ts';
 import { present } from '../values/errors.ts';
 import type { ClosingFunds } from './api.ts';
+import { isBacked } from './balances.ts';
 import type { OnchainWallet } from './onchain/onchain-wallet.ts';
 
 type HasArrived = (outpoint: Outpoint) => boolean;
@@ -15,7 +16,7 @@ type HasArrived = (outpoint: Outpoint) => boolean;
 export function closingFundsOf(node: LightningNode, onchain: OnchainWallet): ClosingFunds[] {
   const channels = node.channels();
   const live = new Set(channels.map(({ channelId }) => channelId));
-  const closing = channels.filter(({ state }) => state === 'closing');
+  const closing = channels.filter((channel) => channel.state === 'closing' && isBacked(channel));
   const closed = node.claimableBalances().filter(({ channelId }) => !live.has(channelId));
   if (closing.length + closed.length === 0) return [];
   const hasArrived = arrivalsIn(onchain);
@@ -42,7 +43,7 @@ function byAgreement({ channelId, nodeId, balance, shutdown }: ChannelDetails): 
 }
 
 function onChain(channel: ChannelBalances, height: number, hasArrived: HasArrived): ClosingFunds[] {
-  const { channelId, nodeId, closingTxid, comingCommitment, peerCheated } = channel;
+  const { channelId, nodeId, closingTxid, comingCommitment, peerCheated, unconfirmedState } = channel;
   return channel.balances.flatMap(({ amount, waitsFor, untilHeight }, i): ClosingFunds[] => {
     if (hasArrived(present(channel.outpoints[i], "a balance's output"))) return [];
     const funds = { channelId, nodeId, amount: toMsat(amount) };
@@ -56,6 +57,6 @@ function onChain(channel: ChannelBalances, height: number, hasArrived: HasArrive
       return [{ ...funds, waitsFor: waitsFor === 'timelock' ? 'delay' : 'sweep', earliestHeight: untilHeight }];
     }
     const earliestHeight = comingCommitment && height + 1 + comingCommitment.delay;
-    return [{ ...funds, waitsFor: 'closingTransaction', earliestHeight }];
+    return [{ ...funds, waitsFor: 'closingTransaction', earliestHeight, unconfirmedState }];
   });
 }

@@ -3,16 +3,25 @@ import { NETWORKS, type Network, type NetworkName } from '../bitcoin/networks.ts
 import { loadCrypto } from '../crypto/index.ts';
 import type { LightningNode } from '../node/api.ts';
 import { Changes } from '../node/changes.ts';
+import { resolveConfig } from '../node/config.ts';
 import { openNode } from '../node/open-node.ts';
+import { msat } from '../values/amounts.ts';
 import { LeydenError, messageOf, present } from '../values/errors.ts';
+import { labelControls } from './activity/label-controls.ts';
 import type { PaymentWanted, Wallet, WalletOptions } from './api.ts';
+import { Approvals } from './approvals.ts';
+import { Backup } from './backup/backup.ts';
 import { balancesOf } from './balances.ts';
 import { Checkout } from './checkout.ts';
 import { closingFundsOf } from './closing-funds.ts';
 import { History } from './history.ts';
+import { checkAddress, ProviderLink } from './liquidity/provider.ts';
+import { trustingProvider } from './liquidity/trust.ts';
 import { loginRoot } from './lnurl/login.ts';
 import { Notes } from './notes.ts';
+import { runConnectedApps } from './nwc/on-demand.ts';
 import type { ExtendedKey } from './onchain/bip32.ts';
+import { onchainControls } from './onchain/controls.ts';
 import { checkedFeerate, estimateFeerate } from './onchain/feerates.ts';
 import { OnchainWallet } from './onchain/onchain-wallet.ts';
 import { seedOf } from './phrase.ts';
@@ -24,6 +33,7 @@ export type * from './api.ts';
 interface Parts {
   readonly node: LightningNode;
   readonly onchain: OnchainWallet;
+  readonly backup: Backup;
   readonly notes: Notes;
   readonly loginRoot: ExtendedKey;
   readonly changes: Changes;
@@ -57,10 +67,15 @@ export function networkNamed(name: NetworkName): Network {
  * `storageDamaged` if it cannot be read.
  */
 export async function openWallet(options: WalletOptions): Promise<Wallet> {
-  const { store, chain, dial, environment, snapshots, config } = options;
+  const { chain, dial, environment, snapshots, config } = options;
   const network = networkNamed(options.network);
   const seed = seedOf(options.phrase);
-  const [notes] = await Promise.all([Notes.load(store), loadCrypto()]);
+  await loadCrypto();
+  const backup = await Backup.load({ ...options, seed, server: options.backup });
+  const { store } = backup;
+  const notes = await Notes.load(store);
+  if (options.provider) checkAddress(options.provider);
+  let wallet: Wallet | undefined;
   const changes = new Changes(environment);
   const onChange = onceAfterBurst(changes.announce);
   const onchain = await OnchainWallet.open({ seed, network, store, chain, environment, onChange });
@@ -70,49 +85,82 @@ export async function openWallet(options: WalletOptions): Promise<Wallet> {
       seed,
       store,
       chain,
+      replica: backup.isNeeded ? backup : undefined,
       funds: onchain,
-      approveChannel: options.approveChannel,
+      approveChannel: trustingProvider(() => wallet?.provider.chosen()?.nodeId, options.approveChannel),
       dial,
       environment,
       snapshots,
       config,
+      dnsProofs: options.dnsProofs,
+      tower: options.tower,
       phantomSeed: options.phantomSeed,
+      liquidityService: options.liquidityService,
     });
-    return assemble(options, network, { node, onchain, notes, loginRoot: loginRoot(seed), changes, onChange });
+    wallet = assemble({ ...options, store }, network, {
+      backup,
+      node,
+      onchain,
+      notes,
+      loginRoot: loginRoot(seed),
+      changes,
+      onChange,
+    });
+    return wallet;
   } catch (error) {
     await onchain.stop();
+    await backup.stop();
     throw error;
   }
 }
 
 function assemble(options: WalletOptions, network: Network, parts: Parts): Wallet {
-  const { store, chain, environment, http, onEvent } = options;
-  const { node, onchain, notes, changes, onChange } = parts;
+  const { store, chain, environment, http, dialRelay, onEvent } = options;
+  const { node, onchain, backup, notes, changes, onChange } = parts;
   const estimate = () => estimateFeerate(chain, network.name);
   const history = new History(node, onchain, notes, network);
   const balances = () => balancesOf(node.channels(), closingFundsOf(node, onchain), onchain);
   const receiveAddress = () =>
     present(scriptToAddress(onchain.receiveScript(), network), 'the address of our own script');
   const currentOffer = reusableOffer(store, node);
-  const checkout = new Checkout({
-    ...parts,
-    network: network.name,
-    estimateFeerate: estimate,
+  const delay = resolveConfig(options.config).counterpartyDelay;
+  const provider = new ProviderLink({ node, network: network.name, clock: environment.clock, delay }, options.provider);
+  const approvals = new Approvals(environment);
+  const checkout = new Checkout(
+    {
+      ...parts,
+      network: network.name,
+      estimateFeerate: estimate,
+      environment,
+      http,
+      names: options.names?.(node),
+      balances,
+      // A withdrawal's review shows no fee for a channel.
+      requestPayment: (wanted) => requestPayment({ ...wanted, maxChannelFee: msat(0) }),
+    },
+    approvals,
+  );
+  const connected = runConnectedApps({
+    wallet: { network: network.name, node, balances, activityItem: (id) => history.item(id) },
+    store,
+    notes,
     environment,
-    http,
-    names: options.names?.(node),
-    balances,
-    requestPayment,
+    dialRelay,
+    onChange,
   });
   let stopping: Promise<void> | undefined;
 
   function requireRunning(): void {
-    if (stopping) throw new LeydenError('stopped', 'This wallet has been stopped. Open it again to use it.');
+    if (!stopping) return;
+    const { state, problem } = backup.status();
+    const sentence = state === 'replaced' ? problem : undefined;
+    throw new LeydenError('stopped', sentence ?? 'This wallet has been stopped. Open it again to use it.');
   }
 
-  async function requestPayment({ amount, description = '', expirySeconds }: PaymentWanted = {}) {
+  async function requestPayment({ amount, description = '', expirySeconds, maxChannelFee }: PaymentWanted = {}) {
     requireRunning();
-    const created = node.createInvoice({ amount, description, expirySeconds });
+    const created = await provider.invoice({ amount, description, expirySeconds }, maxChannelFee);
+    requireRunning();
     if (description !== '') await notes.describe(created.paymentId, description, created.expiresAt);
     return { ...created, uri: writeBitcoinUri(receiveAddress(), created.invoice, amount) };
   }
@@ -121,6 +169,24 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     notes
       .follow(node.claimableBalances)
       .catch((error: unknown) => environment.log('warn', `A note on a channel was not saved: ${messageOf(error)}`));
+  }
+
+  function stopParts(): Promise<void> {
+    if (stopping) return stopping;
+    // Together, since an app's request may be waiting for the node.
+    const appsStopped = connected.stop();
+    stopping = node.stop().finally(() => appsStopped.then(() => onchain.stop()));
+    stopping = stopping.finally(() => backup.stop());
+    return stopping;
+  }
+
+  function followBackup(): void {
+    if (backup.status().state === 'replaced') {
+      stopParts().catch((error: unknown) =>
+        environment.log('warn', `The wallet did not stop cleanly: ${messageOf(error)}`),
+      );
+    }
+    onChange();
   }
 
   node.onChange(() => {
@@ -133,19 +199,28 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
       followCloses();
       onChange();
     }
+    await connected.hear(event);
     await onEvent?.(event);
   });
+  backup.onChange(followBackup);
+  backup.start();
 
   return {
     network: network.name,
     node,
+    apps: connected.apps,
+    backup: backup.controls,
+    provider,
+    onchain: onchainControls({ onchain, chain, network, approvals, requireRunning, item: (id) => history.item(id) }),
+    labels: labelControls(notes.labels, history, requireRunning, onChange),
     status() {
       const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
       return {
         connected: ofChain.connected,
         synced: ofNode.synced && ofCoins.synced,
         height: ofNode.height,
-        chainProblem: ofChain.problem,
+        tipHeight: ofChain.tip?.height,
+        chainProblem: ofChain.problem ?? ofChain.warning,
         storageProblem: ofNode.storageProblem ?? ofCoins.storageProblem,
       };
     },
@@ -181,7 +256,8 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
       return node.openChannel({ ...request, feerate });
     },
     closeChannel: (channelId) => node.closeChannel(channelId),
-    forceCloseChannel: (channelId) => node.forceCloseChannel(channelId),
+    forceCloseChannel: (channelId, options) => node.forceCloseChannel(channelId, options),
+    openBy: () => node.openBy(),
     closingFunds: () => closingFundsOf(node, onchain),
     closedChannels: () => notes.closedChannels(),
 
@@ -190,9 +266,9 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
 
     onChange: (listener) => changes.listen(listener),
     stop() {
-      stopping ??= node.stop().finally(() => onchain.stop());
+      const stopped = stopParts();
       changes.stop();
-      return stopping;
+      return stopped;
     },
   };
 }

@@ -7,9 +7,10 @@ import type { Funded } from '../../lightning/channel/opening.ts';
 import { askToClose } from '../../lightning/channel/reestablish.ts';
 import { type Channel, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
 import { complaint, type Effect, type HtlcOutcome, type Step, send, step } from '../../lightning/channel/step.ts';
+import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
 import { fundingOutput } from '../../lightning/transactions/funding.ts';
 import { msat } from '../../values/amounts.ts';
-import { messageOf } from '../../values/errors.ts';
+import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
 import type { ChannelUpdate } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
@@ -45,6 +46,8 @@ export class ChannelManager implements ChainObserver {
     private readonly services: Services,
     private readonly watch: Watch,
     private readonly onOutcome: OutcomeHandler,
+    /** Hears, perhaps repeatedly, of each channel whose peer agrees with its state. */
+    private readonly onInStep: (channelId: ChannelId) => void,
   ) {
     this.#host = {
       services,
@@ -65,7 +68,9 @@ export class ChannelManager implements ChainObserver {
   }
 
   liveChannels(): LiveChannel[] {
-    return this.all().flatMap(({ live }) => live ?? []);
+    return this.all()
+      .map(({ live }) => live)
+      .filter((live) => live !== undefined);
   }
 
   peer(nodeId: NodeId): Peer | undefined {
@@ -91,11 +96,7 @@ export class ChannelManager implements ChainObserver {
     }
     const running = sound.map((record) => this.#register(new ChannelRunner(this.#host, record)));
     for (const runner of running) runner.resumeUpdates();
-    for (const { monitor, wasClosed } of overtaken) {
-      const closed = closeFromMonitor(monitor, wasClosed);
-      const record = { ...NEW_RECORD, channel: closed.state, isWatched: true, updateId: monitor.updateId };
-      this.#register(new ChannelRunner(this.#host, record)).apply(closed);
-    }
+    for (const { monitor, wasClosed } of overtaken) this.closeFromMonitor(monitor, wasClosed);
     // Successes first: one attempt of a payment may have failed, and the next have succeeded.
     for (const kind of ['htlcFulfilled', 'htlcFailed']) {
       for (const { monitor, missed } of overtaken) {
@@ -106,6 +107,14 @@ export class ChannelManager implements ChainObserver {
       runner.disconnected();
       this.#stir(runner);
     }
+  }
+
+  /** Takes on, as closed, a channel of which only the monitor is sound. */
+  closeFromMonitor(monitor: ChannelMonitor, wasClosed: boolean): void {
+    const closed = closeFromMonitor(monitor, wasClosed);
+    const record = { ...NEW_RECORD, channel: closed.state, isWatched: true, updateId: monitor.updateId };
+    // Peer storage brings a channel back in the middle of a connection, on which its peer must be asked to close.
+    this.#register(new ChannelRunner(this.#host, record, this.peer(monitor.nodeId))).apply(closed);
   }
 
   /** Gives up a channel whose funding transaction can never confirm. */
@@ -133,8 +142,12 @@ export class ChannelManager implements ChainObserver {
     return runner && this.#termsSent.get(runner)?.timestamp;
   }
 
-  /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if the monitor is refused. */
+  /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if its id or output is taken. */
   adopt({ channel, monitor }: Funded, peer: Peer, ...effects: Effect[]): void {
+    // The funder chooses the id, by naming any outpoint. An error with the id of no channel would fail them all.
+    if (channel.channelId === ALL_CHANNELS || this.#runners.has(channel.channelId)) {
+      throw new LeydenError('channelRefused', 'Another channel already has this funding output.');
+    }
     const isWatched = this.watch.watchChannel(monitor) === 'completed';
     const record = { ...NEW_RECORD, channel, isWatched };
     const runner = this.#register(new ChannelRunner(this.#host, record, peer));
@@ -236,6 +249,7 @@ export class ChannelManager implements ChainObserver {
   }
 
   #stir(runner: ChannelRunner): void {
+    if (runner.live?.session?.inStep) this.onInStep(runner.live.channelId);
     this.#stirred.add(runner);
     this.services.journal.wake();
   }

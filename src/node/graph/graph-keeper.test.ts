@@ -5,7 +5,8 @@ import { ManualClock } from '../../../test/manual-clock.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { seededEntropy } from '../../../test/seeded-entropy.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
-import { packGraph } from '../../lightning/graph/packing.ts';
+import { packGraph, packInSlices } from '../../lightning/graph/packing.ts';
+import { whole } from '../../lightning/graph/slices.ts';
 import { writeSnapshot } from '../../lightning/graph/write-snapshot.ts';
 import { graphApi } from './api.ts';
 import { GraphKeeper } from './graph-keeper.ts';
@@ -165,4 +166,38 @@ test('nobody waits for a first graph once the server has failed', async () => {
   await keeper.whenFirstSynced(HOUR);
   expect(api.summary()).toEqual({ nodes: 0, channels: 0, problem: 'The server is down.' });
   await expect(api.snapshot({ since: -1 })).rejects.toMatchObject({ code: 'invalidArgument' });
+});
+
+test('a large snapshot leaves turns for other work, and counts only once it is all in', async () => {
+  const { server, start, pass } = rig(3000);
+  const { keeper, api } = await start();
+  for (let turn = 0; turn < 10 && keeper.graph.channelCount === 0; turn++) await pass(0);
+  let hasSynced = false;
+  void keeper.whenFirstSynced(HOUR).then(() => {
+    hasSynced = true;
+  });
+  await settle();
+  expect([keeper.graph.channelCount, hasSynced, api.summary().lastSync]).toEqual([8192, false, undefined]);
+
+  // Renumbers every node but the first few.
+  for (let channel = 0; channel < 8192; channel++) {
+    if (keeper.graph.source.subarray(2 * channel, 2 * channel + 2).includes(0)) keeper.graph.removeChannel(channel);
+  }
+  const lost = 8192 - keeper.graph.openChannelCount;
+  keeper.graph.prune(GRAPH_TIME);
+  for (let turn = 0; turn < 10; turn++) await pass(0);
+  expect([hasSynced, keeper.graph.channelCount]).toEqual([true, server.graph.channelCount - lost]);
+  const last = server.graph.channelCount - 1;
+  expect(api.channel(server.graph.shortChannelId(last))).toMatchObject({
+    ends: [0, 1].map((end) => ({ nodeId: server.graph.nodeId(server.graph.source[2 * last + end]), policy: {} })),
+  });
+});
+
+test('a large graph is packed as it was at the start, whatever changes in a pause', () => {
+  const graph = syntheticGraph('packing', 6000);
+  const before = packGraph(graph);
+  const packing = packInSlices(graph);
+  expect(packing.next().done).toBe(false);
+  graph.removeChannel(0);
+  expect(Buffer.compare(whole(packing), before)).toBe(0);
 });

@@ -1,6 +1,8 @@
 import type { Network } from '../../bitcoin/networks.ts';
-import { applySnapshot } from '../../lightning/graph/apply-snapshot.ts';
+import { applyInSlices } from '../../lightning/graph/apply-snapshot.ts';
 import { Graph } from '../../lightning/graph/graph.ts';
+import type { Snapshot } from '../../lightning/graph/read-snapshot.ts';
+import type { Sliced } from '../../lightning/graph/slices.ts';
 import { messageOf } from '../../values/errors.ts';
 import type { ShortChannelId } from '../../values/ids.ts';
 import { decode, u32 } from '../../wire/codec.ts';
@@ -58,7 +60,7 @@ export class GraphKeeper {
 
   constructor({ network, store, environment, snapshots, onChange }: GraphKeeperOptions) {
     this.#environment = environment;
-    this.#store = new GraphStore(store);
+    this.#store = new GraphStore(store, environment.clock);
     this.#salt = decode(u32, environment.entropy(4));
     this.#progress = new Changes(environment);
     if (onChange) this.#progress.listen(() => this.#stopped || onChange());
@@ -69,10 +71,7 @@ export class GraphKeeper {
     this.sync =
       snapshots &&
       new SnapshotSync(snapshots, network, environment, {
-        apply: (snapshot) => {
-          applySnapshot(this.graph, snapshot, this.now());
-          this.changed();
-        },
+        apply: (snapshot) => this.#apply(snapshot),
         attempted: this.#progress.announce,
       });
   }
@@ -117,7 +116,9 @@ export class GraphKeeper {
 
   /** Resolves once there is a graph to route by, or none is to be expected, or the time is up. */
   whenFirstSynced(timeoutMs: number): Promise<void> {
-    const isReady = () => this.isLoaded && (!this.sync || this.sync.hasTried || this.graph.openChannelCount > 0);
+    const { sync } = this;
+    const isReady = () =>
+      this.isLoaded && (!sync || sync.hasTried || (this.graph.openChannelCount > 0 && !sync.isApplying));
     return this.#progress.until(isReady, timeoutMs);
   }
 
@@ -147,6 +148,11 @@ export class GraphKeeper {
     this.#cancelPrune?.();
     this.#progress.stop();
     return this.#save();
+  }
+
+  *#apply(snapshot: Snapshot): Sliced {
+    yield* applyInSlices(this.graph, snapshot, this.now());
+    this.changed();
   }
 
   async #load(): Promise<void> {

@@ -1,9 +1,11 @@
 import type { Network } from '../../bitcoin/networks.ts';
-import { readSnapshot, type Snapshot } from '../../lightning/graph/read-snapshot.ts';
+import { readInSlices, type Snapshot } from '../../lightning/graph/read-snapshot.ts';
+import type { Sliced } from '../../lightning/graph/slices.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { Cancel, Environment } from '../ports/environment.ts';
 import type { SnapshotSource } from '../ports/snapshots.ts';
 import type { SnapshotTimes } from './graph-store.ts';
+import { inTurns } from './in-turns.ts';
 
 const REFRESH_MS = 3_600_000;
 const FIRST_RETRY_MS = 5_000;
@@ -17,7 +19,7 @@ const FULL_AGAIN_SECONDS = 6 * 24 * 3600;
 export const NEVER_SYNCED: SnapshotTimes = { latest: 0, full: 0 };
 
 interface Follower {
-  apply(snapshot: Snapshot): void;
+  apply(snapshot: Snapshot): Sliced;
   /** After each attempt, whatever came of it. */
   attempted(): void;
 }
@@ -28,6 +30,8 @@ export class SnapshotSync {
   /** Why the last attempt failed. */
   problem: string | undefined;
   hasTried = false;
+  /** While the graph has only a part of a snapshot. */
+  isApplying = false;
   #failures = 0;
   #running: Promise<void> | undefined;
   #cancelTimer: Cancel | undefined;
@@ -56,6 +60,15 @@ export class SnapshotSync {
     this.#cancelTimer?.();
   }
 
+  async #apply(snapshot: Snapshot): Promise<void> {
+    this.isApplying = true;
+    try {
+      await inTurns(this.follower.apply(snapshot), this.environment.clock, this.#stopping.signal);
+    } finally {
+      this.isApplying = false;
+    }
+  }
+
   async #attempt(): Promise<void> {
     const { clock, log } = this.environment;
     const { signal } = this.#stopping;
@@ -66,9 +79,9 @@ export class SnapshotSync {
       const since = clock.now() / 1000 - full < FULL_AGAIN_SECONDS ? latest : 0;
       const bytes = await this.source(since, signal);
       signal.throwIfAborted();
-      const snapshot = readSnapshot(bytes, this.network, clock.now() / 1000);
+      const snapshot = await inTurns(readInSlices(bytes, this.network, clock.now() / 1000), clock, signal);
+      await this.#apply(snapshot);
       this.times = { latest: snapshot.timestamp, full: since === 0 ? snapshot.timestamp : full };
-      this.follower.apply(snapshot);
       this.problem = undefined;
       this.#failures = 0;
     } catch (error) {

@@ -6,20 +6,24 @@ import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import type { Journal, Table } from '../journal.ts';
 
-const SNAPSHOTS: Table<ChannelMonitor> = { namespace: 'node/monitors', what: 'channel monitor', codec: storedMonitor };
+export const SNAPSHOTS: Table<ChannelMonitor> = {
+  namespace: 'node/monitors',
+  what: 'channel monitor',
+  codec: storedMonitor,
+};
 
 /** By `channelId/updateId`: those since the monitor's snapshot. */
-const UPDATES: Table<MonitorUpdate> = {
+export const UPDATES: Table<MonitorUpdate> = {
   namespace: 'node/monitor-updates',
   what: 'monitor update',
   codec: storedMonitorUpdate,
 };
 
 /** The last state of each monitor that has nothing left to do. Never loaded at start. */
-const ARCHIVE: Table<ChannelMonitor> = { ...SNAPSHOTS, namespace: 'node/monitor-archive' };
+export const ARCHIVE: Table<ChannelMonitor> = { ...SNAPSHOTS, namespace: 'node/monitor-archive' };
 
 /** By commitment number. These alone grow with a channel's history, and they are never loaded at start. */
-const revokedOf = (channelId: ChannelId): Table<RevokedCommitment> => ({
+export const revokedOf = (channelId: ChannelId): Table<RevokedCommitment> => ({
   namespace: `node/revoked/${channelId}`,
   what: 'revoked commitment',
   codec: storedRevokedCommitment,
@@ -73,6 +77,11 @@ export class MonitorStore {
 
   async isArchived(channelId: ChannelId): Promise<boolean> {
     return (await this.journal.read(ARCHIVE, channelId)) !== undefined;
+  }
+
+  /** Runs `action` in the present turn, if the channel has never been seen to its end here. */
+  unlessArchived(channelId: ChannelId, action: () => void, onDamaged: (error: unknown) => void): void {
+    this.journal.consult(ARCHIVE, channelId, (archived) => archived ?? action(), onDamaged);
   }
 
   saveUpdate(update: MonitorUpdate, { monitor, revoked }: Updated): void {

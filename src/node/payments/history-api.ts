@@ -1,9 +1,13 @@
+import type { TakenRoute } from '../../lightning/payments/outbound.ts';
 import type { InvoiceContext } from '../../lightning/receiving/path-id.ts';
 import type { Msat } from '../../values/amounts.ts';
 import type { NodeId, PaymentHash, PaymentId } from '../../values/ids.ts';
+import { FORWARDS, type SettledForward } from '../forwarding/history.ts';
 import { readValue, type Table } from '../journal.ts';
 import { listAll, type Page, type PageRequest, type Store } from '../ports/store.ts';
 import { AWAITED_INVOICES, PAYMENTS, PENDING_PAYMENTS } from './payment-table.ts';
+
+export type { SettledForward };
 
 export interface HistoryApi {
   payment(id: PaymentId): Promise<Payment | undefined>;
@@ -11,6 +15,8 @@ export interface HistoryApi {
   listPayments(page: PageRequest): Promise<Page<Payment>>;
   /** The payments of ours that have neither succeeded nor failed yet, oldest first. */
   pendingPayments(): Promise<Payment[]>;
+  /** The forwards that succeeded, newest first. */
+  listForwards(page: PageRequest): Promise<Page<SettledForward>>;
 }
 
 export interface Payment {
@@ -24,6 +30,8 @@ export interface Payment {
   readonly amount: Msat;
   /** What the sender pays on top; zero for a received or a failed payment. */
   readonly fee: Msat;
+  /** What a liquidity provider kept of a received payment, for a new channel. It is not part of `amount`. */
+  readonly channelFee?: Msat;
   /** Milliseconds since the epoch. */
   readonly createdAt: number;
   /** Other people's text, for a sent payment. */
@@ -38,6 +46,13 @@ export interface Payment {
   readonly preimage?: Uint8Array;
   /** Why it failed, in a sentence. */
   readonly failure?: string;
+  /** The way that each part of a sent payment took, once it has succeeded. */
+  readonly routes?: readonly TakenRoute[];
+}
+
+async function pageOf<T>(store: Store, table: Table<T>, page: PageRequest): Promise<Page<T>> {
+  const { items, ...rest } = await store.list(table.namespace, page);
+  return { ...rest, items: items.map(({ key, value }) => readValue(table, key, value)) };
 }
 
 /** Reads the store itself, so that nothing shows before it is committed. */
@@ -46,10 +61,8 @@ export const historyApi = (store: Store): HistoryApi => ({
     const bytes = await store.get(PAYMENTS.namespace, id);
     return bytes && readValue(PAYMENTS, id, bytes);
   },
-  async listPayments(page) {
-    const { items, ...rest } = await store.list(PAYMENTS.namespace, page);
-    return { ...rest, items: items.map(({ key, value }) => readValue(PAYMENTS, key, value)) };
-  },
+  listPayments: (page) => pageOf(store, PAYMENTS, page),
+  listForwards: (page) => pageOf(store, FORWARDS, page),
   async pendingPayments() {
     const paymentsIn = async <T extends { readonly payment: Payment }>(table: Table<T>) =>
       (await listAll(store, table.namespace)).map(({ key, value }) => readValue(table, key, value).payment);

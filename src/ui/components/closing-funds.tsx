@@ -1,9 +1,11 @@
 import { toSat } from '../../values/amounts.ts';
 import type { ClosingFunds } from '../../wallet/app-api.ts';
+import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { peerNameOf } from '../text/channel-words.ts';
 import { blocksToMine, returnOf, waitOf } from '../text/closing-words.ts';
 import { formatRounded } from '../text/format.ts';
+import { Amount } from './amount.tsx';
 import { Link } from './link.tsx';
 import { MineButton } from './mine-button.tsx';
 
@@ -18,7 +20,9 @@ function Fund({ fund }: { fund: ClosingFunds }) {
       data-sats={toSat(fund.amount)}
     >
       <div className="channel-title">
-        <strong>{formatRounded(fund.amount)}</strong>
+        <strong>
+          <Amount>{formatRounded(fund.amount)}</Amount>
+        </strong>
         <span className="hint">{peerNameOf(fund, wallet)}</span>
       </div>
       <p className="hint">{waitOf(fund)}</p>
@@ -33,7 +37,7 @@ export function ClosingFundsList({ funds, linked = false }: { funds: readonly Cl
   if (funds.length === 0) return null;
   return (
     <section className="stack tight">
-      <h2>On its way back</h2>
+      <h2>{t.channels.funds.title}</h2>
       <ul className="stack tight">
         {funds.map((fund, place) => (
           <li key={place}>

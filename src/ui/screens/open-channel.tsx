@@ -3,6 +3,7 @@ import { AmountField } from '../components/amount-field.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { Screen } from '../components/screen.tsx';
+import { t } from '../languages/words.ts';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
@@ -14,30 +15,38 @@ export default function OpenChannel() {
   const { balances, sandbox } = useWallet();
   const [typed, setTyped] = useState(BLANK_AMOUNT);
   // Until the user edits them, these follow the hub, whose URL may arrive or change while the form is open.
-  const [nodeId = sandbox.hub?.nodeId ?? '', setNodeId] = useState<string>();
-  const [url = sandbox.hub?.url ?? '', setUrl] = useState<string>();
+  const [nodeId = sandbox?.hub?.nodeId ?? '', setNodeId] = useState<string>();
+  const [url = sandbox?.hub?.url ?? '', setUrl] = useState<string>();
   const open = useAction(async () => {
     await api.openChannel({ nodeId, url, amount: requireTypedAmount(typed) });
     navigate('/channels', { replace: true });
   });
   return (
-    <Screen title="Open a channel" parent="/channels">
-      <Form action={open} submit="Open channel" submitTestId="channel-open">
+    <Screen title={t.channels.open.title} parent="/channels">
+      <Form action={open} submit={t.channels.open.submit} submitTestId="channel-open">
         <AmountField
           value={typed}
           onChange={setTyped}
-          hint={`From your ${formatSats(balances.onchainSpendable)} on chain. A mining fee comes on top.`}
+          hint={t.channels.open.from(formatSats(balances.onchainSpendable))}
           testId="channel-amount"
         />
         <Field
-          label="Node id"
-          hint={nodeId === sandbox.hub?.nodeId ? 'This is the sandbox hub. Any node will do.' : undefined}
+          label={t.channels.nodeId}
+          hint={nodeId === sandbox?.hub?.nodeId ? t.channels.open.isHub : t.channels.wholeAddress}
           value={nodeId}
           onChange={setNodeId}
           rows={3}
           testId="channel-node-id"
         />
-        <Field label="WebSocket URL" placeholder="wss://" value={url} onChange={setUrl} testId="channel-url" />
+        {!nodeId.includes('@') && (
+          <Field
+            label={sandbox ? t.channels.open.webSocket : t.channels.address}
+            placeholder={sandbox ? 'wss://' : t.channels.addressExample}
+            value={url}
+            onChange={setUrl}
+            testId="channel-url"
+          />
+        )}
       </Form>
     </Screen>
   );

@@ -1,15 +1,17 @@
 /** Every peer message that Leyden understands, to and from the bytes that the transport carries. */
 import { hasCode, present } from '../../values/errors.ts';
 import { type Codec, type Infer, u16 } from '../codec.ts';
-import { malformed, Reader, Writer } from '../cursor.ts';
+import { encode, malformed, Reader, type Writer } from '../cursor.ts';
 import { channelMessages } from './channel.ts';
 import { controlMessages, type ErrorMessage, type Warning } from './control.ts';
 import { type GossipMessage, gossipMessages } from './gossip.ts';
 import { type OnionMessage, onionMessage } from './onion-message.ts';
+import { type StorageMessage, storageMessages } from './peer-storage.ts';
 
 /** What concerns the channels, as opposed to the connection. */
 export type ChannelMessage = Infer<(typeof channelMessages)[number]> | ErrorMessage | Warning;
-export type PeerMessage = ChannelMessage | GossipMessage | OnionMessage | Infer<(typeof controlMessages)[number]>;
+export type PeerMessage =
+  ChannelMessage | GossipMessage | OnionMessage | StorageMessage | Infer<(typeof controlMessages)[number]>;
 
 /** A message that is not declared here: a custom message, or one from the future. */
 export interface UnknownMessage {
@@ -20,13 +22,17 @@ export interface UnknownMessage {
 
 type Declaration = Codec<PeerMessage> & { readonly name: string; readonly number: number };
 
-const declarations: readonly Declaration[] = [...controlMessages, ...channelMessages, ...gossipMessages, onionMessage];
+const declarations: readonly Declaration[] = [
+  ...controlMessages,
+  ...channelMessages,
+  ...gossipMessages,
+  ...storageMessages,
+  onionMessage,
+];
 const byName = new Map(declarations.map((declaration) => [declaration.name, declaration]));
 const byNumber = new Map(declarations.map((declaration) => [declaration.number, declaration]));
 
-/** The type number and the body. Throws `invalidArgument` if a value does not fit its field. */
-export function encodeMessage(message: PeerMessage | UnknownMessage): Uint8Array {
-  const writer = new Writer();
+function writeMessage(writer: Writer, message: PeerMessage | UnknownMessage): void {
   if (message.type === 'unknown') {
     u16.write(writer, message.number);
     writer.bytes(message.payload);
@@ -35,8 +41,11 @@ export function encodeMessage(message: PeerMessage | UnknownMessage): Uint8Array
     u16.write(writer, declaration.number);
     declaration.write(writer, message);
   }
-  return writer.finish();
 }
+
+/** The type number and the body. Throws `invalidArgument` if a value does not fit its field. */
+export const encodeMessage = (message: PeerMessage | UnknownMessage): Uint8Array =>
+  encode({ write: writeMessage }, message);
 
 /** The type number at the front of a message, unless it is too short to have one. */
 export const messageNumber = (bytes: Uint8Array): number | undefined =>
