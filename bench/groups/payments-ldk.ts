@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import * as ldk from 'lightningdevkit';
 import * as bindings from 'lightningdevkit/bindings.mjs';
 import { keep, loadLdk, optional, unwrap } from '../../e2e/interop/ldk/harness/bindings.ts';
@@ -149,11 +150,11 @@ function reserveMemory(): void {
 }
 
 /** Two LDK-WASM nodes with the same channel as ours. */
-export async function ldkPayers(): Promise<Payers> {
+export async function ldkPayers({ reservesMemory }: { reservesMemory: boolean }): Promise<Payers> {
   await loadLdk();
   const chain = new RegtestChain({ signatures: 'leyden' });
   const [funder, peer] = [new End(chain), new End(chain)];
-  reserveMemory();
+  if (reservesMemory) reserveMemory();
   const settle = () => {
     while ([funder.turn(), peer.turn()].includes(true) || funder.inbox.length > 0);
   };
@@ -181,6 +182,8 @@ export async function ldkPayers(): Promise<Payers> {
           for (const invoice of batch) payer.pay(invoice);
           settle();
         }
+        // The bindings free LDK's objects only once the event loop turns.
+        await setImmediate();
         paid += invoices.length;
         const counts = [funder.sent + peer.sent, funder.claimed + peer.claimed];
         if (counts.some((count) => count !== paid)) throw new Error(`Of ${paid} payments, LDK reported ${counts}.`);

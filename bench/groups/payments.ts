@@ -1,24 +1,33 @@
-import type { Figures, Group } from '../comparison.ts';
-import { ldkPayers } from './payments-ldk.ts';
-import { LeydenPayers } from './payments-leyden.ts';
-import { interleaveRounds, type Load, runRounds } from './payments-rounds.ts';
+import { type Figures, type Group, median } from '../comparison.ts';
+import { type SideName, startSide } from './payments-process.ts';
+import type { Load } from './payments-rounds.ts';
 
 /** The engine optimises JavaScript only once it has run for a while, and WASM much sooner. */
-const WARM_UP_PAYMENTS = { ours: 1_000, rival: 50 };
+const WARM_UP_PAYMENTS: Record<SideName, number> = { leyden: 2_000, ldk: 50, ldkAsInstalled: 50 };
 
-async function compare(load: Load, rounds: number): Promise<Figures> {
-  const [leyden, theirs] = [await LeydenPayers.start(1), await ldkPayers()];
+async function compare(name: string, load: Load, rounds: number): Promise<Figures[]> {
+  const entrant = (side: SideName) => ({ ...startSide(side), side, times: [] as number[] });
+  const all = [entrant('leyden'), entrant('ldk'), entrant('ldkAsInstalled')] as const;
   try {
-    await runRounds(theirs, load, WARM_UP_PAYMENTS.rival / load.paymentsPerRound);
-    await runRounds(leyden, load, WARM_UP_PAYMENTS.ours / load.paymentsPerRound);
-    const [ours, rival] = await interleaveRounds(leyden, theirs, load, rounds);
-    return { unit: 'ms', ours, rival, rivalName: 'LDK-WASM', ratio: rival / ours };
+    for (const { side, time } of all) {
+      for (let round = 0; round < WARM_UP_PAYMENTS[side] / load.paymentsPerRound; round++) await time(load, round);
+    }
+    for (let round = 0; round < rounds; round++) {
+      for (const { time, times } of round % 4 < 2 ? all : all.toReversed()) times.push(await time(load, round));
+    }
   } finally {
-    await leyden.stop();
+    for (const { stop } of all) stop();
   }
+  const ours = median(all[0].times);
+  const row = (name: string, rivalName: string, rival: number) =>
+    ({ name, unit: 'ms', ours, rival, rivalName, ratio: rival / ours }) satisfies Figures;
+  return [
+    row(name, 'LDK-WASM, with its memory reserved', median(all[1].times)),
+    row(`${name}-as-installed`, 'LDK-WASM', median(all[2].times)),
+  ];
 }
 
 export const payments: Group = {
-  'payments-serial': () => compare({ paymentsPerRound: 10, inFlight: 1 }, 15),
-  'payments-concurrent': () => compare({ paymentsPerRound: 50, inFlight: 50 }, 9),
+  'payments-serial': () => compare('payments-serial', { paymentsPerRound: 20, inFlight: 1 }, 11),
+  'payments-concurrent': () => compare('payments-concurrent', { paymentsPerRound: 50, inFlight: 50 }, 9),
 };
