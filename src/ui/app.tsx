@@ -1,4 +1,4 @@
-import { lazy, Suspense } from 'react';
+import { lazy, Suspense, useDeferredValue } from 'react';
 import type { AppState } from '../wallet/app-api.ts';
 import { Boundary } from './components/boundary.tsx';
 import { UpdateOffer } from './components/update-offer.tsx';
@@ -29,8 +29,15 @@ const CAN_CHANGE_NETWORK: readonly AppState['phase'][] = [
   'broken',
 ];
 
-function CurrentPhase() {
+/** The first drawing of an open wallet is the longest, so React may do it in slices. Later changes show at once. */
+function useShownState(): AppState {
   const state = useAppState();
+  const isDrawn = useDeferredValue(state.phase === 'open');
+  return state.phase === 'open' && !isDrawn ? { phase: 'starting' } : state;
+}
+
+function CurrentPhase() {
+  const state = useShownState();
   const { path } = useVisit();
   const why = fault.use();
   if (why) return <Broken problem={t.install.faults[why]} />;
