@@ -18,7 +18,7 @@ export default defineConfig({
   test: {
     projects: [
       // Loading the modules afresh for every file would cost more than most files' tests.
-      project('unit', ['src/**/*.test.{ts,tsx}', 'e2e/fuzz/*.test.ts'], false, isolated),
+      project('unit', ['src/**/*.test.{ts,tsx}', 'e2e/{fuzz,stored}/*.test.ts'], false, isolated),
       project('platform', isolated, true),
       project('simulation', ['e2e/simulation/**/*.test.ts'], true),
       // Each process takes seconds to warm LDK up.

@@ -127,12 +127,15 @@ export class TestNode {
 
 /** Named nodes on one chain and one clock. The test fails if any of them logs an internal error. */
 export class NodeNetwork {
-  readonly clock = new ManualClock();
-  readonly chain = new RegtestChain({ clock: this.clock, signatures: 'leyden' });
+  readonly clock: ManualClock;
+  readonly chain: RegtestChain;
   readonly sockets = new MemoryNetwork();
   readonly nodes: TestNode[] = [];
 
-  constructor() {
+  /** With a `journal` the chain is stored, or goes on from what was. */
+  constructor({ now, journal } = {}) {
+    this.clock = new ManualClock(now);
+    this.chain = new RegtestChain({ clock: this.clock, signatures: 'leyden', journal });
     onTestFinished(async () => {
       for (const node of this.nodes) await node.stop();
       expect(this.nodes.flatMap(({ log }) => log.filter(({ level }) => level === 'error'))).toEqual([]);
