@@ -79,6 +79,8 @@ test('the main flow works in Firefox', { timeout: 300_000 }, async () => {
   await tap('send-confirm');
   await shown('payment-status', 'data-status').toBe('succeeded');
 
+  // The receipt shows before the HTLC has left the channel, and until then the app asks before it is left.
+  page.on('dialog', (dialog) => dialog.accept());
   await page.reload();
   await shown('connection', 'data-connection').toBe('online');
   await shown('balance-lightning', 'data-sats').toBe('610996');
