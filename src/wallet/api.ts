@@ -10,7 +10,7 @@ import type {
   UnconfirmedState,
 } from '../node/api.ts';
 import type { NodeConfig } from '../node/config.ts';
-import type { EventHandler } from '../node/events.ts';
+import type { ChannelClosed, EventHandler } from '../node/events.ts';
 import type { ChainSource, ScriptSource } from '../node/ports/chain.ts';
 import type { Cancel, Environment } from '../node/ports/environment.ts';
 import type { Http } from '../node/ports/http.ts';
@@ -198,6 +198,8 @@ export interface ClosedChannel {
   readonly closedAt: number;
   /** A sentence for people. It may quote the peer. */
   readonly reason: string;
+  /** Who or what ended it. Absent if an earlier release noted the close. */
+  readonly cause?: ChannelClosed['cause'];
   readonly closingTxid?: Txid;
   /** Whether a state that the peer had revoked was mined, which forfeits the peer's share. */
   readonly peerCheated: boolean;

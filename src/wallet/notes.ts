@@ -4,7 +4,7 @@ import type { ChannelBalances } from '../node/monitors/channel-balances.ts';
 import { listAll, type Store } from '../node/ports/store.ts';
 import type { ChannelId, PaymentId } from '../values/ids.ts';
 import { displayText } from '../values/text.ts';
-import { encode, flag, type Infer, repeated, rest, text, u48 } from '../wire/codec.ts';
+import { type Codec, encode, flag, type Infer, repeated, rest, text, u48 } from '../wire/codec.ts';
 import { nodeId, txid } from '../wire/fields.ts';
 import { decodeStored, record } from '../wire/record.ts';
 import { Labels } from './activity/labels.ts';
@@ -27,10 +27,15 @@ const sentNote = record({
     'optional',
   ],
 });
+const closureCause = text as Codec<NonNullable<ClosedChannel['cause']>>;
 const channelNote = record({
   funding: [0, outpoint],
   closingTxid: [2, txid, 'optional'],
-  closure: [3, record({ nodeId: [0, nodeId], closedAt: [2, u48], reason: [4, text] }), 'optional'],
+  closure: [
+    3,
+    record({ nodeId: [0, nodeId], closedAt: [2, u48], reason: [4, text], cause: [5, closureCause, 'optional'] }),
+    'optional',
+  ],
   /** The commitment and second-stage transactions whose outputs have held our money. */
   claimedFrom: [5, repeated(txid), 'optional'],
   peerCheated: [7, flag, 'optional'],
@@ -97,12 +102,12 @@ export class Notes {
     const known = this.#channels.get(event.channelId);
     if (event.kind === 'channelPending') return this.#save(event.channelId, { ...known, funding: event.funding });
     if (!known) return;
-    const { channelId, nodeId, reason, closingTxid } = event;
+    const { channelId, nodeId, reason, cause, closingTxid } = event;
     this.#settling.add(channelId);
     await this.#save(channelId, {
       ...known,
       closingTxid: known.closingTxid ?? closingTxid,
-      closure: known.closure ?? { nodeId, reason, closedAt: now },
+      closure: known.closure ?? { nodeId, reason, cause, closedAt: now },
     });
   }
 

@@ -23,27 +23,47 @@ const channelUpdate = varBytes;
 
 const FAILURES = {
   temporaryNodeFailure: declare(NODE | 2, {}, 'A node on the route has a temporary problem. Try again shortly.'),
-  permanentNodeFailure: declare(PERM | NODE | 2, {}, 'A node on the route is out of service.'),
-  requiredNodeFeatureMissing: declare(PERM | NODE | 3, {}, 'A node on the route needs a feature that we lack.'),
-  invalidOnionVersion: declare(BADONION | PERM | 4, badOnion, 'A node on the route does not know this payment format.'),
-  invalidOnionHmac: declare(BADONION | PERM | 5, badOnion, 'The payment reached a node that could not decrypt it.'),
-  invalidOnionKey: declare(BADONION | PERM | 6, badOnion, 'The key of the payment was damaged on the way.'),
+  permanentNodeFailure: declare(PERM | NODE | 2, {}, 'A node on the route is out of service. Ask for a new invoice.'),
+  requiredNodeFeatureMissing: declare(
+    PERM | NODE | 3,
+    {},
+    'A node on the route needs a feature that we lack. Ask for a new invoice.',
+  ),
+  invalidOnionVersion: declare(
+    BADONION | PERM | 4,
+    badOnion,
+    'A node on the route does not know this payment format. Try again later.',
+  ),
+  invalidOnionHmac: declare(
+    BADONION | PERM | 5,
+    badOnion,
+    'The payment reached a node that could not decrypt it. Try again later.',
+  ),
+  invalidOnionKey: declare(
+    BADONION | PERM | 6,
+    badOnion,
+    'The key of the payment was damaged on the way. Try again later.',
+  ),
   temporaryChannelFailure: declare(
     UPDATE | 7,
     { channelUpdate },
     'A channel on the route cannot carry this amount now. Try again later, or pay less.',
   ),
   permanentChannelFailure: declare(PERM | 8, {}, 'A channel on the route has closed. Ask for a new invoice.'),
-  requiredChannelFeatureMissing: declare(PERM | 9, {}, 'A channel on the route needs a feature that we lack.'),
+  requiredChannelFeatureMissing: declare(
+    PERM | 9,
+    {},
+    'A channel on the route needs a feature that we lack. Ask for a new invoice.',
+  ),
   unknownNextPeer: declare(
     PERM | 10,
     {},
-    'A node on the route cannot find the next one. The recipient may be offline, or the invoice out of date.',
+    'A node on the route cannot find the next one. The recipient may be offline, or the invoice out of date. Ask them to open their wallet, or for a new invoice.',
   ),
   amountBelowMinimum: declare(
     UPDATE | 11,
     { amount: amountMsat, channelUpdate },
-    'The amount is too small for a channel on the route.',
+    'The amount is too small for a channel on the route. Pay a larger amount.',
   ),
   feeInsufficient: declare(
     UPDATE | 12,
@@ -80,14 +100,22 @@ const FAILURES = {
     { disabledFlags: u16, channelUpdate },
     'A channel on the route is switched off. The recipient may be offline; try again later.',
   ),
-  expiryTooFar: declare(21, {}, 'The payment could lock money for longer than a node on the route allows.'),
+  expiryTooFar: declare(
+    21,
+    {},
+    'The payment could lock money for longer than a node on the route allows. Ask for a new invoice.',
+  ),
   invalidOnionPayload: declare(
     PERM | 22,
     { type: bigSize, offset: u16 },
-    'A node on the route did not understand its instructions.',
+    'A node on the route did not understand its instructions. Try again later.',
   ),
   mppTimeout: declare(23, {}, 'Not every part of the payment reached the recipient in time. Try again.'),
-  invalidOnionBlinding: declare(BADONION | PERM | 24, badOnion, 'The payment failed in the hidden part of its route.'),
+  invalidOnionBlinding: declare(
+    BADONION | PERM | 24,
+    badOnion,
+    'The payment failed in the hidden part of its route. Try again later, or ask for a new invoice.',
+  ),
 };
 
 type Kind = keyof typeof FAILURES;
@@ -140,5 +168,5 @@ export function describeFailure(failure: Failure): string {
   const kind = KIND_BY_CODE.get(code);
   return kind
     ? FAILURES[kind].sentence
-    : `A node on the route refused the payment for a reason that we do not know (code 0x${code.toString(16)}).`;
+    : `A node on the route refused the payment for a reason that we do not know (code 0x${code.toString(16)}). Try again later.`;
 }

@@ -43,15 +43,19 @@ test.each([
   ],
   ['the reason is empty', { kind: 'fail', reason: new Uint8Array(0) }, {}],
 ])('what to avoid when %s', (_, failure, avoid) => {
-  expect(blameFor(failure, 'ours', path)).toEqual({ reason: expect.stringMatching(/\w/), ...avoid });
+  expect(blameFor(failure, 'ours', path)).toEqual({
+    reason: expect.stringMatching(/\w/),
+    cause: expect.any(String),
+    ...avoid,
+  });
 });
 
 test('attribution finds the channel at which a failure was damaged', () => {
   const sound = upstreamRejection(path[1], rejectionFor(path[2], { kind: 'mppTimeout' }, 0), 0);
   const damaged = passedBack({ ...sound, reason: sound.reason.map((byte) => byte ^ 1) }, 1);
   const reason = expect.stringMatching(/damaged/);
-  expect(blameFor(damaged, 'ours', path)).toEqual({ reason, channel: 1n, reached: 0 });
-  expect(blameFor({ ...damaged, attribution: undefined }, 'ours', path)).toEqual({ reason });
+  expect(blameFor(damaged, 'ours', path)).toEqual({ reason, cause: 'routeFailed', channel: 1n, reached: 0 });
+  expect(blameFor({ ...damaged, attribution: undefined }, 'ours', path)).toEqual({ reason, cause: 'routeFailed' });
 });
 
 test('new terms count, with or without their type, if the node signed them and the channel is on', () => {

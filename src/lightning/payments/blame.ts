@@ -1,4 +1,5 @@
 /** BOLT 4, "Receiving Failure Codes": what the payer concludes from an HTLC that came back. */
+import type { FailureCause } from '../../values/failure-causes.ts';
 import type { ChannelId, NodeId, ShortChannelId } from '../../values/ids.ts';
 import type { HtlcFailure } from '../channel/step.ts';
 import type { PathHop } from '../forwarding/htlc-source.ts';
@@ -7,12 +8,14 @@ import { readFailurePacket } from '../onion/failure-packet.ts';
 import { describeFailure, type Failure, failureFromMalformed, isNodeFailure } from '../onion/failures.ts';
 import type { ForwardingPolicy } from '../routing/hints.ts';
 import type { Hop, PathOutcome } from '../routing/route.ts';
+import { CAUSES } from './causes.ts';
 import { newTermsIn } from './new-terms.ts';
 
 /** What a failed part teaches. With a `reason` alone, another attempt would end the same way. */
 export interface Blame {
   /** For the person who paid. */
   readonly reason: string;
+  readonly cause: FailureCause;
   readonly channel?: ChannelId | ShortChannelId;
   /** Only a node that says itself that it is out of order. */
   readonly node?: NodeId;
@@ -28,15 +31,27 @@ export interface Blame {
   readonly reached?: number;
 }
 
-const DAMAGED = 'The payment failed, and the reason was damaged on its way back.';
+type Fault = Omit<Blame, 'reason' | 'cause'>;
 
-function blameRecipient(failure: Failure, lastChannel: Blame['channel']): Omit<Blame, 'reason'> {
+export const CHANNEL_CLOSED = 'The channel closed before the payment arrived. Try again once you have an open one.';
+
+const DAMAGED = {
+  reason: 'The payment failed, and the reason was damaged on its way back. Try again later.',
+  cause: 'routeFailed',
+} as const;
+
+/** For the `refusal` of a channel of ours to send an HTLC. */
+export const unsentReason = (refusal: string): string => `${refusal} Check your channels, and try again.`;
+
+const told = (failure: Failure) => ({ reason: describeFailure(failure), cause: CAUSES[failure.kind] });
+
+function blameRecipient(failure: Failure, lastChannel: Blame['channel']): Fault {
   if (failure.kind === 'mppTimeout') return { isIncomplete: true };
   const wasAltered = failure.kind === 'finalIncorrectCltvExpiry' || failure.kind === 'finalIncorrectHtlcAmount';
   return wasAltered ? { channel: lastChannel } : {};
 }
 
-function blameForwarder(failure: Failure, { nodeId }: PathHop, channel: Blame['channel']): Omit<Blame, 'reason'> {
+function blameForwarder(failure: Failure, { nodeId }: PathHop, channel: Blame['channel']): Fault {
   if (isNodeFailure(failure)) return { node: nodeId };
   if (failure.kind === 'temporaryChannelFailure') return { channel, lacksRoom: true };
   return { channel, policy: newTermsIn(failure, nodeId) };
@@ -44,12 +59,11 @@ function blameForwarder(failure: Failure, { nodeId }: PathHop, channel: Blame['c
 
 /** `firstChannel` is the channel of ours that leads to the start of `path`. */
 export function blameFor(failure: HtlcFailure, firstChannel: ChannelId, path: readonly PathHop[]): Blame {
-  if (failure.kind === 'unsent') return { reason: failure.reason, channel: firstChannel };
-  if (failure.kind === 'onChain')
-    return { reason: 'The channel closed before the payment arrived.', channel: firstChannel };
+  const ours = { cause: 'ownChannel', channel: firstChannel } as const;
+  if (failure.kind === 'unsent') return { reason: unsentReason(failure.reason), ...ours };
+  if (failure.kind === 'onChain') return { reason: CHANNEL_CLOSED, ...ours };
   if (failure.kind === 'malformed') {
-    const reason = describeFailure(failureFromMalformed(failure.failureCode, failure.onionHash));
-    return { reason, channel: firstChannel };
+    return { ...told(failureFromMalformed(failure.failureCode, failure.onionHash)), channel: firstChannel };
   }
   const secrets = path.map((hop) => hop.sharedSecret);
   const channelTo = (hop: number) => path[hop]?.shortChannelId ?? firstChannel;
@@ -57,20 +71,20 @@ export function blameFor(failure: HtlcFailure, firstChannel: ChannelId, path: re
   const reached = report.hop;
   const reporter = reached === undefined ? undefined : path[reached];
   if (reached === undefined || !reporter) {
-    if (!failure.attribution) return { reason: DAMAGED };
+    if (!failure.attribution) return DAMAGED;
     // The damage was done at one end or the other of the channel behind the last node whose attribution is sound.
     const sound = readHoldTimes(secrets, failure.attribution, failure.reason).length;
     const channel = sound < path.length ? channelTo(sound) : undefined;
-    return { reason: DAMAGED, channel, reached: sound > 0 ? sound - 1 : undefined };
+    return { ...DAMAGED, channel, reached: sound > 0 ? sound - 1 : undefined };
   }
   const isRecipient = reached === path.length - 1;
   if (report.kind === 'unreadable') {
-    return { reason: DAMAGED, reached, channel: isRecipient ? undefined : channelTo(reached + 1) };
+    return { ...DAMAGED, reached, channel: isRecipient ? undefined : channelTo(reached + 1) };
   }
   const fault = isRecipient
     ? blameRecipient(report.failure, channelTo(reached))
     : blameForwarder(report.failure, reporter, channelTo(reached + 1));
-  return { reason: describeFailure(report.failure), reached, ...fault };
+  return { ...told(report.failure), reached, ...fault };
 }
 
 /**
@@ -84,12 +98,12 @@ export function blameForBlinded(
   blindedPath: number,
 ): Blame {
   const blame = blameFor(failure, firstChannel, path);
-  const { reason, reached, channel, node, isIncomplete } = blame;
+  const { reason, cause, reached, channel, node, isIncomplete } = blame;
   if (isIncomplete) return blame;
   // A peer that got its path key with the HTLC calls every failure malformed.
   const isFromPeerInside = failure.kind === 'malformed' && path.length === 1;
   const isInside = isFromPeerInside || reached === path.length - 1 || (channel === undefined && node === undefined);
-  return isInside ? { reason, blindedPath } : blame;
+  return isInside ? { reason, cause, blindedPath } : blame;
 }
 
 /** What the scorer may learn about `hops`. A channel that only wanted other terms has said nothing of its liquidity. */

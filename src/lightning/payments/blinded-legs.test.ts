@@ -125,7 +125,11 @@ test('as the introduction node we pay exactly what the rest of the path asks', (
 
 test('a failure from the introduction node on is laid to the path, and one before it to its channel', () => {
   const { path } = offer(routes(legs(viaGate()))[0]).source;
-  const blame = (failure, hops = path) => ({ ...blameForBlinded(failure, 'ours', hops, 3), reason: undefined });
+  const blame = (failure, hops = path) => ({
+    ...blameForBlinded(failure, 'ours', hops, 3),
+    reason: undefined,
+    cause: undefined,
+  });
   const fromGate = (failure) => upstreamRejection(path[0], rejectionFor(path[1], failure, 0), 0);
   const sha256OfOnion = secret(0);
   expect(blame(fromGate({ kind: 'invalidOnionBlinding', sha256OfOnion }))).toEqual({ blindedPath: 3 });

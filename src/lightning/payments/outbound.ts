@@ -1,5 +1,7 @@
 /** One payment of ours, from its first HTLC until its last has ended. */
+
 import { type Msat, msat } from '../../values/amounts.ts';
+import type { FailureCause } from '../../values/failure-causes.ts';
 import type { Hop } from '../routing/route.ts';
 
 /** One HTLC of a payment. */
@@ -24,6 +26,7 @@ export interface Outbound {
   readonly preimage?: Uint8Array;
   /** Why a part failed, which is what the payer is told if nothing comes of the others. */
   readonly failure?: string;
+  readonly failureCause?: FailureCause;
 }
 
 /** How one part reached the recipient. */

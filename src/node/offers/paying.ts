@@ -35,7 +35,8 @@ const MAX_REFUND_SECONDS = 365 * 24 * 3600;
 const MAX_QUOTE_LENGTH = 200;
 
 const NO_ANSWER = 'The recipient did not answer, so nothing was paid. Try again when their wallet is online.';
-const UNCLAIMED = 'Nobody claimed this refund before it expired, so nothing was paid.';
+const UNCLAIMED =
+  'Nobody claimed this refund before it expired, so nothing was paid. Make a new one if it is still owed.';
 /** The real reason may tell what our channels hold. */
 const NOT_PAID = 'The payer could not pay this invoice.';
 
@@ -85,7 +86,8 @@ export class Paying {
     });
     const awaited = this.book.awaited(id);
     const obstacle = awaited && this.#ask(awaited);
-    if (obstacle) this.book.giveUp(id, `The recipient could not be asked for an invoice. ${obstacle.message}`);
+    if (obstacle)
+      this.book.giveUp(id, 'noInvoice', `The recipient could not be asked for an invoice. ${obstacle.message}`);
     this.#watch(id);
     return id;
   }
@@ -142,7 +144,8 @@ export class Paying {
     if (!awaited || this.#taking.has(id) || journal.isStopped) return;
     const left = awaited.deadline - environment.clock.now();
     if (left <= 0) {
-      this.book.giveUp(id, awaited.request ? NO_ANSWER : UNCLAIMED);
+      if (awaited.request) this.book.giveUp(id, 'recipientOffline', NO_ANSWER);
+      else this.book.giveUp(id, 'unclaimed', UNCLAIMED);
       return;
     }
     const cancel = environment.clock.after(Math.min(left, awaited.request ? ASK_AGAIN_MS : LONGEST_TIMER_MS), () => {
@@ -162,7 +165,11 @@ export class Paying {
     const awaited = this.#addressee(message);
     if (!awaited?.request) return;
     const words = displayText(decodeInvoiceError(message.payload).message.slice(0, MAX_QUOTE_LENGTH));
-    this.book.giveUp(awaited.payment.id, `The recipient sent no invoice, so nothing was paid. It says: "${words}"`);
+    this.book.giveUp(
+      awaited.payment.id,
+      'noInvoice',
+      `The recipient sent no invoice, so nothing was paid. Ask them for another way to pay. It says: "${words}"`,
+    );
   }
 
   async #invoiceArrived(message: ReceivedMessage): Promise<void> {
@@ -178,7 +185,7 @@ export class Paying {
       if (!(error instanceof LeydenError)) throw error;
       if (error.code === 'stopped' || error.code === 'storageFailed') return;
       // A refund stays open after a bad invoice, since its claimant may yet send a good one.
-      if (order || awaited.request) this.book.giveUp(id, error.message);
+      if (order || awaited.request) this.book.giveUp(id, 'noInvoice', error.message);
       if (message.replyPath) this.#decline(message.replyPath, order ? NOT_PAID : error.message);
     } finally {
       this.#taking.delete(id);

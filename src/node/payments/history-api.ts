@@ -1,6 +1,7 @@
 import type { TakenRoute } from '../../lightning/payments/outbound.ts';
 import type { InvoiceContext } from '../../lightning/receiving/path-id.ts';
 import type { Msat } from '../../values/amounts.ts';
+import type { FailureCause } from '../../values/failure-causes.ts';
 import type { NodeId, PaymentHash, PaymentId } from '../../values/ids.ts';
 import { FORWARDS, type SettledForward } from '../forwarding/history.ts';
 import { readValue, type Table } from '../journal.ts';
@@ -44,8 +45,10 @@ export interface Payment {
   readonly context?: InvoiceContext;
   /** The receipt of a payment that succeeded. */
   readonly preimage?: Uint8Array;
-  /** Why it failed, in a sentence. */
+  /** Why it failed and what to do next, in words. */
   readonly failure?: string;
+  /** The same for programs. An earlier release may have stored a `failure` without one. */
+  readonly failureCause?: FailureCause;
   /** The way that each part of a sent payment took, once it has succeeded. */
   readonly routes?: readonly TakenRoute[];
 }

@@ -1,14 +1,18 @@
 import type { Outbound } from '../../lightning/payments/outbound.ts';
 import { storedInvoiceContext } from '../../lightning/receiving/path-id.ts';
 import type { Msat } from '../../values/amounts.ts';
+import type { FailureCause } from '../../values/failure-causes.ts';
 import type { PaymentHash, PaymentId } from '../../values/ids.ts';
-import { flag, repeated, rest, struct, text, u32, u48 } from '../../wire/codec.ts';
+import { type Codec, flag, repeated, rest, struct, text, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat, bytes32, nodeId, paymentHash, paymentId, shortChannelId } from '../../wire/fields.ts';
 import { oneOf, record, records } from '../../wire/record.ts';
 import type { Payment } from '../api.ts';
 import type { Table } from '../journal.ts';
 
 const hops = repeated(struct({ shortChannelId, from: nodeId, to: nodeId, amount: amountMsat }));
+
+/** By name, so that a cause which a later release adds does not stop this one. */
+const failureCause = text as Codec<FailureCause>;
 
 const takenRoute = record({
   delivered: [0, amountMsat],
@@ -30,6 +34,7 @@ const paymentFields = {
   payee: [17, nodeId, 'optional'],
   preimage: [19, bytes32, 'optional'],
   failure: [21, text, 'optional'],
+  failureCause: [23, failureCause, 'optional'],
   offer: [41, text, 'optional'],
   context: [43, storedInvoiceContext, 'optional'],
   channelFee: [45, amountMsat, 'optional'],
@@ -83,6 +88,7 @@ const outbound = record({
   parts: [2, records(part)],
   preimage: [4, bytes32, 'optional'],
   failure: [5, text, 'optional'],
+  failureCause: [7, failureCause, 'optional'],
 });
 
 /** Our payments that have HTLCs out, by id. One that has succeeded stays until its last part has ended too. */

@@ -253,7 +253,7 @@ export class Receiving implements ChainObserver {
         events.emit(attempt, { kind: 'paymentClaimable', ...delivered, claimDeadline: claimDeadline(set) });
         break;
       case 'returned':
-        journal.put(PAYMENTS, id, { ...payment, status: 'failed', failure: effect.reason });
+        journal.put(PAYMENTS, id, { ...payment, status: 'failed', failure: effect.reason, failureCause: 'returned' });
         events.emit(attempt, { kind: 'paymentReturned', ...about, reason: effect.reason });
     }
   }

@@ -1,3 +1,4 @@
+import { CHANNEL_CLOSED } from '../../lightning/payments/blame.ts';
 import { type PaymentSource, partOf } from '../../lightning/payments/offers.ts';
 import {
   feeOf,
@@ -14,6 +15,7 @@ import type { Hop } from '../../lightning/routing/route.ts';
 import type { Htlc } from '../../lightning/transactions/ledger.ts';
 import { msat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
+import type { FailureCause } from '../../values/failure-causes.ts';
 import type { PaymentHash, PaymentId } from '../../values/ids.ts';
 import type { Overtaken } from '../channels/reconcile.ts';
 import type { Services } from '../services.ts';
@@ -34,8 +36,6 @@ export interface Tracked extends PendingPayment {
    */
   readonly plan?: Plan;
 }
-
-const CHANNEL_CLOSED = 'The channel closed before the payment arrived.';
 
 /**
  * The payments that await an invoice or have HTLCs out. Every change goes to the history, and the outcome to the
@@ -91,12 +91,12 @@ export class SendingBook {
   }
 
   /** Fails a payment that awaits its invoice. Any other stays as it is. */
-  giveUp(paymentId: PaymentId, reason: string): void {
+  giveUp(paymentId: PaymentId, failureCause: FailureCause, reason: string): void {
     const { journal, events } = this.services;
     const awaited = this.awaiting.get(paymentId);
     if (!awaited) return;
     this.#endWait(paymentId);
-    journal.put(PAYMENTS, paymentId, { ...awaited.payment, status: 'failed', failure: reason });
+    journal.put(PAYMENTS, paymentId, { ...awaited.payment, status: 'failed', failure: reason, failureCause });
     events.emit(paymentId, { kind: 'paymentFailed', paymentId, reason });
   }
 
@@ -134,7 +134,8 @@ export class SendingBook {
     const { preimage } = outbound;
     const [status, fee] = [statusOf(outbound), feeOf(outbound)];
     const failure = status === 'failed' ? (outbound.failure ?? CHANNEL_CLOSED) : undefined;
-    const payment = { ...before, status, fee, preimage, failure, routes: preimage && routesOf(outbound) };
+    const failureCause = status !== 'failed' ? undefined : outbound.failure ? outbound.failureCause : 'ownChannel';
+    const payment = { ...before, status, fee, preimage, failure, failureCause, routes: preimage && routesOf(outbound) };
     // Also for an HTLC that only a monitor remembered: an invoice was taken, and no other may be.
     this.#endWait(paymentId);
     if (!this.pending.has(paymentId) || status !== before.status || fee !== before.fee) {
@@ -155,7 +156,7 @@ export class SendingBook {
   }
 
   abandon(id: PaymentId): void {
-    this.giveUp(id, 'The payment was called off before anything was sent.');
+    this.giveUp(id, 'calledOff', 'The payment was called off before anything was sent. Send it again if you wish.');
     const tracked = this.pending.get(id);
     if (tracked) this.pending.set(id, { ...tracked, plan: undefined });
   }

@@ -1,6 +1,6 @@
 import type { HtlcFailure, HtlcResolution } from '../../lightning/channel/step.ts';
 import { checkHexId } from '../../lightning/payments/arguments.ts';
-import { blameFor, blameForBlinded, outcomeOf } from '../../lightning/payments/blame.ts';
+import { blameFor, blameForBlinded, outcomeOf, unsentReason } from '../../lightning/payments/blame.ts';
 import { checkRoutesFit } from '../../lightning/payments/given-routes.ts';
 import { offerAlong, type PaymentSource, partOf } from '../../lightning/payments/offers.ts';
 import type { Order } from '../../lightning/payments/order.ts';
@@ -233,7 +233,10 @@ export class Sending {
       const failure = htlcs.offer(route.channelId, offer);
       const blindedPath = route.blinded?.index;
       const part = { id, delivered: route.payee.amount, fee: routeFee(route), hops: hopsOf(route), blindedPath };
-      outbound = failure === undefined ? withPart(outbound, part) : { ...outbound, failure };
+      outbound =
+        failure === undefined
+          ? withPart(outbound, part)
+          : { ...outbound, failure: unsentReason(failure), failureCause: 'ownChannel' };
       if (failure !== undefined) refusing.push(route.channelId);
     }
     return { payment, outbound, plan: attempted(plan, routes.length, refusing) };
@@ -267,7 +270,10 @@ export class Sending {
 
     const { payment, outbound: before } = tracked;
     const plan = tracked.plan && learn(tracked.plan, before, part.hops, blame);
-    const outbound = partFailed(before, id, (blame.isIncomplete && before.failure) || blame.reason);
+    const outbound =
+      blame.isIncomplete && before.failure
+        ? partFailed(before, id)
+        : { ...partFailed(before, id, blame.reason), failureCause: blame.cause };
     book.update(plan ? this.#replenish({ payment, outbound, plan }) : { payment, outbound });
   }
 
