@@ -1,4 +1,5 @@
 /** What goes back upstream, with our layer of encryption and of attribution. `now` is in milliseconds since the epoch. */
+import { sha256 } from '../../crypto/index.ts';
 import type { Rejection } from '../channel/state.ts';
 import type { HtlcFailure } from '../channel/step.ts';
 import { attributeFailure, attributeSuccess } from '../onion/attribution.ts';
@@ -40,6 +41,16 @@ export function rejectionFor(incoming: IncomingHtlc, failure: Failure, now: numb
   const reason = createFailurePacket(secret, failure);
   const own = { kind: 'fail', reason, attribution: attributeFailure(secret, reason, heldMs(incoming, now)) } as const;
   return phantomSecret ? passedBack(incoming, own, now) : own;
+}
+
+/**
+ * For an onion that we have forwarded before. It is not encrypted if that can be helped: a second failure under the
+ * same secret would lay bare our layer of the first. An introduction node's are all alike, so they give nothing away.
+ */
+export function replayRejection(incoming: IncomingHtlc, onion: Uint8Array): Rejection {
+  if (incoming.blinding) return blindedRejection(incoming, incoming.blinding);
+  const failure = { kind: 'invalidOnionHmac', sha256OfOnion: sha256(onion) } as const;
+  return { kind: 'malformed', onionHash: failure.sha256OfOnion, failureCode: failureCode(failure) };
 }
 
 /** What we tell upstream when the HTLC that we forwarded has failed. */

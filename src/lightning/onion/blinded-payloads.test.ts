@@ -74,6 +74,7 @@ const hidden = (role, packet) => ({
 test('a payment passes the introduction node and reaches the recipient', () => {
   const first = peel(1, onionFor(pathOf(relaying, { pathId })), offered);
   expect(first).toMatchObject({ kind: 'forward', nextNodeId: nodeId(2), amount: 1_000n, cltvExpiry: 550 });
+  expect(first.maxCltvExpiry).toBe(600);
   expect(peel(2, first.nextPacket, first)).toMatchObject({
     kind: 'final',
     amount: 1_000n,

@@ -89,7 +89,11 @@ function open(payload: Uint8Array, allowed: typeof RELAY_FIELDS, nodeSecret: Uin
 }
 
 /** The HTLC that a node inside a path is to offer next. */
-export type BlindedForward = NextHop & Required<OfferedHtlc>;
+export type BlindedForward = NextHop &
+  Required<OfferedHtlc> & {
+    /** The highest incoming expiry that the path allows, if it sets a limit. */
+    readonly maxCltvExpiry?: number;
+  };
 
 /** A layer that is not the last, or `undefined` if it must be refused. Nobody may learn why. */
 export function readBlindedForward(
@@ -102,7 +106,9 @@ export function readBlindedForward(
   if (!onward) return undefined;
   const amount = relayedAmount(onward.relay, htlc.amount);
   const cltvExpiry = htlc.cltvExpiry - onward.relay.cltvExpiryDelta;
-  return amount > 0n && cltvExpiry > 0 ? { ...onward.next, amount, cltvExpiry, pathKey: hop.nextPathKey } : undefined;
+  if (amount <= 0n || cltvExpiry <= 0) return undefined;
+  const maxCltvExpiry = hop.data.paymentConstraints?.maxCltvExpiry;
+  return { ...onward.next, amount, cltvExpiry, pathKey: hop.nextPathKey, maxCltvExpiry };
 }
 
 /** The last layer, or `undefined` if it must be refused. Anyone can make a path to us, so its id is yet to be checked. */

@@ -26,11 +26,11 @@ async function blindedNetwork(bobsOptions = {}) {
   let part = 0;
 
   /** Returns a function that tells how the HTLC has ended, if it has. */
-  async function send({ paymentHash }, { path, payInfo }, amount, tail = {}) {
+  async function send({ paymentHash }, { path, payInfo }, amount, { sessionKey = entropy(32), ...tail } = {}) {
     const { height } = htlcs.services.chain;
     const blinded = { path, amount, totalAmount: amount, cltvExpiry: height, ...tail };
     const route = { forwards: [], payee: { nodeId: bob.id }, blinded };
-    const { packet, sharedSecrets } = buildPaymentOnion(route, paymentHash, {}, entropy(32));
+    const { packet, sharedSecrets } = buildPaymentOnion(route, paymentHash, {}, sessionKey);
     const source = { kind: 'payment', paymentId: paymentHash, part: part++, delivered: amount, path: [] };
     const refusal = htlcs.offer(upstream, {
       amount: amount + forwardingFee(payInfo, amount),
@@ -108,9 +108,15 @@ test('whatever fails inside a path looks the same, also after a restart', async 
     expect((await send(made, path, amount, inside))()).toMatchObject(MALFORMED);
   }
 
-  const partial = { totalAmount: 9_000_000n };
-  const first = await send(made, made.paths[0], 1_000_000n, partial);
-  const second = await send(made, throughBob(made), 1_000_000n, { ...partial, ...inside });
+  const partial = { totalAmount: 9_000_000n, sessionKey: new Uint8Array(32).fill(1) };
+  const middle = throughBob(made);
+  const sendParts = async () => [
+    await send(made, made.paths[0], 1_000_000n, partial),
+    await send(made, middle, 1_000_000n, { ...partial, ...inside }),
+  ];
+  const [first, second] = await sendParts();
+  const replays = await sendParts();
+  expect(replays.map((ending) => ending())).toMatchObject([FROM_INTRODUCTION, MALFORMED]);
   expect([first(), second()]).toEqual([undefined, undefined]);
   await bob.restart();
   await network.wait(1);

@@ -11,7 +11,13 @@ import type { HtlcOutcome, HtlcResolution } from '../../lightning/channel/step.t
 import { TEMPORARY_CHANNEL_FAILURE } from '../../lightning/forwarding/checks.ts';
 import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { IncomingHtlc } from '../../lightning/forwarding/htlc-source.ts';
-import { rejectionFor, successAttribution, upstreamRejection } from '../../lightning/forwarding/rejections.ts';
+import {
+  rejectionFor,
+  replayRejection,
+  successAttribution,
+  upstreamRejection,
+} from '../../lightning/forwarding/rejections.ts';
+import { lastHeightOf } from '../../lightning/forwarding/seen-onions.ts';
 import type { Failure } from '../../lightning/onion/failures.ts';
 import type { FinalPayload } from '../../lightning/onion/payloads.ts';
 import { peelPaymentOnion } from '../../lightning/onion/payment-onion.ts';
@@ -22,6 +28,7 @@ import type { ChannelManager } from '../channels/channel-manager.ts';
 import { FORWARDS } from '../forwarding/history.ts';
 import { pauseAtRandom } from '../forwarding/random-pause.ts';
 import type { Services } from '../services.ts';
+import { checkForReplay } from './replay-guard.ts';
 
 /** How many times the longest pause before a forward an introduction node may wait with a failure: a few hops' worth. */
 const BLINDED_FAILURE_PAUSES = 10;
@@ -159,7 +166,21 @@ export class HtlcSwitch {
     const next = { ...payload, shortChannelId, onion: nextPacket };
     const forward = { incoming, paymentHash, accountable: htlc.accountable, next };
     if (this.endpoints.phantom?.(forward, signals)) return;
+    checkForReplay(this.services, {
+      incoming,
+      paymentHash,
+      lastHeight: lastHeightOf(payload),
+      fresh: () => this.#forward(forward),
+      replayed: () => this.#reject(incoming, replayRejection(incoming, onion)),
+    });
+  }
+
+  /** Answers whether it was taken. */
+  #forward(forward: Forward): boolean {
+    // The channel may have closed while the store was being read.
+    if (!this.channels.get(forward.incoming.channelId)?.live) return false;
     const failure = this.endpoints.forward(forward);
-    if (failure) this.refuse(incoming, failure);
+    if (failure) this.refuse(forward.incoming, failure);
+    return !failure;
   }
 }

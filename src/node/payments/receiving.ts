@@ -3,6 +3,7 @@ import { unknownPayment } from '../../lightning/forwarding/checks.ts';
 import type { Forward } from '../../lightning/forwarding/forward.ts';
 import type { IncomingHtlc } from '../../lightning/forwarding/htlc-source.ts';
 import { paymentHashOf } from '../../lightning/forwarding/preimage.ts';
+import { NEVER } from '../../lightning/forwarding/seen-onions.ts';
 import type { FinalPayload } from '../../lightning/onion/payloads.ts';
 import { examine, type FinalHtlc, type Payee } from '../../lightning/receiving/arrival.ts';
 import {
@@ -40,6 +41,7 @@ import type { Payment } from './history-api.ts';
 import type { HtlcSwitch, Signals } from './htlc-switch.ts';
 import { checkPaymentHash, Invoicing } from './invoicing.ts';
 import { PAYMENTS } from './payment-table.ts';
+import { checkForReplay } from './replay-guard.ts';
 
 /** Payments to us that wait for more parts, or for the user's decision, by payment hash. */
 export const HTLC_SETS: Table<HtlcSet> = {
@@ -146,7 +148,14 @@ export class Receiving implements ChainObserver {
       if (earlier && earlier.status !== 'failed') return refuse();
       this.#apply(paymentHash, addPart(this.sets.get(paymentHash), arrival, this.#context));
     };
-    this.services.journal.consult(PAYMENTS, inboundPaymentId(arrival.terms), addUnlessPaid, refuse);
+    const add = () => this.services.journal.consult(PAYMENTS, inboundPaymentId(arrival.terms), addUnlessPaid, refuse);
+    // BOLT 4 lets whoever knows the preimage take a repeated onion, so only a hold invoice pays for the check.
+    if (arrival.preimage) return add();
+    const fresh = () => {
+      add();
+      return true;
+    };
+    checkForReplay(this.services, { incoming: htlc, paymentHash, lastHeight: NEVER, fresh, replayed: refuse });
   }
 
   async #decide(paymentHash: PaymentHash, transition: (set: HtlcSet) => SetStep): Promise<Payment> {
