@@ -10,6 +10,7 @@ import { useLeaveWarning } from './state/leave-warning.ts';
 import { useVisit } from './state/router.ts';
 import { useWallet } from './state/wallet.ts';
 import { realmOf } from './text/network-words.ts';
+import { troubleText } from './text/problem-text.ts';
 
 const TABS = [
   { path: '/', name: 'wallet', icon: 'jar' },
@@ -56,7 +57,7 @@ export function Shell({ children }: { children: ReactNode }) {
       <main className="stack">
         {storageProblem && (
           <Notice tone="problem">
-            <strong>{t.common.cannotSave}</strong> {storageProblem} {t.common.keepsTrying}
+            <strong>{t.common.cannotSave}</strong> {troubleText('storage', storageProblem)} {t.common.keepsTrying}
           </Notice>
         )}
         <BackupPause linked={here !== '/settings/backup'} />

@@ -1,5 +1,6 @@
 import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
+import { troubleText } from '../text/problem-text.ts';
 import { Link } from './link.tsx';
 import { Notice } from './notice.tsx';
 
@@ -9,7 +10,7 @@ export function BackupPause({ linked }: { linked: boolean }) {
   if (state !== 'unreachable' && state !== 'conflict') return null;
   return (
     <Notice tone="caution">
-      <span data-testid="backup-paused">{problem && t.backup.paused(problem)}</span>{' '}
+      <span data-testid="backup-paused">{troubleText('backup', problem)}</span>{' '}
       {linked && (
         <Link to="/settings/backup" className="text-link">
           {t.backup.whatToDo}

@@ -4,6 +4,7 @@ import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
+import { troubleText } from '../text/problem-text.ts';
 import { Button } from './button.tsx';
 import { Link } from './link.tsx';
 import { Notice } from './notice.tsx';
@@ -48,7 +49,7 @@ export function TopUp({ pointsToShop = false }: { pointsToShop?: boolean }) {
         {hasChannel ? t.home.topUp.again : t.home.topUp.first}
       </Button>
       {step && <progress max={STEPS.length + 1} value={STEPS.indexOf(step) + 1} aria-label={t.home.topUp.name} />}
-      <Notice tone="problem">{topUp.kind === 'failed' ? topUp.problem : action.problem}</Notice>
+      <Notice tone="problem">{topUp.kind === 'failed' ? troubleText('topUp', topUp.problem) : action.problem}</Notice>
     </section>
   );
 }

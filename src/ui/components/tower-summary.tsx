@@ -1,5 +1,6 @@
 import type { TowerView } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
+import { troubleText } from '../text/problem-text.ts';
 import { Detail, Details } from './details.tsx';
 import { Notice } from './notice.tsx';
 
@@ -21,7 +22,7 @@ export function TowerSummary({ tower: { state, host, problem, partlyCovered } }:
         <Detail name={t.backup.server}>{host}</Detail>
         <Detail name={t.backup.tower.notCovered}>{partly > 0 && t.backup.tower.earlier(partly)}</Detail>
       </Details>
-      <Notice tone="problem">{problem && `${problem} ${t.backup.tower.keepsTrying}`}</Notice>
+      <Notice tone="problem">{problem && `${troubleText('server', problem)} ${t.backup.tower.keepsTrying}`}</Notice>
     </>
   );
 }

@@ -18,8 +18,8 @@ import { Screen } from '../components/screen.tsx';
 import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { fundingCautionOf, peerNameOf } from '../text/channel-words.ts';
-
 import { formatDateTime, formatExact, formatRounded, formatSats } from '../text/format.ts';
+import { closureText } from '../text/problem-text.ts';
 
 export default function Channel({ id }: { id: string }) {
   const { channels, closedChannels } = useWallet();
@@ -97,7 +97,7 @@ function Closed({ channel }: { channel: ClosedChannel }) {
       <Details>
         <Detail name={t.channels.closed.with}>{peerNameOf(channel, wallet)}</Detail>
         <Detail name={t.channels.closed.when}>{formatDateTime(channel.closedAt)}</Detail>
-        <Detail name={t.channels.closed.why}>{channel.reason}</Detail>
+        <Detail name={t.channels.closed.why}>{closureText(channel)}</Detail>
         <IdDetail name={t.channels.one.peer} id={channel.nodeId} />
         <IdDetail name={t.channels.one.closing} id={channel.closingTxid} />
       </Details>

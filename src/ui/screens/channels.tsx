@@ -10,6 +10,7 @@ import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
 import { peerNameOf } from '../text/channel-words.ts';
 import { formatWhen } from '../text/format.ts';
+import { closureText } from '../text/problem-text.ts';
 
 export default function Channels() {
   const { channels, closingFunds, closedChannels, provider } = useWallet();
@@ -69,7 +70,7 @@ function ClosedChannels() {
                   <strong>{peerNameOf(channel, wallet)}</strong>
                   <span className="hint">{formatWhen(channel.closedAt)}</span>
                 </div>
-                <bdi className="hint quoted">{channel.reason}</bdi>
+                <bdi className="hint quoted">{closureText(channel)}</bdi>
               </div>
             </Link>
           </li>

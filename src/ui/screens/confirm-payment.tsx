@@ -18,6 +18,7 @@ import { useLiveAnswer } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { formatExact, formatNumber } from '../text/format.ts';
 import { pendingTwinOf } from '../text/payment-again.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 type PricedReview = LightningReview | OfferReview | OnchainReview;
 
@@ -64,7 +65,7 @@ export function ConfirmPayment({ review, text, onRevise, onEdit }: Props) {
       )}
       {review.kind === 'onchain' && review.lightningProblem && (
         <Notice tone="caution">
-          {words.noLightning} {review.lightningProblem}
+          {words.noLightning} {troubleText('route', review.lightningProblem)}
         </Notice>
       )}
       <Details>

@@ -13,6 +13,7 @@ import { useConnections } from '../state/connections.ts';
 import { navigate } from '../state/router.ts';
 import { api } from '../state/worker.ts';
 import { formatDateTime, formatExact } from '../text/format.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 export default function Connection({ id }: { id: string }) {
   const { value: connections, problem } = useConnections();
@@ -31,7 +32,7 @@ function Terms({ connection }: { connection: AppConnection }) {
   return (
     <>
       <ConnectionSummary connection={connection} />
-      <Notice tone="caution">{relayProblem}</Notice>
+      <Notice tone="caution">{troubleText('server', relayProblem)}</Notice>
       <Details>
         <Detail name={t.settings.apps.inFlight}>{inFlight > 0n && formatExact(inFlight)}</Detail>
         <Detail name={t.settings.apps.budget}>{budget && formatExact(budget.amount)}</Detail>

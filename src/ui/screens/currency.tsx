@@ -15,6 +15,7 @@ import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { formatDateTime } from '../text/format.ts';
 import { formatMoney } from '../text/local-currency.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 /** Only filled in: it is not asked until the user turns it on. */
 const SUGGESTED_SOURCE = 'https://mempool.space/api/v1/prices';
@@ -50,7 +51,7 @@ export default function Currency() {
       </div>
       {source && !rate && !problem && <Loading />}
       <Notice tone="caution">{isStale && words.stale}</Notice>
-      <Notice tone="caution">{problem && `${words.keepsAsking} ${problem}`}</Notice>
+      <Notice tone="caution">{problem && `${words.keepsAsking} ${troubleText('server', problem)}`}</Notice>
       <Form action={turnOn} submit={source ? t.common.save : words.turnOn} submitTestId="currency-on">
         <SelectField label={words.currency} value={currency} options={options} onChange={setCurrency} />
         <Field

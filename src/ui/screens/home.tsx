@@ -17,6 +17,7 @@ import { followPayment, useFollowedPayment } from '../state/followed-payment.ts'
 import { useActivityItem, useWallet } from '../state/wallet.ts';
 import { adviceOn, titleOf } from '../text/activity-words.ts';
 import { formatRounded } from '../text/format.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 export function Home() {
   const { channels, closingFunds, sandbox } = useWallet();
@@ -62,7 +63,8 @@ function ChainProblem() {
   const isSandboxAway = sandbox && !status.connected;
   return (
     <Notice tone="caution">
-      <strong>{t.home.lastSaved}</strong> {isSandboxAway ? t.home.sandboxAway : status.chainProblem}{' '}
+      <strong>{t.home.lastSaved}</strong>{' '}
+      {isSandboxAway ? t.home.sandboxAway : troubleText('chain', status.chainProblem)}{' '}
       {!sandbox && (
         <Link to="/settings/network" className="text-link">
           {t.home.changeServers}

@@ -11,7 +11,7 @@ import { followPayment } from '../state/followed-payment.ts';
 import { navigate } from '../state/router.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
-import { problemText, Refusal } from '../text/problem-text.ts';
+import { problemText, Refusal, troubleText } from '../text/problem-text.ts';
 
 /** In the order in which they are offered. */
 const REALMS: readonly Realm[] = ['sandbox', 'signet', 'testnet', 'mainnet', 'regtest'];
@@ -63,7 +63,7 @@ function NetworkForm({ host, current, saved, wallets }: NetworkOptions) {
       submit={realm === current && realm ? t.common.save : t.common.continue}
       submitTestId="network-save"
     >
-      <Notice tone="caution">{host.kind === 'plain' && host.problem}</Notice>
+      <Notice tone="caution">{host.kind === 'plain' && troubleText('server', host.problem)}</Notice>
       <fieldset className="choices">
         <legend className="hint">{t.settings.network.apart}</legend>
         {realms.map((each) => (

@@ -10,6 +10,7 @@ import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 export default function ProviderSettings() {
   const { provider, sandbox, peers } = useWallet();
@@ -27,7 +28,9 @@ export default function ProviderSettings() {
             <IdDetail name={t.channels.nodeId} id={provider.nodeId} />
             <Detail name={t.channels.address}>{provider.url}</Detail>
             <Detail name={t.channels.provider.connection}>
-              {peer?.connected ? t.channels.provider.connected : (peer?.problem ?? t.channels.provider.connecting)}
+              {peer?.connected
+                ? t.channels.provider.connected
+                : (troubleText('peer', peer?.problem) ?? t.channels.provider.connecting)}
             </Detail>
           </Details>
           <Notice tone="problem">{remove.problem}</Notice>

@@ -16,6 +16,7 @@ import { useActivityItem, useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
 import { descriptionOf, titleOf } from '../text/activity-words.ts';
 import { formatExact, formatRounded, formatSpan } from '../text/format.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 export interface Request extends PaymentRequested {
   readonly amount?: Msat;
@@ -27,7 +28,7 @@ function Room({ amount, newChannel, channelProblem }: Request) {
   if (!channelProblem) return <Shortfall amount={amount} />;
   return (
     <Notice tone="caution">
-      {t.receive.shortfall.onchainOnly} {channelProblem}
+      {t.receive.shortfall.onchainOnly} {troubleText('provider', channelProblem)}
     </Notice>
   );
 }

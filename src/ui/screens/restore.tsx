@@ -12,7 +12,7 @@ import { t } from '../languages/words.ts';
 import { enterWallet } from '../state/enter-wallet.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
-import { Refusal } from '../text/problem-text.ts';
+import { Refusal, troubleText } from '../text/problem-text.ts';
 
 /** Far above any real backup. A larger file is a wrong pick, and reading it could crash the tab. */
 const MAX_FILE_BYTES = 500_000_000;
@@ -63,7 +63,10 @@ export default function Restore({ choice, progress }: { choice: NetworkChoice; p
           <NoBackup run={() => restoreFrom({ kind: 'phraseAlone' })} onCancel={forgetOutcome} />
         )}
         {outcome?.kind === 'failed' && (
-          <BackupFailed problem={outcome.problem} run={() => restoreFrom({ kind: 'phraseAlone' })} />
+          <BackupFailed
+            problem={troubleText('server', outcome.problem)}
+            run={() => restoreFrom({ kind: 'phraseAlone' })}
+          />
         )}
         <Button
           look="quiet"

@@ -9,6 +9,7 @@ import { useWallet } from '../state/wallet.ts';
 import { openByNoteOf } from '../text/away-words.ts';
 import { formatNumber } from '../text/format.ts';
 import { realmOf } from '../text/network-words.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 function Entry({ to, icon, name, note }: { to: string; icon: IconName; name: string; note: string }) {
   return (
@@ -76,7 +77,7 @@ export default function Settings() {
         <Detail name={t.settings.network.title}>{network}</Detail>
         <Detail name={t.settings.node.height}>{formatNumber(status.height)}</Detail>
         <Detail name={t.settings.node.chainServer}>
-          {status.chainProblem ?? t.home.connection[status.connected ? 'online' : 'connecting']}
+          {troubleText('chain', status.chainProblem) ?? t.home.connection[status.connected ? 'online' : 'connecting']}
         </Detail>
         <Detail name={t.settings.node.server}>{!sandbox && status.connected && server}</Detail>
         <Detail name={t.settings.node.cryptography}>

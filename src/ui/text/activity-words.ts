@@ -2,6 +2,7 @@ import type { Msat } from '../../values/amounts.ts';
 import { displayText } from '../../values/text.ts';
 import type { Activity } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
+import { failureText } from './problem-text.ts';
 
 /** Whether it only moved the user's money between the chain and a channel. */
 export const isTransfer = ({ kind }: Activity): boolean =>
@@ -28,7 +29,7 @@ export const descriptionOf = ({ description }: { description?: string }): string
 /** What the user should know or do, unless it simply succeeded. */
 export function adviceOn(item: Activity): string | undefined {
   const { kind, status, failure } = item;
-  if (failure) return displayText(failure);
+  if (failure) return failureText(item);
   if (status !== 'pending') return undefined;
   if (item.kind === 'lightning' && isRefund(item) && !item.paymentHash) return t.activity.advice.unclaimed;
   return kind === 'lightning' ? t.activity.advice.onItsWay : t.activity.advice.unmined;

@@ -1,8 +1,8 @@
-import { displayText } from '../../values/text.ts';
 import type { ClosingFunds, WalletView } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
 import { formatBlocks } from './channel-words.ts';
 import { formatBlockDate, formatBlockTime } from './format.ts';
+import { troubleText } from './problem-text.ts';
 
 /** The most that the sandbox mines at one request. */
 const MAX_MINED = 2016;
@@ -35,6 +35,6 @@ export function blocksToMine(funds: readonly ClosingFunds[], height: number): nu
 /** Why a channel's peer is not connected, if it is not. */
 export function absenceOf(peer: WalletView['peers'][number] | undefined): string | undefined {
   if (peer?.connected) return undefined;
-  if (peer?.problem) return t.channels.peer.problem(displayText(peer.problem));
+  if (peer?.problem) return t.channels.peer.problem(troubleText('peer', peer.problem));
   return peer?.url ? t.channels.peer.connecting : t.channels.peer.mustConnect;
 }

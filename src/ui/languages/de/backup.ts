@@ -25,7 +25,6 @@ export const backup: Catalogue['backup'] = {
   turnOn: 'Backup einschalten',
   waiting:
     'Die Wallet versucht es weiter und schützt deine Kanäle On-Chain. Warten ist am sichersten. Um jetzt zu zahlen, schalte das Backup aus.',
-  paused: (why) => `Lightning-Zahlungen pausieren, bis sie gesichert werden können. (${why})`,
   whatToDo: 'Was du tun kannst',
   turnOff: {
     ask: 'Backup ausschalten…',

@@ -23,7 +23,6 @@ export const backup = {
   turnOn: 'Turn backup on',
   waiting:
     'The wallet keeps trying, and still guards your channels on chain. Waiting is safest. To pay now, turn backup off.',
-  paused: (why: string) => why,
   whatToDo: 'What you can do',
   turnOff: {
     ask: 'Turn backup off…',

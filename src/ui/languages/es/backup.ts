@@ -24,7 +24,6 @@ export const backup: Catalogue['backup'] = {
   turnOn: 'Activar la copia',
   waiting:
     'La cartera sigue intentándolo y protege tus canales en cadena. Esperar es lo más seguro. Para pagar ahora, desactiva la copia.',
-  paused: (why) => `Los pagos Lightning están en pausa hasta que se puedan copiar. (${why})`,
   whatToDo: 'Qué puedes hacer',
   turnOff: {
     ask: 'Desactivar la copia…',
