@@ -2,21 +2,35 @@ import react from '@vitejs/plugin-react';
 import { defineConfig } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
 import project from './package.json' with { type: 'json' };
+import { appChunks } from './scripts/app-chunks.ts';
 
 /**
- * Modules that the worker loads on demand, and that are of no use offline. They go to `assets/online/`, which the
- * service worker leaves for the second visit.
+ * Modules that are loaded on demand, and that a wallet can do without offline unless it has used them. The service
+ * worker keeps each when it is first used, and the others on the second visit. Nothing that closes a channel, claims or
+ * recovers may be listed.
  */
-const ONLINE_ONLY =
-  /\/(checkpoints\/\w+|nwc\/service|names\/lookup|liquidity\/orders|node\/liquidity\/provider|app\/push-server)\.ts$/;
+const CAN_WAIT = [
+  // Of no use offline.
+  'checkpoints/\\w+',
+  'nwc/service',
+  'names/lookup',
+  'liquidity/orders',
+  'app/push-server',
+  'lnurl/lnurl-checkout',
+  'lnurl/success-action',
+  // Of no use in a browser.
+  'node/liquidity/provider',
+  'resources/resource-guard',
+  'graph/write-snapshot',
+  // The page has English and pasting without them.
+  'languages/(es|de)/index',
+  'qr/decode',
+  // Whoever needs these has used them: the first where WASM is missing, and the second to set a password.
+  'noble/backend',
+  'hashes/argon2',
+];
 
-/** These go there too: most first visits never use them, and the page has English and pasting without them. */
-const DISPENSABLE = /\/(languages\/(es|de)\/index\.ts|qr\/decode\.js)$/;
-
-const canWait = (module: string) => ONLINE_ONLY.test(module) || DISPENSABLE.test(module);
-
-const chunkFileNames = ({ facadeModuleId }: { facadeModuleId?: string | null }) =>
-  `assets/${canWait(facadeModuleId ?? '') ? 'online/' : ''}[name]-[hash].js`;
+const chunks = () => appChunks(new RegExp(`/(${CAN_WAIT.join('|')})\\.[jt]sx?$`));
 
 export default defineConfig({
   // Every URL is relative, so the build works from any folder of any host.
@@ -27,12 +41,15 @@ export default defineConfig({
     target: 'es2023',
     modulePreload: { polyfill: false },
     reportCompressedSize: false,
-    rolldownOptions: { output: { chunkFileNames } },
+    cssCodeSplit: false,
   },
+  // Or `@scure/bip39` brings a second copy.
+  resolve: { dedupe: ['@noble/hashes'] },
   // As a module, the worker can load on demand what it rarely needs.
-  worker: { format: 'es', rolldownOptions: { output: { chunkFileNames } } },
+  worker: { format: 'es', plugins: () => [chunks()] },
   plugins: [
     react(),
+    chunks(),
     VitePWA({
       strategies: 'injectManifest',
       srcDir: 'workers',

@@ -37,21 +37,23 @@ declare const self: {
   ): void;
 };
 
-// So that even on the first visit, a screen that loads on demand is there after the network has gone.
-addEventListener('activate', () => void self.clients.claim());
-
 self.addEventListener('message', (event) => event.data === 'takeOver' && event.waitUntil(self.skipWaiting()));
 
 const files = self.__WB_MANIFEST;
-const isOnlineOnly = ({ url }: PrecacheEntry) => url.startsWith('assets/online/');
+const canWait = ({ url }: PrecacheEntry) => url.startsWith('assets/later/');
 // A first visit downloads only what the wallet needs to open offline. The next visit, or an update, fetches the rest.
 // This comes before any route, because no listener hears a request that an earlier one has answered.
-self.addEventListener('fetch', (event) => event.request.mode === 'navigate' && event.waitUntil(later.fill()));
-const later = cacheLater(files.filter(isOnlineOnly).map(({ url }) => url));
+self.addEventListener(
+  'fetch',
+  (event) => event.request.mode === 'navigate' && event.waitUntil(later.fill().catch(() => {})),
+);
+const later = cacheLater(files.filter(canWait).map(({ url }) => url));
 self.addEventListener('install', (event) => self.registration.active && event.waitUntil(later.fill()));
 self.addEventListener('activate', (event) => event.waitUntil(later.dropOthers()));
+// So that even on the first visit, what loads on demand is there after the network has gone.
+self.addEventListener('activate', (event) => event.waitUntil(self.clients.claim().then(later.keepUsed)));
 
-precacheAndRoute(files.filter((file) => !isOnlineOnly(file)));
+precacheAndRoute(files.filter((file) => !canWait(file)));
 cleanupOutdatedCaches();
 
 // The page's own URLs are relative, so it is served at its folder only. A screen's path leads there.

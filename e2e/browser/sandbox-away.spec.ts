@@ -1,7 +1,14 @@
+import type { Page } from '@playwright/test';
 import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/fixtures.ts';
 
 test.use({ serviceWorkers: 'allow' });
+
+const cachedPaths = (page: Page) =>
+  page.evaluate(async () => {
+    const requests = await Promise.all((await caches.keys()).map(async (name) => (await caches.open(name)).keys()));
+    return requests.flat().map(({ url }) => new URL(url).pathname);
+  });
 
 test('the wallet opens with the sandbox down, and finds it again after a restart', async ({
   context,
@@ -23,14 +30,9 @@ test('the wallet opens with the sandbox down, and finds it again after a restart
   await page.goto('/channels');
   await expect(wallet.id('channel')).toContainText('Peer offline');
 
-  const cachedPaths = () =>
-    page.evaluate(async () => {
-      const requests = await Promise.all((await caches.keys()).map(async (name) => (await caches.open(name)).keys()));
-      return requests.flat().map(({ url }) => new URL(url).pathname);
-    });
-  const cached = await cachedPaths();
+  const cached = await cachedPaths(page);
   expect(cached).toContain('/index.html');
-  expect(cached.filter((path) => path.startsWith('/assets/online/'))).toEqual([]);
+  expect(cached.filter((path) => path.startsWith('/assets/later/'))).toEqual([]);
   expect(cached.filter((path) => path.startsWith('/sandbox'))).toEqual([]);
 
   // Its Electrum server and its hub come back on new ports.
@@ -42,9 +44,9 @@ test('the wallet opens with the sandbox down, and finds it again after a restart
 
   // The first visit left out what only works online. The next one that can fetch it keeps it.
   await page.reload();
-  await expect.poll(cachedPaths).toContainEqual(expect.stringMatching(/^\/assets\/online\/lookup-/));
+  await expect.poll(() => cachedPaths(page)).toContainEqual(expect.stringMatching(/^\/assets\/later\/lookup-/));
   await context.setOffline(true);
-  const lookup = (await cachedPaths()).find((path) => path.startsWith('/assets/online/lookup-'));
+  const lookup = (await cachedPaths(page)).find((path) => path.startsWith('/assets/later/lookup-'));
   await sandbox.stop();
   expect(await page.evaluate(async (path) => (await fetch(path, { cache: 'no-store' })).status, lookup)).toBe(200);
 });
@@ -70,8 +72,17 @@ test('a sandbox that was reset is noticed, and the wallet offers a fresh start',
   await wallet.expectLightning(589_996);
 });
 
-test('the app can be installed', async ({ context, page, wallet }) => {
+test('the app can be installed, and a first visit keeps what it used', async ({ context, page, wallet }) => {
+  // Spanish is loaded before there is a service worker, and the code for LNURL through it.
+  await page.addInitScript(() => Object.defineProperty(navigator, 'languages', { value: ['es'] }));
   await wallet.create();
+  const kept = async () =>
+    (await cachedPaths(page)).flatMap((path) => /^\/assets\/later\/([a-z\d]+)-/.exec(path)?.[1] ?? []);
+  await expect.poll(kept).toEqual(['es']);
+  await wallet.review(`nobody@${new URL(page.url()).host}`);
+  await expect.poll(kept).toContain('lnurl');
+  expect(await kept()).not.toContain('de');
+
   const devtools = await context.newCDPSession(page);
   const { errors, data } = await devtools.send('Page.getAppManifest');
   expect(errors).toEqual([]);

@@ -7,7 +7,7 @@ import { type FeeratePerKw, type Msat, msat, toMsat, toSat } from '../values/amo
 import { type ErrorCode, hasCode, LeydenError } from '../values/errors.ts';
 import { Approvals, type Outcome } from './approvals.ts';
 import { agreedAmount, checkedNote, lightningAmount } from './choices.ts';
-import { LnurlCheckout, type LnurlCheckoutOptions } from './lnurl/lnurl-checkout.ts';
+import type { LnurlCheckout, LnurlCheckoutOptions } from './lnurl/lnurl-checkout.ts';
 import type { NameResolver } from './names/resolver.ts';
 import { OfferCheckout, type OfferCheckoutOptions } from './offer-checkout.ts';
 import type { OnchainWallet } from './onchain/onchain-wallet.ts';
@@ -79,13 +79,11 @@ export class Checkout {
   readonly #options: CheckoutOptions;
   readonly #approvals: Approvals;
   readonly #offers: OfferCheckout;
-  readonly #lnurl: LnurlCheckout;
 
   constructor(options: CheckoutOptions, approvals = new Approvals(options.environment)) {
     this.#options = options;
     this.#approvals = approvals;
     this.#offers = new OfferCheckout(options, this.#approvals);
-    this.#lnurl = new LnurlCheckout(options, this.#approvals);
   }
 
   async review(text: string, options: ReviewOptions = {}): Promise<Review> {
@@ -95,7 +93,7 @@ export class Checkout {
       case 'name':
         return this.#reviewName(request, options);
       case 'lnurl':
-        return this.#lnurl.review(request.url, options);
+        return (await this.#lnurl()).review(request.url, options);
       case 'refund':
         return this.#offers.reviewRefund(request.refund, options);
       case 'node':
@@ -112,20 +110,28 @@ export class Checkout {
     return this.#approvals.carryOut(reviewId);
   }
 
+  /** Most visits meet no LNURL, so a browser fetches its code only now. */
+  async #lnurl(): Promise<LnurlCheckout> {
+    const loaded = await import('./lnurl/lnurl-checkout.ts').catch((cause: unknown) => {
+      throw new LeydenError('connectionFailed', 'The code for LNURL did not load. Reload and retry.', { cause });
+    });
+    return new loaded.LnurlCheckout(this.#options, this.#approvals);
+  }
+
   /**
    * A web server is trusted less than a signed record, so it is asked only if the name has none. A bad proof or silence
    * rejects: otherwise whoever can disturb the lookup could choose the weaker way.
    */
   async #reviewName(name: NameRequest, options: ReviewOptions): Promise<Review> {
     const { names, network, environment } = this.#options;
-    if (isLoopback(name.domain.replace(/:\d+$/, ''))) return this.#lnurl.reviewAddress(name, options);
+    if (isLoopback(name.domain.replace(/:\d+$/, ''))) return (await this.#lnurl()).reviewAddress(name, options);
     if (!names)
       throw new LeydenError(
         'unsupportedRequest',
         'This wallet cannot look up names. Open it with `dohUrl` or `names`.',
       );
     const found = await names(name.name);
-    if (!('uri' in found)) return this.#lnurl.reviewAddress(name, options);
+    if (!('uri' in found)) return (await this.#lnurl()).reviewAddress(name, options);
     const request = parseRequest(found.uri);
     if (request.kind !== 'uri') {
       throw new LeydenError(

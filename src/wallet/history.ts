@@ -9,7 +9,7 @@ import type { PaymentId, Txid } from '../values/ids.ts';
 import { displayText } from '../values/text.ts';
 import { labelKey } from './activity/labels.ts';
 import type { Activity, LightningActivity, OnchainActivity } from './api.ts';
-import { openSuccessAction } from './lnurl/success-action.ts';
+import type { PromisedAction } from './lnurl/success-action.ts';
 import type { Notes } from './notes.ts';
 import type { OnchainWallet } from './onchain/onchain-wallet.ts';
 
@@ -133,7 +133,7 @@ export class History {
       ...(context?.payerNote && { context: { ...context, payerNote: displayText(context.payerNote) } }),
       ...(label && { label }),
       ...(sent && { recipient: sent.recipient }),
-      ...(sent?.successAction && preimage && { successAction: openSuccessAction(sent.successAction, preimage) }),
+      ...(sent?.successAction && preimage && { successAction: await opened(sent.successAction, preimage) }),
     };
   }
 
@@ -154,3 +154,10 @@ export class History {
     return { kind: 'onchain', id: txid, ...same, ...amounts, address, ...role, ...(label && { label }) };
   }
 }
+
+/** Opening a secret takes AES, which a browser fetches only now. If it cannot, the history still shows the rest. */
+const opened = (action: PromisedAction, preimage: Uint8Array) =>
+  import('./lnurl/success-action.ts').then(
+    ({ openSuccessAction }) => openSuccessAction(action, preimage),
+    () => ({ message: action.message, url: action.url }),
+  );

@@ -1,7 +1,6 @@
 import type { Network } from '../../bitcoin/networks.ts';
 import { ABSENT, type Graph } from '../../lightning/graph/graph.ts';
 import type { SnapshotFormat } from '../../lightning/graph/snapshot-format.ts';
-import { writeSnapshot } from '../../lightning/graph/write-snapshot.ts';
 import type { ForwardingPolicy } from '../../lightning/routing/hints.ts';
 import { type Msat, msat, type Sat, toSat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
@@ -78,6 +77,7 @@ export function graphApi(keeper: GraphKeeper, network: Network): GraphApi {
       if (!Number.isInteger(since) || since < 0 || (format !== 1 && format !== 2)) {
         throw new LeydenError('invalidArgument', 'Ask for a snapshot in format 1 or 2, since a Unix time in seconds.');
       }
+      const { writeSnapshot } = await import('../../lightning/graph/write-snapshot.ts');
       await keeper.loaded;
       return writeSnapshot(keeper.graph, network, { since, format }, keeper.now());
     },

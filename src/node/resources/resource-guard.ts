@@ -34,10 +34,8 @@ export class ResourceGuard implements ChainObserver {
     this.#manager = new ResourceManager(services.config.resourceSettings);
   }
 
-  /** Only reads. There is no guard if the mode is `off`, or if the node forwards nothing. */
-  static async load(services: Services, channels: ChannelManager): Promise<ResourceGuard | undefined> {
-    const { resourceMode, acceptForwards, interceptHtlcs } = services.config;
-    if (resourceMode === 'off' || !(acceptForwards || interceptHtlcs)) return undefined;
+  /** Only reads. */
+  static async load(services: Services, channels: ChannelManager): Promise<ResourceGuard> {
     const standings = await loadUndamaged(services, STANDINGS);
     return new ResourceGuard(services, channels, standings, await loadUndamaged(services, MISUSES));
   }
