@@ -20,6 +20,7 @@ import type { Page, PageRequest, Store } from '../node/ports/store.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
 import type { ChannelId, NodeId, PaymentId, Txid } from '../values/ids.ts';
 import type { WalletLabels } from './activity/label-api.ts';
+import type { ActivityQuery } from './activity/query.ts';
 import type { BackupConnector, WalletBackup } from './backup/api.ts';
 import type { ChannelPrice, Provider, ProviderAddress } from './liquidity/api.ts';
 import type { NameResolver } from './names/resolver.ts';
@@ -126,6 +127,8 @@ export interface Wallet {
   /** Lightning payments and on-chain transactions together, newest first. */
   activity(page: PageRequest): Promise<Page<Activity>>;
   activityItem(id: PaymentId | Txid): Promise<Activity | undefined>;
+  /** Reads a bounded stretch of the activity, so a page may be short or empty and still have a `next`. */
+  searchActivity(query: ActivityQuery, page: PageRequest): Promise<Page<Activity>>;
 
   /** Calls `listener` whenever anything that the wallet or its node reports may have changed. */
   onChange(listener: () => void): Cancel;

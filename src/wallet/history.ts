@@ -26,6 +26,21 @@ interface PaymentPlace {
   readonly token?: string;
 }
 
+interface Listed {
+  readonly item: Payment;
+  readonly place: PaymentPlace;
+  /** It only marks where sifting stopped, and begins the next page. */
+  readonly isEnd: boolean;
+}
+
+/** Says from the node's record alone whether a payment is worth the read of its note. */
+export type Sieve = (payment: Payment) => boolean;
+
+/** A payment's commit waits for at most one such read. */
+const SIFTED_AT_A_TIME = 500;
+/** Where a page ends however little it holds, so that a search shows what it has, and can be given up. */
+export const MAX_SIFTED = 5000;
+
 /** The first item of each kind that has not been given yet. A kind that is absent has run out. */
 interface Bookmark {
   readonly transaction?: TransactionPlace;
@@ -78,13 +93,14 @@ export class History {
     return payment && this.#lightning(payment);
   }
 
-  async page({ limit, token }: PageRequest): Promise<Page<Activity>> {
+  /** With a `sieve`, a page may be short or empty and still have a `next`. Transactions are not sifted. */
+  async page({ limit, token }: PageRequest, sieve?: Sieve): Promise<Page<Activity>> {
     if (!Number.isInteger(limit) || limit < 1) {
       throw new LeydenError('invalidArgument', `A page holds a whole number of items, from 1 up, and not ${limit}.`);
     }
     const from = token === undefined ? undefined : readToken(token);
     // One more than fits, to learn where the next page begins.
-    const payments = from && !from.payment ? [] : await this.#payments(limit + 1, from?.payment);
+    const payments = from && !from.payment ? [] : await this.#payments(limit + 1, from?.payment, sieve);
     const transactions = this.#onchain
       .history()
       .filter((place) => !from || (from.transaction && newestFirst(place, from.transaction) >= 0))
@@ -96,7 +112,7 @@ export class History {
       if (transaction && (!payment || transaction.createdAt > payment.item.createdAt)) {
         items.push(this.#transaction(transaction.txid) as Promise<Activity>);
         transactions.shift();
-      } else if (payment) {
+      } else if (payment && !payment.isEnd) {
         items.push(this.#lightning(payment.item));
         payments.shift();
       } else break;
@@ -105,18 +121,21 @@ export class History {
     return { items: await Promise.all(items), ...((rest.transaction || rest.payment) && { next: writeToken(rest) }) };
   }
 
-  /** At least `count` payments from `start` on, unless they run out. */
-  async #payments(count: number, start?: PaymentPlace): Promise<{ item: Payment; place: PaymentPlace }[]> {
-    const found: { item: Payment; place: PaymentPlace }[] = [];
-    let token = start?.token;
+  /** At least `count` payments from `start` on, unless they run out or a `sieve` has been given enough. */
+  async #payments(count: number, start?: PaymentPlace, sieve?: Sieve): Promise<Listed[]> {
+    const found: Listed[] = [];
+    let [token, seen] = [start?.token, 0];
     do {
-      const page = await this.#node.listPayments({ limit: count, token });
+      const isEnd = sieve !== undefined && seen >= MAX_SIFTED;
+      const page = await this.#node.listPayments({ limit: isEnd ? 1 : sieve ? SIFTED_AT_A_TIME : count, token });
       for (const item of page.items) {
-        if (!start || found.length > 0 || item.id === start.id) found.push({ item, place: { id: item.id, token } });
+        if (start && seen === 0 && item.id !== start.id) continue;
+        seen++;
+        if (isEnd || !sieve || sieve(item)) found.push({ item, place: { id: item.id, token }, isEnd });
       }
-      token = page.next;
+      token = isEnd ? undefined : page.next;
     } while (token !== undefined && found.length < count);
-    if (start && found.length === 0) throw badToken();
+    if (start && seen === 0) throw badToken();
     return found;
   }
 

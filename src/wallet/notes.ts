@@ -11,14 +11,14 @@ import { Labels } from './activity/labels.ts';
 import type { ClosedChannel, OnchainActivity } from './api.ts';
 
 /** By payment id. */
-const INVOICES = 'wallet/invoices';
+export const INVOICES = 'wallet/invoices';
 /** By payment id. */
-const SENT = 'wallet/sent';
+export const SENT = 'wallet/sent';
 /** By channel id. They outlive the channel, as its transactions do. */
 const CHANNELS = 'wallet/channels';
 
-const invoiceNote = record({ description: [0, text], expiresAt: [2, u48] });
-const sentNote = record({
+export const invoiceNote = record({ description: [0, text], expiresAt: [2, u48] });
+export const sentNote = record({
   recipient: [0, text],
   description: [1, text, 'optional'],
   successAction: [

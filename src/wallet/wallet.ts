@@ -148,6 +148,7 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     dialRelay,
     onChange,
   });
+  let search: Wallet['searchActivity'] | undefined;
   let stopping: Promise<void> | undefined;
 
   function requireRunning(): void {
@@ -263,6 +264,11 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
 
     activity: (page) => history.page(page),
     activityItem: (id) => history.item(id),
+    async searchActivity(query, page) {
+      const { activitySearch } = await import('./activity/search.ts');
+      search ??= activitySearch(history, notes.labels, store);
+      return search(query, page);
+    },
 
     onChange: (listener) => changes.listen(listener),
     stop() {

@@ -1,15 +1,7 @@
-import type { Page, PageRequest } from '../../node/ports/store.ts';
 import type { Msat } from '../../values/amounts.ts';
-import type { Activity } from '../api.ts';
+import type { Wallet } from '../api.ts';
 
-/** An entry must meet all that is given. */
-export interface ActivityQuery {
-  /** Words, in any order, from a label, a description or a recipient; an amount in sat; or the start of an id. */
-  readonly text?: string;
-  readonly direction?: Activity['direction'];
-  readonly status?: Activity['status'];
-  readonly method?: 'lightning' | 'onchain' | 'channels';
-}
+export type * from './query.ts';
 
 export type BalancePeriod = 'day' | 'month' | 'all';
 
@@ -27,9 +19,7 @@ export interface BalanceHistory {
   readonly isComplete: boolean;
 }
 
-export interface ActivityActions {
-  /** Reads a bounded stretch of the history, so a page may be short or empty and still have a `next`. */
-  searchActivity(query: ActivityQuery, page: PageRequest): Promise<Page<Activity>>;
+export interface ActivityActions extends Pick<Wallet, 'searchActivity'> {
   /** The whole activity, newest first. */
   activityCsv(): Promise<string>;
   /** Cheap enough to ask at every change: it reads only the entries that are new or still pending. */

@@ -32,6 +32,11 @@ export class Labels {
     return keys.map((key) => labels.get(key)).find(Boolean)?.label;
   }
 
+  /** By `labelKey`. It follows later changes. */
+  byKey(): Promise<ReadonlyMap<string, Label>> {
+    return this.#labels();
+  }
+
   async all(): Promise<Label[]> {
     return [...(await this.#labels()).values()];
   }

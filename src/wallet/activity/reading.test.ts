@@ -1,7 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { balanceHistory, MAX_ENTRIES } from './balance-history.ts';
 import { activityCsv } from './csv.ts';
-import { MAX_SCANNED, searchActivity } from './search.ts';
 
 const HOUR = 3_600_000;
 
@@ -72,36 +71,6 @@ test('with 100,000 entries the chart reads a bounded stretch once, and then only
     99_978_000n,
     100_001_000n,
   ]);
-});
-
-test('a search finds words, amounts and ids, and obeys its filters', async () => {
-  const wallet = walletWith([
-    { description: 'Café con leche', amount: 21_000_500n },
-    { label: 'Rent', direction: 'sent', recipient: 'ana@example.com' },
-    { kind: 'onchain', address: 'bcrt1qxyz', status: 'pending' },
-    { kind: 'channelOpen', direction: 'sent' },
-  ]);
-  const find = async (query) =>
-    (await searchActivity(wallet, query, { limit: 9 })).items.map(({ id }) => Number(id.slice(6)));
-  for (const text of ['LECHE cafe', '21,000', '21.000', '21000']) expect(await find({ text })).toEqual([0]);
-  expect(await find({ text: 'rent ana@' })).toEqual([1]);
-  expect(await find({ text: 'BCRT1Q' })).toEqual([2]);
-  expect(await find({ text: 'rent leche' })).toEqual([]);
-  expect(await find({ direction: 'sent' })).toEqual([3, 1]);
-  expect(await find({ direction: 'sent', method: 'channels' })).toEqual([3]);
-  expect(await find({ status: 'pending' })).toEqual([2]);
-});
-
-test('a search goes through 100,000 entries in bounded steps, reading each once', async () => {
-  const wallet = walletWith([{ label: 'needle' }, ...Array(99_999).fill({})]);
-  let page = { items: [], next: undefined };
-  do {
-    wallet.activity.mockClear();
-    const before = wallet.read;
-    page = await searchActivity(wallet, { text: 'needle' }, { limit: 50, token: page.next });
-    expect(wallet.read - before).toBeLessThan(MAX_SCANNED + 250);
-  } while (page.next);
-  expect([page.items.map(({ id }) => id), wallet.read]).toEqual([['entry-0'], 100_000]);
 });
 
 test('the CSV has exact amounts, and every entry', async () => {

@@ -1,12 +1,11 @@
-import type { Page, PageRequest } from '../../node/ports/store.ts';
+import type { Store } from '../../node/ports/store.ts';
 import { toSat } from '../../values/amounts.ts';
 import type { Activity, Wallet } from '../api.ts';
-import type { ActivityQuery } from './api.ts';
+import type { History, Sieve } from '../history.ts';
+import { type Labels, labelKey } from './labels.ts';
+import { NotedWords } from './noted-words.ts';
+import type { ActivityQuery } from './query.ts';
 
-/** Where one call stops reading, so that a search that finds nothing can show progress and be given up. */
-export const MAX_SCANNED = 1000;
-/** Once the first page has not been enough, matches are sparse and larger reads are cheaper. */
-const SPARSE_PAGE = 250;
 /** Anything shorter would match ids by chance. */
 const MIN_ID_LENGTH = 6;
 
@@ -33,26 +32,36 @@ function hasWords(item: Activity, words: readonly string[]): boolean {
 const methodOf = ({ kind }: Activity): ActivityQuery['method'] =>
   kind === 'lightning' || kind === 'onchain' ? kind : 'channels';
 
-/** Whole pages of the history are read, so the result may hold more than `limit` entries. */
-export async function searchActivity(
-  wallet: Pick<Wallet, 'activity'>,
-  { text = '', direction, status, method }: ActivityQuery,
-  { limit, token }: PageRequest,
-): Promise<Page<Activity>> {
+function matcherOf({ text = '', direction, status, method }: ActivityQuery): (item: Activity) => boolean {
   const words = folded(text).match(/\S+/g) ?? [];
-  const matches = (item: Activity): boolean =>
+  return (item) =>
     (!direction || item.direction === direction) &&
     (!status || item.status === status) &&
     (!method || methodOf(item) === method) &&
     (words.length === 0 || hasWords(item, words));
+}
 
-  const items: Activity[] = [];
-  let [next, scanned] = [token, 0];
-  do {
-    const page = await wallet.activity({ limit: scanned === 0 ? limit : SPARSE_PAGE, token: next });
-    items.push(...page.items.filter(matches));
-    scanned += page.items.length;
-    next = page.next;
-  } while (next !== undefined && items.length < limit && scanned < MAX_SCANNED);
-  return { items, ...(next !== undefined && { next }) };
+/**
+ * Reading each payment's note by its id is what makes a walk through the history slow. So the notes' words are kept in
+ * memory, and only a payment that matches is read in full. No index is stored, so paying costs nothing more.
+ */
+export function activitySearch(history: History, labels: Labels, store: Store): Wallet['searchActivity'] {
+  const noted = new NotedWords(store);
+  return async (query, page) => {
+    const matches = matcherOf(query);
+    let sieve: Sieve | undefined;
+    if (!query.text) {
+      if (query.direction || query.status || query.method)
+        sieve = (payment) => matches({ ...payment, kind: 'lightning' });
+    } else if (page.token !== undefined) {
+      // Not for the first page, so that the latest matches show while the notes are still being read.
+      const [labelled] = await Promise.all([labels.byKey(), noted.catchUp()]);
+      sieve = (payment) => {
+        const label = labelled.get(labelKey('payment', payment.id))?.label;
+        return matches({ ...payment, kind: 'lightning', label, recipient: noted.of(payment.id) });
+      };
+    }
+    const { items, ...rest } = await history.page(page, sieve);
+    return { ...rest, items: items.filter(matches) };
+  };
 }

@@ -6,7 +6,7 @@ import type { FeatureContext } from './feature.ts';
 export function activityActions({ wallet, platform }: FeatureContext): ActivityActions & LabelActions {
   let chart: ActivityActions['balanceHistory'] | undefined;
   return {
-    searchActivity: async (query, page) => (await import('../activity/search.ts')).searchActivity(wallet, query, page),
+    searchActivity: wallet.searchActivity,
     activityCsv: async () => (await import('../activity/csv.ts')).activityCsv(wallet),
     async balanceHistory(period) {
       const { balanceHistory } = await import('../activity/balance-history.ts');
