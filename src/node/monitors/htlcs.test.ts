@@ -17,7 +17,7 @@ import {
 } from '../../../test/closing-stories.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol } from '../../../test/node-network.ts';
-import { withWitness } from '../../bitcoin/transaction.ts';
+import { txidOf, withWitness } from '../../bitcoin/transaction.ts';
 
 const closedOf = (node) => node.eventsOf('channelClosed').map(({ channelId }) => channelId);
 
@@ -134,6 +134,56 @@ describe.each(FORMATS)('with $format', ({ options }) => {
     expect(await statusOf(alice, id)).toBe('pending');
     await network.mine();
     expect([await statusOf(alice, id), balancesOf(alice, channelId)]).toEqual(['failed', []]);
+  });
+});
+
+describe('a peer that cycles our timeout out of the mempool with a success that then vanishes', () => {
+  /** Carol has done so before each of so many `blocks`, too quickly for Bob's server to see. */
+  async function cycled(blocks) {
+    const story = await stuckForward({ config: { anchors: false } });
+    const { network, chain, alice, carol, downstream, id, cltvExpiry } = story;
+    const [{ tx: success }] = await secondStagesOf(carol, downstream);
+    const spender = () => chain.spender(success.inputs[0].outpoint);
+    const replace = () => {
+      chain.evict(spender().txid);
+      chain.submit(success);
+    };
+    await mineExactly(network, await commitmentOf(carol, downstream));
+    await skip(network, cltvExpiry - network.chain.tip.height - 1);
+    const fees = [];
+    for (let block = 0; block < blocks; block++) {
+      fees.push(spender().fee);
+      replace();
+      chain.evict(txidOf(success));
+      await network.mine();
+    }
+    expect(await statusOf(alice, id)).toBe('pending');
+    return { ...story, success, spender, replace, fees };
+  }
+
+  test('has to outbid a rising fee, and loses the HTLC in the first block that it misses', async () => {
+    const { network, chain, alice, id, spender, fees } = await cycled(31);
+    // Far from the deadline, a bump is due every 15 blocks and adds at least a quarter.
+    for (const block of [15, 30]) expect(4n * fees[block]).toBeGreaterThanOrEqual(5n * fees[block - 15]);
+    chain.evict(spender().txid);
+    await network.wait(30);
+    await network.mine();
+    expect(spender().confirmed).toBeDefined();
+    await network.mine(5);
+    expect([await statusOf(alice, id), closedOf(alice)]).toEqual(['failed', []]);
+  });
+
+  test('gives the preimage away if it is seen once, though it is gone by our next start', async () => {
+    const { network, chain, alice, bob, id, success, replace } = await cycled(2);
+    await alice.stop();
+    replace();
+    await settle();
+    chain.evict(txidOf(success));
+    await bob.stop();
+    await bob.start();
+    await alice.start();
+    await network.wait(5);
+    expect([await statusOf(alice, id), bob.balance]).toEqual(['succeeded', 450_006_000n]);
   });
 });
 
