@@ -22,6 +22,7 @@ import { LeydenError } from '../../values/errors.ts';
 import type { NodeId, PaymentHash } from '../../values/ids.ts';
 import { decode, encode, struct, u16, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat } from '../../wire/fields.ts';
+import { MAX_OVERPAYMENT } from './invoice.ts';
 
 const KEY_LENGTH = 32;
 const NONCE_LENGTH = 16;
@@ -39,9 +40,6 @@ const termsCodec = struct({ method: u16, minAmount: amountMsat, expiresAt: u48 }
 const holdTermsCodec = struct({ method: u16, minAmount: amountMsat, expiresAtSecond: u32, holdBlocks: u16 });
 /** `size` is the amount, which leaves the fee nothing to depend on; or, if the amount is open, the fee's proportion. */
 const jitTermsCodec = struct({ method: u16, size: u48, minFee: u32, expiresAtSecond: u32 });
-
-/** BOLT 4 lets a payer blur the amount by paying up to this many times it, and has us refuse more as a mistake. */
-const MAX_OVERPAYMENT = 2n;
 
 const derive = (
   nodeKey: Uint8Array,

@@ -9,6 +9,9 @@ import type { RouteHint } from '../routing/hints.ts';
 export const DEFAULT_EXPIRY_SECONDS = 3600;
 export const DEFAULT_MIN_FINAL_CLTV_EXPIRY_DELTA = 18;
 
+/** BOLT 4 lets a payer blur the amount by paying up to this many times it. More is a mistake, to be refused. */
+export const MAX_OVERPAYMENT = 2n;
+
 /** What goes into a BOLT 11 invoice. It has either a `description` or a `descriptionHash`. */
 export interface InvoiceFields {
   readonly network: NetworkName;

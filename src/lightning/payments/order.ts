@@ -7,7 +7,7 @@ import type { TlvRecord } from '../../wire/tlv.ts';
 import type { BlindedPaymentPath } from '../blinding/path.ts';
 import { MAX_CLTV_DISTANCE } from '../deadlines.ts';
 import { paymentHashOf } from '../forwarding/preimage.ts';
-import type { Invoice } from '../invoices/invoice.ts';
+import { type Invoice, MAX_OVERPAYMENT } from '../invoices/invoice.ts';
 import { onionLayers, type RecipientFields } from '../onion/payment-onion.ts';
 import type { KnownRoute } from '../routing/find-route.ts';
 import type { RouteHint } from '../routing/hints.ts';
@@ -61,7 +61,8 @@ export interface BlindedInvoice {
   readonly amount: Msat;
   readonly paymentHash: PaymentHash;
   readonly paths: readonly BlindedPaymentPath[];
-  readonly allowsParts: boolean;
+  /** `required` means by more than one of the paths. */
+  readonly parts: 'forbidden' | 'optional' | 'required';
   /** Milliseconds since the epoch. */
   readonly expiresAt: number;
 }
@@ -129,6 +130,9 @@ export function orderForInvoice(invoice: Invoice, given: Msat | undefined, optio
   if (amount === undefined)
     throw new LeydenError('invalidAmount', 'This invoice names no amount. Say how much to pay.');
   checkAmount('amount', amount, invoice.amount ?? 1n);
+  if (invoice.amount !== undefined && amount > MAX_OVERPAYMENT * invoice.amount) {
+    throw new LeydenError('invalidAmount', `This invoice is for ${invoice.amount} msat. Pay at most twice that.`);
+  }
   const maxParts = supports(invoice.features, 'basicMpp') ? (options.maxParts ?? DEFAULT_PARTS) : 1;
   const to = { payee, amount, paymentSecret, metadata, routeHints };
   const order = orderForHash(to, paymentHash, { ...options, maxParts });
@@ -138,9 +142,9 @@ export function orderForInvoice(invoice: Invoice, given: Msat | undefined, optio
 
 /** The blocks that the recipient wants are part of each path's own delta. */
 export function orderForBlinded(blinded: BlindedInvoice, maxFee: Msat | undefined): Order {
-  const { payee, amount, paymentHash, allowsParts } = blinded;
+  const { payee, amount, paymentHash, parts } = blinded;
   const order = orderForHash({ payee, amount }, paymentHash, { maxFee });
-  return { ...order, minFinalCltvExpiryDelta: 0, maxParts: allowsParts ? DEFAULT_PARTS : 1, blinded };
+  return { ...order, minFinalCltvExpiryDelta: 0, maxParts: parts === 'forbidden' ? 1 : DEFAULT_PARTS, blinded };
 }
 
 /**

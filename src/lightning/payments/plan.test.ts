@@ -3,7 +3,7 @@ import { LeydenError } from '../../values/errors.ts';
 import { featureSet } from '../../wire/features.ts';
 import { orderForInvoice, orderForKeysend } from './order.ts';
 import { learn, newPlan, shortfallOf } from './plan.ts';
-import { routesBelow } from './split.ts';
+import { overSeveralPaths, routesBelow } from './split.ts';
 
 const hint = { nodeId: 'hub', shortChannelId: 1n, feeBase: 0n, feeProportionalMillionths: 0, cltvExpiryDelta: 40 };
 const order = { maxFee: 10n, maxParts: 4 };
@@ -64,4 +64,65 @@ test('only a recipient that can collect parts gets them', () => {
     maxParts: 1,
     recipient: { paymentData: undefined },
   });
+});
+
+test.each([
+  [999n, /at least 1000/],
+  [1_000n, undefined],
+  [2_000n, undefined],
+  [2_001n, /at most twice/],
+])('an invoice for 1,000 msat, paid with %s', (amount, refusal) => {
+  const invoice = { payee: `02${'11'.repeat(32)}`, amount: 1_000n, paymentHash: '22'.repeat(32), features: 0n };
+  const make = () => orderForInvoice(invoice, amount, {});
+  if (refusal) expect(make).toThrow(refusal);
+  else expect(make().amount).toBe(amount);
+});
+
+test.each([
+  [
+    'is halved where one path would do',
+    [1_000n, 1_000n],
+    [],
+    {},
+    [
+      [1, 500n],
+      [0, 500n],
+    ],
+  ],
+  [
+    'gives a narrow path less',
+    [1_000n, 130n],
+    [],
+    {},
+    [
+      [1, 125n],
+      [0, 875n],
+    ],
+  ],
+  ['is not split again if its parts took two paths', [1_000n, 1_000n, 1_000n], [1], {}, [[0, 1_000n]]],
+  ['replaces a part by another path than the one in use', [1_000n, 1_000n], [0], {}, [[1, 1_000n]]],
+  [
+    'replaces a part by both, if the other is narrow',
+    [1_000n, 600n],
+    [0],
+    {},
+    [
+      [1, 500n],
+      [0, 500n],
+    ],
+  ],
+  ['is not sent by its only path', [1_000n], [], {}, /several paths/],
+  ['is not sent if it cannot be divided', [1_000n, 1_000n], [], { amount: 1n }, /several paths/],
+  ['keeps to the fee limit', [1_000n, 1_000n], [], { maxFee: 19n }, /several paths/],
+  ['keeps to the number of parts', [1_000n, 600n], [0], { maxParts: 1 }, /several paths/],
+])('a payment that must take several blinded paths %s', (_, room, inUse, limits, expected) => {
+  /** One part by the first path that has room, for a fee of 10. */
+  function find({ amount, maxFee }, avoid) {
+    const index = room.findIndex((most, path) => amount <= most && !avoid.includes(path));
+    if (index < 0 || maxFee < 10n) throw new LeydenError('noRoute', 'There is none.');
+    return [{ amount: amount + 10n, payee: { amount }, blinded: { index } }];
+  }
+  const split = () => overSeveralPaths(inUse, { amount: 1_000n, maxFee: 20n, maxParts: 4, ...limits }, find);
+  if (expected instanceof RegExp) expect(split).toThrow(expected);
+  else expect(split().map(({ blinded, payee }) => [blinded.index, payee.amount])).toEqual(expected);
 });

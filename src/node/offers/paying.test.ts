@@ -7,9 +7,16 @@ import { publicKey } from '../../crypto/index.ts';
 import { toBolt12Text } from '../../lightning/offers/bolt12-text.ts';
 import { createBolt12Invoice, decodeBolt12Invoice } from '../../lightning/offers/invoice.ts';
 import { encodeInvoiceError } from '../../lightning/offers/invoice-error.ts';
-import { joinRecords, withFields } from '../../lightning/offers/records.ts';
+import { signRecords } from '../../lightning/offers/merkle.ts';
+import { joinRecords, splitRecords, withFields } from '../../lightning/offers/records.ts';
 import { decodeRefund } from '../../lightning/offers/refund.ts';
-import { BITCOIN, INVOICE_ERROR_TYPE, INVOICE_TYPE, requestStream } from '../../lightning/offers/streams.ts';
+import {
+  BITCOIN,
+  INVOICE_ERROR_TYPE,
+  INVOICE_TYPE,
+  invoiceStream,
+  requestStream,
+} from '../../lightning/offers/streams.ts';
 import { toHex } from '../../values/bytes.ts';
 import { OnionMessenger } from '../messages/onion-messenger.ts';
 import { SendingBook } from '../payments/sending-book.ts';
@@ -147,6 +154,7 @@ test('a refund outlasts bad invoices, goes round a path that fails without blami
       ),
     }),
     invoice(asked, { now: network.clock.now() - 7_300_000 }),
+    { ...invoice(asked), to: alice.node.createMessagePaths(new Uint8Array(16))[0] },
     { to: claim.to, type: INVOICE_ERROR_TYPE, payload: encodeInvoiceError({ message: 'No' }) },
   );
   expect(await alice.node.payment(paymentId)).toMatchObject({ status: 'pending', offer: refund });
@@ -192,6 +200,34 @@ test('an invoice is paid in parts, by way of another node, to an introduction no
   expect(fees).toHaveLength(4);
   expect(await alice.node.payment(paymentId)).toMatchObject({ status: 'succeeded', fee: fees.reduce((a, b) => a + b) });
   expect(dave.balance).toBe(AMOUNT);
+});
+
+test('an invoice is paid by several paths if it insists, and in one part if it does not allow more', async () => {
+  const { network, alice, bob, carol } = await aliceBobAndCarol();
+  /** Carol's invoice has these `features`, and her one path as often as there are `maximums`. */
+  async function refundBy(features, ...maximums) {
+    const { refund, paymentId } = await alice.node.createRefund({ amount: AMOUNT, description: '' });
+    const release = holdInvoices();
+    await carol.node.claimRefund(refund);
+    const [claim] = release();
+    const {
+      paymentHash,
+      paths: [{ path, payInfo }],
+    } = decodeBolt12Invoice(claim.payload);
+    const paths = maximums.map((htlcMaximum) => ({ path, payInfo: { ...payInfo, htlcMaximum } }));
+    const usual = createBolt12Invoice(decodeRefund(refund), { paymentHash, paths, now: network.clock.now(), secret });
+    const others = splitRecords(usual).filter(({ type }) => type !== 174n && type !== 240n);
+    const records = withFields(others, invoiceStream, { features });
+    const signature = signRecords('invoice', records, secret);
+    await deliver(carol, { ...claim, payload: joinRecords(withFields(records, invoiceStream, { signature })) });
+    return alice.node.payment(paymentId);
+  }
+  const COMPULSORY = 1n << 16n;
+  const halves = [{ delivered: AMOUNT / 2n }, { delivered: AMOUNT / 2n }];
+  expect(await refundBy(COMPULSORY, AMOUNT, AMOUNT)).toMatchObject({ status: 'succeeded', routes: halves });
+  expect((await refundBy(COMPULSORY, AMOUNT)).failure).toMatch(/several paths/);
+  expect((await refundBy(undefined, AMOUNT / 2n, AMOUNT / 2n)).failure).toMatch(/too small/);
+  expect([bob.eventsOf('paymentForwarded').length, carol.balance]).toEqual([2, 400_000_000n + AMOUNT]);
 });
 
 test('a refund is not paid again by records that are older than its payment', async () => {

@@ -13,7 +13,7 @@ import { equalBytes } from '../../values/bytes.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import type { PaymentId } from '../../values/ids.ts';
 import { displayText } from '../../values/text.ts';
-import { supports } from '../../wire/features.ts';
+import { requires, supports } from '../../wire/features.ts';
 import type { OnionMessenger, ReceivedMessage } from '../messages/onion-messenger.ts';
 import type { Payment } from '../payments/history-api.ts';
 import type { AwaitedInvoice } from '../payments/payment-table.ts';
@@ -199,8 +199,12 @@ export class Paying {
     const invoice = decodeBolt12Invoice(bytes);
     verifyInvoice(invoice, { paymentId: payment.id, nonce, key: keys.offerKey, now: environment.clock.now() });
     const { nodeId: payee, paymentHash, paths, features, expiresAt } = invoice;
-    const allowsParts = supports(features, 'basicMpp');
-    return orderForBlinded({ payee, amount: payment.amount, paymentHash, paths, allowsParts, expiresAt }, maxFee);
+    const parts = requires(features, 'basicMpp')
+      ? 'required'
+      : supports(features, 'basicMpp')
+        ? 'optional'
+        : 'forbidden';
+    return orderForBlinded({ payee, amount: payment.amount, paymentHash, paths, parts, expiresAt }, maxFee);
   }
 
   #decline(to: BlindedPath, message: string): void {

@@ -6,7 +6,7 @@ import { checkRoute } from '../../lightning/payments/given-routes.ts';
 import { finalPayloadBytes } from '../../lightning/payments/order.ts';
 import type { Outbound } from '../../lightning/payments/outbound.ts';
 import type { Plan, Shortfall } from '../../lightning/payments/plan.ts';
-import { routesBelow } from '../../lightning/payments/split.ts';
+import { overSeveralPaths, type PathFinder, routesBelow } from '../../lightning/payments/split.ts';
 import type { FirstHop } from '../../lightning/routing/find-route.ts';
 import { type Hop, hopsOf, type Route } from '../../lightning/routing/route.ts';
 import { total } from '../../values/amounts.ts';
@@ -56,20 +56,25 @@ export class Routes {
       finalCltvDelta: order.minFinalCltvExpiryDelta + GRACE_BLOCKS,
       avoidNodes,
     };
-    const to = (destination: Destination) =>
-      routesBelow(ceilings, out, wanted, (share, full, chosen) =>
-        this.router.find({
+    const to = (destination: Destination, shortfall = wanted, before: readonly Route[] = []) =>
+      routesBelow(ceilings, [...out, ...before.flatMap(hopsOf)], shortfall, (share, full, halves) => {
+        const chosen = [...before, ...halves];
+        return this.router.find({
           ...query,
           ...destination,
           ...share,
           avoidChannels: [...avoidChannels, ...full],
           firstHops: firstHops.map((firstHop) => lessRoutes(firstHop, chosen)),
           inFlight: [...inFlight, ...chosen.flatMap(hopsOf)],
-        }),
-      );
-    if (!order.blinded) return to({ payee: order.payee, finalPayloadBytes: finalPayloadBytes(order) });
+        });
+      });
+    const { blinded } = order;
+    if (!blinded) return to({ payee: order.payee, finalPayloadBytes: finalPayloadBytes(order) });
     const surroundings = surroundingsOf(this.services, this.channels.liveChannels());
-    return routesToBlinded(order.blinded, plan.avoidBlindedPaths, surroundings, to);
+    const byPaths: PathFinder = (share, avoid, chosen) =>
+      routesToBlinded(blinded, [...plan.avoidBlindedPaths, ...avoid], surroundings, (end) => to(end, share, chosen));
+    const inUse = parts.flatMap(({ blindedPath }) => blindedPath ?? []);
+    return blinded.parts === 'required' ? overSeveralPaths(inUse, wanted, byPaths) : byPaths(wanted, [], []);
   }
 
   /** The routes of a first attempt. */
