@@ -68,11 +68,8 @@ test.each([
   ['requires an unknown record', 1, '1000'],
   ['is cut short', 1, '0208'],
   ['allows an odd feature', 1, '0e0102'],
-  ['names a channel and a node', 1, `0208${'00'.repeat(8)}0421NODE`],
 ])('a hop that %s is refused', (_, reader, data) => {
-  const { pathKey, hops } = sealPath(secret(9), [
-    { nodeId: nodeId(1), data: fromHex(data.replace('NODE', nodeId(2))) },
-  ]);
+  const { pathKey, hops } = sealPath(secret(9), [{ nodeId: nodeId(1), data: fromHex(data) }]);
   expect(unblindHop(secret(reader), pathKey, hops[0].encryptedData)).toBeUndefined();
 });
 

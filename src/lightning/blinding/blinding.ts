@@ -73,8 +73,8 @@ export interface UnblindedHop {
 }
 
 /**
- * Reads our hop of a path. It answers `undefined` if the data is not for us, is malformed, requires something that we
- * do not know, or names the next node twice. `pathKey` must be a point on the curve.
+ * Reads our hop of a path. It answers `undefined` if the data is not for us, is malformed, or requires something that
+ * we do not know. `pathKey` must be a point on the curve.
  */
 export function unblindHop(
   nodeSecret: Uint8Array,
@@ -86,7 +86,7 @@ export function unblindHop(
   if (!plaintext) return undefined;
   try {
     const data = decode(recipientData, plaintext);
-    if (data.allowedFeatures || (data.shortChannelId !== undefined && data.nextNodeId)) return undefined;
+    if (data.allowedFeatures) return undefined;
     const nextPathKey = data.nextPathKeyOverride ?? multiplyPublicKey(pathKey, pathTweak(pathKey, sharedSecret));
     return { data, nextPathKey };
   } catch (error) {

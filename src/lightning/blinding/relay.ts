@@ -32,11 +32,15 @@ export const aggregateRelays = (relays: readonly ForwardingPolicy[], finalCltvDe
 
 export type NextHop = { readonly shortChannelId: ShortChannelId } | { readonly nextNodeId: NodeId };
 
+/** BOLT 4 has every node of a payment's path refuse this. An onion message goes by the node id. */
+export const namesNextHopTwice = ({ shortChannelId, nextNodeId }: RecipientData): boolean =>
+  shortChannelId !== undefined && nextNodeId !== undefined;
+
 /** Where a payment goes next and on what terms, if `data` says both. */
 export function relayOf(data: RecipientData): { readonly next: NextHop; readonly relay: ForwardingPolicy } | undefined {
   const { shortChannelId, nextNodeId, paymentRelay: relay } = data;
   const next = shortChannelId === undefined ? nextNodeId && { nextNodeId } : { shortChannelId };
-  return next && relay ? { next, relay } : undefined;
+  return next && relay && !namesNextHopTwice(data) ? { next, relay } : undefined;
 }
 
 /**

@@ -91,6 +91,10 @@ test('what BOLT 4 forbids is ignored', () => {
   expect(journey(pathOf({}, { paymentConstraints }))).toEqual(['forward', 'ignore']);
 });
 
+test('a relay that is given a node and a channel goes by the node', () => {
+  expect(unwrap(secret(1), wrap(entropy(32), pathOf({ shortChannelId: 5n }), letter(0))).next).toBe(id(2));
+});
+
 test('a damaged or shortened message is ignored', () => {
   const { pathKey, packet } = wrap(entropy(32), pathOf(), letter(5));
   const whole = concatBytes(pathKey, packet);

@@ -129,7 +129,14 @@ describe('the payer', () => {
     [{ payerNote: 'Hello' }, { drop: [89] }, 'does not match the request'],
     [{}, { add: [2_000_000_001] }, 'does not match the request'],
     [{}, { add: [178] }, 'type 178 is required'],
+    [{}, { drop: [164] }, 'no time of creation'],
     [{}, { drop: [168] }, 'no payment hash'],
+    [{}, { drop: [170] }, 'no amount'],
+    [{}, { drop: [176] }, 'no node id'],
+    [{}, { drop: [160] }, 'no path'],
+    [{}, { drop: [162] }, 'fees of each path once'],
+    [{}, { drop: [80] }, 'does not match the request'],
+    [{}, { createdAt: now - 61_000, expirySeconds: 60 }, 'has expired'],
     [{}, { paths: [], payInfos: [] }, 'no path'],
     [{}, { paths: [{ introduction: '02'.repeat(33), pathKey: filled(2, 33), hops: [] }] }, 'no hops'],
     [{}, { payInfos: [payInfo, payInfo] }, 'fees of each path once'],
@@ -162,6 +169,12 @@ describe('the payer', () => {
     expect(() => verifyInvoice(invoice, { ...payer, [name]: other })).toThrow('does not match');
   });
 
+  test('ignores unknown odd features, and leaves out only the path that requires an unknown one', () => {
+    const payInfos = [1n << 100n, 1n << 101n].map((features) => ({ ...payInfo, features }));
+    const edit = { paths: [path(), path()], payInfos, features: 1n << 101n };
+    expect(decodeBolt12Invoice(editedInvoice(ask(tea()), edit)).paths).toMatchObject([{ payInfo: payInfos[1] }]);
+  });
+
   test('skips fallbacks that are no address', () => {
     const fallbacks = [17, 0, 1].map((version) => ({ version, program: filled(1, version === 1 ? 32 : 21) }));
     const invoice = decodeBolt12Invoice(editedInvoice(ask(tea()), { fallbacks }));
@@ -188,6 +201,11 @@ describe('the issuer', () => {
     [{ quantity: 3n }, 'at most 2'],
     [{ requestAmount: 4999n }, 'too little'],
     [{ drop: [80] }, 'another network'],
+    [{ chain: NETWORKS.signet.genesisHash }, 'another network'],
+    [{ drop: [8] }, 'leaves the amount to the payer'],
+    [{ drop: [20] }, 'not counted in items'],
+    [{ quantity: 2n, requestAmount: 9999n }, 'too little'],
+    [{ payerPaths: [{ introduction: '02'.repeat(33), pathKey: filled(2, 33), hops: [] }] }, 'no hops'],
     [{ add: [161] }, 'type 161 does not belong'],
     [{ add: [3_000_000_001] }, 'does not belong'],
     [{ requestFeatures: 4n }, 'feature bit 2'],
@@ -223,6 +241,8 @@ describe('a refund', () => {
     [{ drop: [82] }, 'no amount'],
     [{ drop: [88] }, 'no payer id'],
     [{ maxQuantity: 0n }, 'only an offer may have'],
+    [{ chains: [NETWORKS.regtest.genesisHash] }, 'only an offer may have'],
+    [{ offerFeatures: 2n }, 'only an offer may have'],
     [{ issuerId: '02'.repeat(33) }, 'invoice of an offer'],
     [{ signature: filled(1, 64) }, 'signature is wrong'],
   ])('is refused with %o', (edit, words) => {

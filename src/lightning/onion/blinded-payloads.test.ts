@@ -91,6 +91,7 @@ test('a payer that is the introduction node skips its own hop', () => {
   const packet = onionFor(path, { pathKeyInHtlc: true });
   expect(peel(2, packet, { ...offered, pathKey: path.pathKey }).viaPath.pathId).toEqual(pathId);
   expect(enterOwnPath(secret(2), whole)).toBeUndefined();
+  expect(enterOwnPath(secret(1), pathOf({ ...relaying, shortChannelId: 5n }, { pathId }))).toBeUndefined();
 });
 
 test.each([
@@ -100,6 +101,9 @@ test.each([
   ['an expiry that the delta uses up', relaying, { cltvExpiry: 49 }],
   ['no relay terms', { nextNodeId: nodeId(2) }],
   ['no next hop', { paymentRelay }],
+  ['both a next node and a next channel', { ...relaying, shortChannelId: 5n }],
+  ['a path that allows a feature, even an odd one', { ...relaying, allowedFeatures: 2n }],
+  ['a path key with nothing to decrypt', relaying, {}, (payload) => payload.slice(-70)],
   ["an amount of the payer's", relaying, {}, (payload) => `020101${payload}`],
   ['an odd record', relaying, {}, (payload) => `${payload}6300`],
   ['damaged data', relaying, {}, (payload) => `${payload.slice(0, 4)}00000000${payload.slice(12)}`],
@@ -111,11 +115,22 @@ test.each([
 test.each([
   ['a second path key', (payload) => payload.replace(/12020bb8$/, `0c21${nodeId(5)}$&`)],
   ['no total', (payload) => payload.replace(/12020bb8$/, '')],
+  ['no amount', (payload) => payload.replace(/^020203e8/, '')],
+  ['no expiry', (payload) => payload.replace(/^020203e8040201f4/, '020203e8')],
   ['an ordinary payload', () => '020203e8040201f4'],
   ['a custom record', (payload) => `${payload}fe0001000100`],
 ])('the recipient does not say that it refuses %s', (_, change) => {
   const alter = (payload, index) => (index === 1 ? change(payload) : payload);
   const first = peel(1, onionFor(pathOf(relaying, { pathId }), { alter }), offered);
+  expect(peel(2, first.nextPacket, first)).toMatchObject(hidden('inside', first.nextPacket));
+});
+
+test.each([
+  ['an expiry beyond its own limit', { paymentConstraints: { maxCltvExpiry: 549, htlcMinimum: 1n } }],
+  ['an amount below its own limit', { paymentConstraints: { maxCltvExpiry: 550, htlcMinimum: 1_001n } }],
+  ['a path that names both a next node and a next channel', { nextNodeId: nodeId(3), shortChannelId: 5n }],
+])('nor that it refuses %s', (_, data) => {
+  const first = peel(1, onionFor(pathOf(relaying, { pathId, ...data })), offered);
   expect(peel(2, first.nextPacket, first)).toMatchObject(hidden('inside', first.nextPacket));
 });
 

@@ -10,7 +10,7 @@ import { point } from '../../wire/fields.ts';
 import { readTlvRecords, tlvStream, tu32, tu64 } from '../../wire/tlv.ts';
 import { unblindHop } from '../blinding/blinding.ts';
 import type { BlindedPath } from '../blinding/path.ts';
-import { type NextHop, relayedAmount, relayOf } from '../blinding/relay.ts';
+import { type NextHop, namesNextHopTwice, relayedAmount, relayOf } from '../blinding/relay.ts';
 import type { FinalPayload } from './payloads.ts';
 
 const truncatedMsat = tu64 as Codec<Msat>;
@@ -118,7 +118,7 @@ export function readBlindedFinal(
   htlc: OfferedHtlc,
 ): FinalPayload | undefined {
   const hop = open(payload, FINAL_FIELDS, nodeSecret, htlc);
-  if (!hop) return undefined;
+  if (!hop || namesNextHopTwice(hop.data)) return undefined;
   const { amount, cltvExpiry, totalAmount, data } = hop;
   if (amount === undefined || cltvExpiry === undefined || totalAmount === undefined || !data.pathId) return undefined;
   return { amount, cltvExpiry, viaPath: { pathId: data.pathId, totalAmount } };

@@ -98,6 +98,7 @@ test('an onion cannot be moved to another payment', () => {
 });
 
 test.each([
+  ['one byte, a reserved length', ['02'], 0n, 0],
   ['no amount', ['040101'], 2n, 0],
   ['no expiry', ['020101'], 4n, 0],
   ['a padded expiry', ['02010104020001'], 4n, 3],

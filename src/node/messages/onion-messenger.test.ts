@@ -68,6 +68,16 @@ test('two private nodes talk through their common peer, by node id and by channe
     { text: 'X'.repeat(20_000), pathId },
   ]);
 
+  // Passing one on by the real id of a private channel would tell a stranger whose that channel is.
+  const { shortChannelId } = carol.channel();
+  const guessed = blindPath(sessionKey, [
+    { nodeId: bob.id, data: { shortChannelId } },
+    { nodeId: carol.id, data: {} },
+  ]);
+  send(alice, guessed, 'guess', { replyPath });
+  await settle();
+  expect([typeof shortChannelId, answers.length]).toEqual(['bigint', 2]);
+
   // These paths begin at Bob himself.
   const bobsAnswers = inbox(bob, ANSWER);
   send(bob, compact, 'near', { replyPath: blindPath(sessionKey, [{ nodeId: bob.id, data: {} }]) });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { settle } from '../../../test/memory-sockets.ts';
 import { NodeNetwork } from '../../../test/node-network.ts';
-import { DNSSEC_PROOF, DNSSEC_QUERY, dnssecProof } from '../../lightning/names/messages.ts';
+import { DNSSEC_PROOF, DNSSEC_QUERY, dnssecProof, dnssecQuery } from '../../lightning/names/messages.ts';
 import { SHOP_NAME, sandboxNames } from '../../sandbox/names/routes.ts';
 import { nameResolver } from '../../wallet/names/resolver.ts';
 import { decode, encode } from '../../wire/codec.ts';
@@ -52,6 +52,20 @@ test('an answer for another name, or by another path, is ignored until the quest
   await answer(alice.id, 'example.test.');
   await network.wait(20);
   expect(await outcome).toBe('nameUnresolved');
+});
+
+test("a resolver does not answer by a path that it made for something else, which would show the path as the resolver's", async () => {
+  const asked = [];
+  const { alice, resolver } = await aliceAndResolver(async (name) => Uint8Array.of(asked.push(name)));
+  const [[path], [replyPath]] = [resolver, alice].map(({ node }) => node.createMessagePaths(new Uint8Array(16)));
+  for (const [to, domainName] of [
+    [path, 'hidden.test.'],
+    [resolver.id, 'open.test.'],
+  ]) {
+    alice.node.sendOnionMessage({ to, type: DNSSEC_QUERY, payload: encode(dnssecQuery, { domainName }), replyPath });
+  }
+  await settle();
+  expect(asked).toEqual(['open.test.']);
 });
 
 test('a resolver works on 16 queries at once, and stopping ends the questions', async () => {

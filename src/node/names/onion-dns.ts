@@ -75,8 +75,9 @@ export class OnionDns {
   }
 
   /** The protocol has no way to report a failure, so the sender is left to time out. */
-  async #answer(source: ProofSource, { payload, replyPath }: ReceivedMessage): Promise<void> {
-    if (!replyPath || this.#answering >= MAX_ANSWERS_AT_ONCE) return;
+  async #answer(source: ProofSource, { payload, replyPath, pathId }: ReceivedMessage): Promise<void> {
+    // BOLT 4: a path with an id was made for an offer or a reply, and an answer would tell whose it is.
+    if (pathId || !replyPath || this.#answering >= MAX_ANSWERS_AT_ONCE) return;
     this.#answering++;
     try {
       const { domainName } = decode(dnssecQuery, payload);
