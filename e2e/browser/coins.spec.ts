@@ -56,11 +56,19 @@ test('a channel shows its room and a payment its route; coins are chosen, and bo
   const before = await wallet.onchainSats();
   expect(before).toBeLessThan(120_000);
 
+  await wallet.goTo('Settings');
+  await page.getByRole('link', { name: 'Coins' }).click();
+  await wallet.id('coin').first().click();
+  await expect(wallet.id('coin').first().getByRole('checkbox')).toBeChecked();
+  await checkScreen(page, 'coins');
+  await wallet.goTo('Wallet');
+
   await wallet.review(ELSEWHERE, 10_000);
   await wallet.id('onchain-options').click();
   await page.getByLabel('My own rate').check();
   await wallet.id('fee-rate').fill('0');
   await page.getByLabel('Choose the coins myself').check();
+  await expect(wallet.id('coin').first()).toContainText('frozen');
   await wallet.id('coin').first().getByRole('checkbox').check();
   await wallet.id('onchain-apply').click();
   await expect(wallet.problem).toContainText('from 1 to 10,000 sat/vB');

@@ -24,6 +24,7 @@ const Backup = lazy(() => import('./screens/backup.tsx'));
 const Channel = lazy(() => import('./screens/channel.tsx'));
 const Channels = lazy(() => import('./screens/channels.tsx'));
 const CheckPhrase = lazy(() => import('./screens/check-phrase.tsx'));
+const Coins = lazy(() => import('./screens/coins.tsx'));
 const ConnectApp = lazy(() => import('./screens/connect-app.tsx'));
 const Connection = lazy(() => import('./screens/connection.tsx'));
 const Connections = lazy(() => import('./screens/connections.tsx'));
@@ -71,6 +72,7 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
       if (id === 'app') return <ThisApp />;
       if (id === 'provider') return <ProviderSettings />;
       if (id === 'contacts') return <Contacts request={handed} />;
+      if (id === 'coins') return <Coins />;
       if (id === 'currency') return <Currency />;
       if (id === 'lock') return <LockSettings />;
       if (id === 'delete') return <DeleteWallet />;

@@ -166,7 +166,7 @@ export interface Balances {
   readonly onchainConfirmed: Sat;
   /** Coins that wait for a block, our own change among them, and mined coins that are not yet mature. */
   readonly onchainUnconfirmed: Sat;
-  /** What an on-chain payment or a new channel can use now: confirmed coins and our own change, less the reserve. */
+  /** What an on-chain payment or a new channel can use now: confirmed coins and our own change, unless frozen, less the reserve. */
   readonly onchainSpendable: Sat;
   /** What the wallet keeps back for the fees of force-closing anchor channels. It may be more than the wallet holds. */
   readonly onchainReserve: Sat;

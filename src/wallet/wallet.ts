@@ -213,7 +213,7 @@ function assemble(options: WalletOptions, network: Network, parts: Parts): Walle
     backup: backup.controls,
     provider,
     onchain: onchainControls({ onchain, chain, network, approvals, requireRunning, item: (id) => history.item(id) }),
-    labels: labelControls(notes.labels, history, requireRunning, onChange),
+    labels: labelControls(notes.labels, onchain.frozen, history, requireRunning, onChange),
     status() {
       const [ofChain, ofNode, ofCoins] = [chain.status(), node.status(), onchain.status()];
       return {

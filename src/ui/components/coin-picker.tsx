@@ -9,11 +9,21 @@ import { Button } from './button.tsx';
 import { Notice } from './notice.tsx';
 
 /** Anyone can send a wallet thousands of coins. */
-const COINS_AT_A_TIME = 30;
+export const COINS_AT_A_TIME = 30;
 
 function noteOn({ isSpendable, confirmations }: OnchainCoin): string | undefined {
   if (!isSpendable) return t.onchain.coins.waiting;
   return confirmations === 0 ? t.onchain.coins.unconfirmed : undefined;
+}
+
+export function CoinHint({ coin }: { coin: OnchainCoin }) {
+  return (
+    <span className="hint" title={coin.outpoint}>
+      <span className="code">{abbreviate(coin.address)}</span>
+      {coin.isFrozen && ` · ${t.onchain.frozen.mark}`}
+      {noteOn(coin) && ` · ${noteOn(coin)}`}
+    </span>
+  );
 }
 
 /** `value` holds outpoints. One that has been spent meanwhile drops out at the next change. */
@@ -42,10 +52,7 @@ export function CoinPicker({ value, onChange }: { value: readonly string[]; onCh
           />
           <span>
             {formatSats(coin.amount)}
-            <span className="hint" title={coin.outpoint}>
-              <span className="code">{abbreviate(coin.address)}</span>
-              {noteOn(coin) && ` · ${noteOn(coin)}`}
-            </span>
+            <CoinHint coin={coin} />
           </span>
         </label>
       ))}

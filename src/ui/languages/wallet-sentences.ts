@@ -49,6 +49,8 @@ export const WALLET_SENTENCES = {
   // On chain
   onchainShort: 'The on-chain balance is {n} sat short, fee included.',
   reserveStays: 'A reserve of {n} sat stays in it, for the fees of closing channels.',
+  frozen: '{n} sat is frozen.',
+  bumpFrozen: 'That would spend a frozen coin. Unfreeze it first.',
   onceConfirmed: '{n} sat more can be spent once confirmed.',
   addFunds: 'Add funds, or lower the amount.',
   pickedShort: 'The chosen coins are {n} sat short, fee included. Choose more of them.',

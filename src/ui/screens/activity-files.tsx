@@ -35,13 +35,14 @@ function Save({ name, make, children }: { name: string; make(): Promise<string>;
   );
 }
 
-function Report({ imported, ignored, shortened, badLines, notFrozen }: LabelImport) {
+function Report({ imported, ignored, shortened, badLines, frozen, thawed }: LabelImport) {
   const words = t.activity.files;
   const lines = badLines.slice(0, LINES_NAMED).join(', ') + (badLines.length > LINES_NAMED ? '…' : '');
   const cautions = [
     lines && words.badLines(lines),
     shortened && words.shortened(formatNumber(shortened)),
-    notFrozen && words.notFrozen(formatNumber(notFrozen)),
+    frozen && words.frozen(formatNumber(frozen)),
+    thawed && words.thawed(formatNumber(thawed)),
   ];
   return (
     <>

@@ -34,7 +34,7 @@ export default function Contacts({ request }: { request?: string }) {
       <Button look="primary" icon="plus" onClick={() => setEdited({ name: '', request: '' })} data-testid="contact-add">
         {t.send.contacts.add}
       </Button>
-      <p className="hint centred">{t.send.contacts.keptHere}</p>
+      <p className="hint centred">{t.send.contacts.backedUp}</p>
     </Screen>
   );
 }

@@ -48,6 +48,7 @@ export default function Settings() {
           note={wallet.price.source?.currency ?? t.common.off}
         />
         <Entry to="/settings/contacts" icon="person" name={t.send.contacts.title} note={t.send.contacts.note} />
+        <Entry to="/settings/coins" icon="chain" name={t.onchain.frozen.title} note={t.onchain.frozen.note} />
         <Entry to="/settings/provider" icon="plus" name={t.settings.provider} note={t.settings.providerNote} />
         <Entry
           to="/settings/notifications"

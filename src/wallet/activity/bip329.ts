@@ -22,6 +22,18 @@ const REFS = new Map([
 const isBase58 = (type: string, ref: string): boolean =>
   type === 'xpub' || (type === 'addr' && !/^(bc|tb|bcrt)1/i.test(ref));
 
+/** One spelling for each thing, so that an output's is the name of its coin. */
+const plainRefOf = (type: string, ref: string): string =>
+  isBase58(type, ref) ? ref : ref.toLowerCase().replace(/:0+(?=\d)/, ':');
+
+/** By the value of `spendable`. Some wallets write it as text. */
+const FREEZES = new Map<unknown, boolean>([
+  [false, true],
+  ['false', true],
+  [true, false],
+  ['true', false],
+]);
+
 const refused = (sentence: string): LeydenError => new LeydenError('malformed', sentence);
 
 /** The BIP asks for UTF-8. Windows also saves UTF-16, which it marks; a legacy code page could only be guessed. */
@@ -43,31 +55,42 @@ function fieldsOf(line: string): Record<string, unknown> {
   }
 }
 
+interface Contents {
+  readonly labels: Label[];
+  /** Whether to freeze each output whose record says. The others stay as they are. */
+  readonly freezes: Map<string, boolean>;
+  readonly report: Omit<LabelImport, 'thawed'>;
+}
+
 /** A bad line spoils only itself. Where two lines label one thing, the later counts. */
-export function readBip329(file: Uint8Array): { labels: Label[]; report: LabelImport } {
+export function readBip329(file: Uint8Array): Contents {
   const labels = new Map<string, Label>();
+  const freezes = new Map<string, boolean>();
   const badLines: number[] = [];
-  const counts = { shortened: 0, ignored: 0, notFrozen: 0 };
+  const counts = { shortened: 0, ignored: 0 };
   for (const [index, line] of textOf(file)
     .split(/\r\n?|\n/)
     .entries()) {
     // Trimming also takes the byte-order marks that joining files leaves behind.
     if (line.trim() === '') continue;
-    const { type, ref, label = null, origin, spendable } = fieldsOf(line.trim());
+    const { type, ref, label = null, origin, spendable = null } = fieldsOf(line.trim());
     const isRecord =
       typeof type === 'string' && typeof ref === 'string' && (label === null || typeof label === 'string');
-    if (!isRecord || REFS.get(type)?.test(ref) === false) {
+    const freeze = type === 'output' ? FREEZES.get(spendable) : undefined;
+    // Passing over a `spendable` that cannot be read would leave a coin to be spent, without a word.
+    const isUnclear = type === 'output' && spendable !== null && freeze === undefined;
+    if (!isRecord || isUnclear || REFS.get(type)?.test(ref) === false) {
       badLines.push(index + 1);
       continue;
     }
-    if (type === 'output' && (spendable === false || spendable === 'false')) counts.notFrozen++;
+    const plainRef = plainRefOf(type, ref);
+    if (freeze !== undefined) freezes.set(plainRef, freeze);
     const characters = [...displayText(label ?? '').trim()];
     if (characters.length === 0 || !REFS.has(type)) {
-      counts.ignored++;
+      if (freeze === undefined) counts.ignored++;
       continue;
     }
     if (characters.length > MAX_LABEL_LENGTH) counts.shortened++;
-    const plainRef = isBase58(type, ref) ? ref : ref.toLowerCase();
     labels.set(labelKey(type, plainRef), {
       type,
       ref: plainRef,
@@ -75,11 +98,20 @@ export function readBip329(file: Uint8Array): { labels: Label[]; report: LabelIm
       ...(typeof origin === 'string' && origin.length <= MAX_ORIGIN_LENGTH && { origin: displayText(origin) }),
     });
   }
-  if (labels.size + counts.ignored === 0) {
+  if (labels.size + freezes.size + counts.ignored === 0) {
     throw refused('This file has no BIP 329 labels, which are one JSON object a line, each with a "type" and a "ref".');
   }
-  return { labels: [...labels.values()], report: { imported: labels.size, ...counts, badLines } };
+  const frozen = [...freezes.values()].filter(Boolean).length;
+  return { labels: [...labels.values()], freezes, report: { imported: labels.size, frozen, ...counts, badLines } };
 }
 
-export const writeBip329 = (labels: readonly Label[]): string =>
-  labels.map(({ type, ref, label, origin }) => `${JSON.stringify({ type, ref, label, origin })}\n`).join('');
+/** A frozen output gets a record even if it has no label. */
+export function writeBip329(labels: readonly Label[], frozen: ReadonlySet<string>): string {
+  const unlabelled = new Set(frozen);
+  const records = labels.map(({ type, ref, label, origin }) => {
+    const isFrozen = type === 'output' && unlabelled.delete(ref);
+    return { type, ref, label, origin, ...(isFrozen && { spendable: false }) };
+  });
+  const rest = [...unlabelled].map((ref) => ({ type: 'output', ref, spendable: false }));
+  return [...records, ...rest].map((each) => `${JSON.stringify(each)}\n`).join('');
+}

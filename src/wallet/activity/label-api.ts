@@ -14,10 +14,12 @@ export interface LabelImport {
   readonly imported: number;
   /** Labels that were cut to 255 characters. */
   readonly shortened: number;
-  /** Records without a label, or of a type that is not known. */
+  /** Records with neither a label nor `spendable`, or of a type that is not known. */
   readonly ignored: number;
   /** The numbers of the lines that could not be read, from 1. */
   readonly badLines: readonly number[];
-  /** Coins that the file marks as not spendable. Leyden does not freeze coins, so it may spend them. */
-  readonly notFrozen: number;
+  /** Outputs that the file marks as not spendable, which are now frozen. */
+  readonly frozen: number;
+  /** Outputs that were frozen, and that the file marks as spendable. */
+  readonly thawed: number;
 }

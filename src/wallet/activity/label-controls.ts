@@ -1,12 +1,14 @@
 import { LeydenError } from '../../values/errors.ts';
 import { displayText } from '../../values/text.ts';
 import type { History } from '../history.ts';
+import type { FrozenCoins } from '../onchain/frozen-coins.ts';
 import type { WalletLabels } from './label-api.ts';
 import { type Labels, MAX_LABEL_LENGTH } from './labels.ts';
 
 /** `requireRunning` throws once the wallet may no longer write. */
 export function labelControls(
   labels: Labels,
+  frozen: FrozenCoins,
   history: History,
   requireRunning: () => void,
   onChange: () => void,
@@ -29,9 +31,11 @@ export function labelControls(
     async import(file) {
       const read = (await import('./bip329.ts')).readBip329(file);
       requireRunning();
+      const thawed = [...read.freezes].filter(([ref, isFrozen]) => !isFrozen && frozen.outpoints.has(ref)).length;
+      await frozen.set(read.freezes);
       await labels.put(read.labels).finally(onChange);
-      return read.report;
+      return { ...read.report, thawed };
     },
-    export: async () => (await import('./bip329.ts')).writeBip329(await labels.all()),
+    export: async () => (await import('./bip329.ts')).writeBip329(await labels.all(), frozen.outpoints),
   };
 }

@@ -22,8 +22,8 @@ test.each([
   ['big-endian UTF-16', Buffer.from(`\ufeff${CLEAN}`, 'utf16le').swap16()],
   ['ids in capitals', fromUtf8(CLEAN.replaceAll(TXID, TXID.toUpperCase()))],
 ])('a file with %s is read', (_, file) => {
-  const report = { imported: 2, shortened: 0, ignored: 0, notFrozen: 0, badLines: [] };
-  expect(readBip329(file)).toEqual({ labels: [RENT, COIN], report });
+  const report = { imported: 2, shortened: 0, ignored: 0, frozen: 0, badLines: [] };
+  expect(readBip329(file)).toEqual({ labels: [RENT, COIN], freezes: new Map(), report });
 });
 
 test('whatever is not taken as it stands is reported', () => {
@@ -34,10 +34,12 @@ test('whatever is not taken as it stands is reported', () => {
     { ...RENT, ref: 'abc' },
     { ...RENT, label: 7 },
     null,
+    { ...COIN, spendable: 'no' },
   );
   expect(readBip329(fromUtf8(`${odd}\n{"type":`))).toEqual({
     labels: [{ ...RENT, label: '🙂'.repeat(255) }],
-    report: { imported: 1, shortened: 1, ignored: 2, notFrozen: 1, badLines: [4, 5, 6, 7] },
+    freezes: new Map([[COIN.ref, true]]),
+    report: { imported: 1, shortened: 1, ignored: 1, frozen: 1, badLines: [4, 5, 6, 7, 8] },
   });
 });
 
@@ -51,7 +53,7 @@ test.each([
 test('what is exported comes back the same', () => {
   const property = fc.property(fc.string({ unit: 'binary' }), (text) => {
     const { labels } = readBip329(fromUtf8(lines({ ...RENT, label: text }, COIN)));
-    expect(readBip329(fromUtf8(writeBip329(labels))).labels).toEqual(labels);
+    expect(readBip329(fromUtf8(writeBip329(labels, new Set()))).labels).toEqual(labels);
   });
   fc.assert(property, { seed: 329 });
 });
@@ -70,7 +72,10 @@ test("a transaction shows its own label before its address's, also after a resta
       NETWORKS.regtest,
     );
     const nothing = () => {};
-    return { item: () => history.item(id), labels: labelControls(notes.labels, history, nothing, nothing) };
+    return {
+      item: () => history.item(id),
+      labels: labelControls(notes.labels, wallet.frozen, history, nothing, nothing),
+    };
   }
   const first = await start();
   const byAddress = { type: 'addr', ref: (await first.item()).address, label: 'Donations' };

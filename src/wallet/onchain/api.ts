@@ -6,6 +6,11 @@ import type { OnchainReview, OnchainRevision } from '../review.ts';
 export interface OnchainControls {
   /** The unspent coins, largest first. */
   coins(): OnchainCoin[];
+  /**
+   * Keeps a coin out of payments, fee bumps and channels, unless it is chosen by hand; or with `false`, lets it in again.
+   * A claim after a force close may still use it. Rejects with `invalidArgument` unless it is one of `coins()`.
+   */
+  freezeCoin(outpoint: string, isFrozen: boolean): Promise<void>;
   /** The server's estimates, fastest first. Empty if it has none. */
   feeChoices(): Promise<FeeChoice[]>;
   /**
@@ -28,6 +33,8 @@ export interface OnchainCoin {
   readonly confirmations: number;
   /** False while it could still be undone, is not mature, or is held for the fee of a channel's claim. */
   readonly isSpendable: boolean;
+  /** See `freezeCoin`. A frozen coin that `isSpendable` can still be chosen by hand. */
+  readonly isFrozen: boolean;
 }
 
 export interface FeeChoice {

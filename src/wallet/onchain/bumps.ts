@@ -168,6 +168,7 @@ function addChild(txid: Txid, feerate: FeeratePerKw, ground: BumpGround): Draft 
   if (coins.length === 0) {
     throw refusal('This transaction leaves no coin that could pay for it. If a later one spent it, speed that up.');
   }
+  if (coins.some(({ isFrozen }) => isFrozen)) throw refusal('That would spend a frozen coin. Unfreeze it first.');
   const output = { script: before?.tx.outputs[0]?.script ?? ground.changeScript, amount: total(coins) };
   const arrears = arrearsOf(coins, feerate, ledger);
   const owed = sat(feeOf(coins.length, [output], feerate) + arrears);

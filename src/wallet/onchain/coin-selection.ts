@@ -27,10 +27,13 @@ export function feeOf(inputs: number, outputs: readonly TxOutput[], feerate: Fee
   return sat(Math.ceil((Math.ceil(weight / 4) * feerate) / 250));
 }
 
-/** The coins that can be spent and are worth more than it costs to spend them, largest first. */
+/** Whether the wallet may choose the coin by itself, and count it towards the reserve. */
+export const isFree = ({ state, isFrozen }: WalletCoin): boolean => state !== 'waiting' && !isFrozen;
+
+/** The coins that are free and are worth more than it costs to spend them, largest first. */
 export const worthSpending = (coins: readonly WalletCoin[], feerate: FeeratePerKw): WalletCoin[] =>
   coins
-    .filter(({ state, amount }) => state !== 'waiting' && amount > (INPUT_WEIGHT * feerate) / 1000)
+    .filter((coin) => isFree(coin) && coin.amount > (INPUT_WEIGHT * feerate) / 1000)
     .sort((a, b) => Number(b.amount - a.amount));
 
 function tooManyCoins(): LeydenError {
@@ -39,12 +42,14 @@ function tooManyCoins(): LeydenError {
 
 export function insufficientFunds(missing: bigint, coins: readonly WalletCoin[], reserve: Sat): LeydenError {
   const kept = reserve > 0n ? ` A reserve of ${formatSat(reserve)} stays in it, for the fees of closing channels.` : '';
-  const waiting = total(coins.filter(({ state }) => state === 'waiting'));
+  const frozen = total(coins.filter(({ isFrozen }) => isFrozen));
+  const aside = frozen > 0n ? ` ${formatSat(frozen)} is frozen.` : '';
+  const waiting = total(coins.filter(({ state, isFrozen }) => state === 'waiting' && !isFrozen));
   const wayOut =
     waiting > 0n ? `${formatSat(waiting)} more can be spent once confirmed.` : 'Add funds, or lower the amount.';
   return new LeydenError(
     'insufficientFunds',
-    `The on-chain balance is ${formatSat(missing)} short, fee included.${kept} ${wayOut}`,
+    `The on-chain balance is ${formatSat(missing)} short, fee included.${kept}${aside} ${wayOut}`,
   );
 }
 
@@ -67,9 +72,9 @@ export function pickCoins(coins: readonly WalletCoin[], outpoints: readonly stri
   });
 }
 
-/** Throws `insufficientFunds` unless the coins that can be spent cover both `cost` and the reserve. */
+/** Throws `insufficientFunds` unless the free coins cover both `cost` and the reserve. */
 export function checkReserve(coins: readonly WalletCoin[], cost: Sat, reserve: Sat): void {
-  const missing = cost + reserve - total(coins.filter(({ state }) => state !== 'waiting'));
+  const missing = cost + reserve - total(coins.filter(isFree));
   if (missing > 0n) throw insufficientFunds(missing, coins, reserve);
 }
 
@@ -149,7 +154,7 @@ export function selectAllOf(
   reserve: TxOutput,
 ): Selection {
   if (picked.length > MAX_INPUTS) throw tooManyCoins();
-  const others = total(coins.filter(({ state }) => state !== 'waiting')) - total(picked);
+  const others = total(coins.filter(isFree)) - total(picked);
   const uncovered = sat(reserve.amount - others);
   const kept = uncovered > 0n ? [{ ...reserve, amount: greatest(uncovered, dustThreshold(reserve.script)) }] : [];
   const fee = feeOf(picked.length, [{ script, amount: total(picked) }, ...kept], feerate);

@@ -28,14 +28,23 @@ export function onchainControls({ onchain, chain, network, approvals, requireRun
     coins() {
       const { ledger, coins } = onchain.bumpGround();
       return coins
-        .map(({ outpoint, amount, script, state }) => ({
+        .map(({ outpoint, amount, script, state, isFrozen = false }) => ({
           outpoint: formatOutpoint(outpoint),
           amount,
           address: present(scriptToAddress(script, network), 'the address of our own script'),
           confirmations: ledger.confirmations(outpoint.txid),
           isSpendable: state !== 'waiting',
+          isFrozen,
         }))
         .sort((a, b) => Number(b.amount - a.amount));
+    },
+
+    async freezeCoin(outpoint, isFrozen) {
+      requireRunning();
+      if (!onchain.coins().some((coin) => formatOutpoint(coin.outpoint) === outpoint)) {
+        throw new LeydenError('invalidArgument', 'That coin is spent, or is not in this wallet. Choose another.');
+      }
+      await onchain.frozen.set(new Map([[outpoint, isFrozen]]));
     },
 
     feeChoices: () => feeChoices(chain, network.name),

@@ -20,6 +20,8 @@ const MAX_UNCONFIRMED_ANCESTORS = 20;
 export interface WalletCoin extends Coin {
   /** `ownChange` is unconfirmed, but nobody else can replace it. `waiting` cannot be relied on, or is not mature. */
   readonly state: 'confirmed' | 'ownChange' | 'waiting';
+  /** The user keeps it out of the wallet's own choice of coins. */
+  readonly isFrozen?: boolean;
 }
 
 const isRefused = ({ seen, payment }: StoredTransaction): boolean => !seen && payment?.replacement?.isRefused === true;

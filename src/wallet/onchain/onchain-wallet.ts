@@ -9,9 +9,10 @@ import { type FeeratePerKw, greatest, type Sat, sat, total } from '../../values/
 import { LeydenError, present } from '../../values/errors.ts';
 import type { PaymentId, Txid } from '../../values/ids.ts';
 import type { Bump, BumpGround } from './bumps.ts';
-import { checkReserve, pickCoins, selectAll, selectAllOf, selectCoins } from './coin-selection.ts';
+import { checkReserve, isFree, pickCoins, selectAll, selectAllOf, selectCoins } from './coin-selection.ts';
 import { draftTransaction } from './draft.ts';
 import { checkedFeerate } from './feerates.ts';
+import { FrozenCoins } from './frozen-coins.ts';
 import { Journal } from './journal.ts';
 import { type Branch, Keychain } from './keychain.ts';
 import { Ledger, type WalletCoin } from './ledger.ts';
@@ -43,12 +44,14 @@ export interface PlannedPayment {
   readonly fee: Sat;
   readonly feerate: FeeratePerKw;
   readonly sendsAll: boolean;
+  /** The coins that the user chose by hand, if any. These may be frozen. */
+  readonly picked?: readonly string[];
 }
 
 export interface OnchainBalance {
   readonly confirmed: Sat;
   readonly unconfirmed: Sat;
-  /** What payments and fundings can use now, their fee included. It leaves out the reserve. */
+  /** What payments and fundings can use now, their fee included. It leaves out the reserve and frozen coins. */
   readonly spendable: Sat;
   /** Kept for the fees of closing anchor channels. It is more than the wallet holds if they are not covered. */
   readonly reserve: Sat;
@@ -56,6 +59,7 @@ export interface OnchainBalance {
 
 /** A BIP 84 wallet. It answers from storage at once, and follows the chain until it is stopped. */
 export class OnchainWallet implements OnchainFunds {
+  readonly frozen: FrozenCoins;
   readonly #options: OnchainOptions;
   readonly #keys: Keychain;
   readonly #journal: Journal;
@@ -75,10 +79,14 @@ export class OnchainWallet implements OnchainFunds {
   static async open(options: OnchainOptions): Promise<OnchainWallet> {
     const { seed, network, store, environment } = options;
     const keys = new Keychain(seed, network);
-    return new OnchainWallet(options, keys, await Journal.open(store, network, keys.fingerprint, environment));
+    const [journal, frozen] = await Promise.all([
+      Journal.open(store, network, keys.fingerprint, environment),
+      FrozenCoins.load(store),
+    ]);
+    return new OnchainWallet(options, keys, journal, frozen);
   }
 
-  private constructor(options: OnchainOptions, keys: Keychain, journal: Journal) {
+  private constructor(options: OnchainOptions, keys: Keychain, journal: Journal, frozen: FrozenCoins) {
     const { chain, environment } = options;
     const changed = (): void => this.#changed();
     this.#options = options;
@@ -86,6 +94,8 @@ export class OnchainWallet implements OnchainFunds {
     this.#journal = journal;
     this.#scanner = new Scanner(chain, keys, journal, environment.clock, changed);
     this.#rebroadcaster = new Rebroadcaster(chain, environment.clock, () => this.#unseenPayments(), changed);
+    this.frozen = frozen;
+    frozen.onChange = changed;
     journal.onChange = changed;
     this.#scanner.start();
     this.#stopHearingStatus = chain.onStatus((status) => this.#hearStatus(status));
@@ -103,16 +113,21 @@ export class OnchainWallet implements OnchainFunds {
     return {
       confirmed: total(coins.filter(({ state }) => state === 'confirmed')),
       unconfirmed: total(coins.filter(({ state }) => state !== 'confirmed')),
-      spendable: greatest(sat(0), sat(total(coins.filter(({ state }) => state !== 'waiting')) - reserve)),
+      spendable: greatest(sat(0), sat(total(coins.filter(isFree)) - reserve)),
       reserve,
     };
   }
 
-  /** Those that nothing spends or reserves. One that is held for a claim is `waiting`, as its change will be. */
-  coins(): WalletCoin[] {
-    return this.#unreserved(this.#ledger.coins).map((coin) =>
-      this.#held.has(formatOutpoint(coin.outpoint)) ? { ...coin, state: 'waiting' } : coin,
-    );
+  /**
+   * Those that nothing spends or reserves. One that is held for a claim is `waiting`, as its change will be. One that
+   * was `picked` by hand does not count as frozen.
+   */
+  coins(picked: readonly string[] = []): WalletCoin[] {
+    return this.#unreserved(this.#ledger.coins).map((coin) => {
+      const name = formatOutpoint(coin.outpoint);
+      const isFrozen = this.frozen.outpoints.has(name) && !picked.includes(name);
+      return { ...coin, ...(this.#held.has(name) && { state: 'waiting' }), ...(isFrozen && { isFrozen }) };
+    });
   }
 
   /** Every transaction that has a `movement`, in no order. */
@@ -176,6 +191,7 @@ export class OnchainWallet implements OnchainFunds {
     this.#options.onChange?.();
   }
 
+  /** Frozen coins too: losing a channel's money would be worse than spending one. */
   feeCoins(): FeeCoin[] {
     return this.#unreserved(this.#ledger.feeCoins());
   }
@@ -201,7 +217,7 @@ export class OnchainWallet implements OnchainFunds {
    */
   plan(script: Uint8Array, amount: Sat | 'all', wanted: FeeratePerKw, outpoints?: readonly string[]): PlannedPayment {
     const feerate = checkedFeerate(wanted);
-    const coins = this.coins();
+    const coins = this.coins(outpoints);
     const picked = outpoints && pickCoins(coins, outpoints);
     const change = { script: this.#changeScript(), amount: this.#feeReserve.amount(0) };
     const sendsAll = amount === 'all';
@@ -212,7 +228,7 @@ export class OnchainWallet implements OnchainFunds {
         : selectAll(coins, script, feerate, change);
     const tx = draftTransaction(selection, this.#options.chain.status().tip, this.#options.environment);
     const output = present(selection.outputs[0], "the recipient's output");
-    return { tx, coins: selection.coins, output, fee: selection.fee, feerate, sendsAll };
+    return { tx, coins: selection.coins, output, fee: selection.fee, feerate, sendsAll, picked: outpoints };
   }
 
   /** Throws `duplicatePaymentId` if a payment was sent under `id`, and `storageFailed` if that cannot be told. */
@@ -235,12 +251,12 @@ export class OnchainWallet implements OnchainFunds {
    */
   async send(plan: PlannedPayment, description?: string, id?: PaymentId): Promise<Txid> {
     if (id) this.checkUnused(id);
-    const spendable = this.coins().filter(({ state }) => state !== 'waiting');
-    const free = new Set(spendable.map(({ outpoint }) => formatOutpoint(outpoint)));
+    const coins = this.coins(plan.picked);
+    const free = new Set(coins.filter(isFree).map(({ outpoint }) => formatOutpoint(outpoint)));
     if (!plan.coins.every(({ outpoint }) => free.has(formatOutpoint(outpoint)))) {
       throw new LeydenError('expired', 'The coins for this payment have changed since its review. Review it again.');
     }
-    checkReserve(this.coins(), sat(plan.output.amount + plan.fee), this.#feeReserve.amount(0));
+    checkReserve(coins, sat(plan.output.amount + plan.fee), this.#feeReserve.amount(0));
     const outputIndex = plan.tx.outputs.indexOf(plan.output);
     const payment = { outputIndex, description, id, sendsAll: plan.sendsAll || undefined };
     return this.#submit(this.#keys.sign(plan.tx, plan.coins), payment, this.#options.environment.clock.now());

@@ -114,6 +114,7 @@ export const activity: Catalogue['activity'] = {
     ignored: (count) => `Übersprungen, ohne Label oder von unbekanntem Typ: ${count}.`,
     shortened: (count) => `Auf 255 Zeichen gekürzt: ${count}.`,
     badLines: (lines) => `Unlesbare Zeilen: ${lines}. Korrigiere sie und importiere die Datei erneut.`,
-    notFrozen: (count) => `Als gesperrt markierte Coins: ${count}. Leyden sperrt keine Coins und kann sie ausgeben.`,
+    frozen: (count) => `Gesperrte Coins: ${count}.`,
+    thawed: (count) => `Entsperrte Coins: ${count}.`,
   },
 };

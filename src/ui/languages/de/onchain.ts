@@ -27,6 +27,14 @@ export const onchain: Catalogue['onchain'] = {
     chosen: (amount) => `Gewählt: ${amount}`,
     more: 'Mehr Coins zeigen',
   },
+  frozen: {
+    title: 'Coins',
+    note: 'Sperre, was bleiben soll',
+    mark: 'gesperrt',
+    why: 'Hake einen Coin an, um ihn zu sperren. Zahlungen und neue Kanäle lassen ihn dann liegen, außer du wählst ihn selbst.',
+    exception: 'Nach erzwungenem Schließen kann ein gesperrter Coin noch die Gebühr zahlen, die dein Geld rettet.',
+    none: 'Du hast keine On-Chain-Coins.',
+  },
   bump: {
     action: 'Beschleunigen',
     why: 'Miner nehmen zuerst die Transaktionen, die am meisten zahlen.',

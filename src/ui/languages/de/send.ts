@@ -38,7 +38,7 @@ export const send: Catalogue['send'] = {
     note: 'Wen du öfter bezahlst',
     none: 'Noch keine Kontakte',
     why: 'Speichere eine Lightning-Adresse oder ein Angebot und zahle mit einem Tipp erneut.',
-    keptHere: 'Kontakte bleiben in diesem Browser. Sie sind nicht im Backup.',
+    backedUp: 'Kontakte sind Teil deines Backups.',
     add: 'Kontakt hinzufügen',
     edit: 'Kontakt bearbeiten',
     manage: 'Bearbeiten',

@@ -49,6 +49,8 @@ export const sentences: Sentences = {
   // On chain
   onchainShort: 'Dem On-Chain-Guthaben fehlen samt Gebühr {1} sat.',
   reserveStays: '{1} sat bleiben als Reserve für die Gebühren beim Schließen von Kanälen.',
+  frozen: '{1} sat sind gesperrt.',
+  bumpFrozen: 'Das würde einen gesperrten Coin ausgeben. Entsperre ihn zuerst.',
   onceConfirmed: 'Weitere {1} sat kannst du ausgeben, sobald sie bestätigt sind.',
   addFunds: 'Lade die Wallet auf oder senke den Betrag.',
   pickedShort: 'Den gewählten Coins fehlen samt Gebühr {1} sat. Wähle weitere.',

@@ -113,7 +113,7 @@ export const activity = {
     ignored: (count: string) => `Skipped, with no label or of an unknown type: ${count}.`,
     shortened: (count: string) => `Cut to 255 characters: ${count}.`,
     badLines: (lines: string) => `Lines that could not be read: ${lines}. Correct them and import the file again.`,
-    notFrozen: (count: string) =>
-      `Coins marked as not spendable: ${count}. Leyden does not freeze coins, and may spend them.`,
+    frozen: (count: string) => `Coins frozen: ${count}.`,
+    thawed: (count: string) => `Coins unfrozen: ${count}.`,
   },
 };

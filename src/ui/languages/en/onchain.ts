@@ -26,6 +26,14 @@ export const onchain = {
     chosen: (amount: string) => `Chosen: ${amount}`,
     more: 'Show more coins',
   },
+  frozen: {
+    title: 'Coins',
+    note: 'Freeze those to keep',
+    mark: 'frozen',
+    why: 'Tick a coin to freeze it. Payments and new channels then leave it alone, unless you choose it yourself.',
+    exception: 'After a force close, a frozen coin may still pay the fee that saves your money.',
+    none: 'You have no coins on chain.',
+  },
   bump: {
     action: 'Speed it up',
     why: 'Miners take the transactions that pay most first.',

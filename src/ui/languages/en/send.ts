@@ -36,7 +36,7 @@ export const send = {
     note: 'People you pay more than once',
     none: 'No contacts yet',
     why: 'Save someone’s Lightning address or offer, and pay them again with a tap.',
-    keptHere: 'Contacts stay in this browser. They are not in the backup.',
+    backedUp: 'Contacts are part of your backup.',
     add: 'Add a contact',
     edit: 'Edit contact',
     manage: 'Edit',

@@ -114,6 +114,7 @@ export const activity: Catalogue['activity'] = {
     ignored: (count) => `Omitidas, sin etiqueta o de tipo desconocido: ${count}.`,
     shortened: (count) => `Recortadas a 255 caracteres: ${count}.`,
     badLines: (lines) => `Líneas ilegibles: ${lines}. Corrígelas e importa el archivo otra vez.`,
-    notFrozen: (count) => `Monedas marcadas como no gastables: ${count}. Leyden no congela monedas y puede gastarlas.`,
+    frozen: (count) => `Monedas congeladas: ${count}.`,
+    thawed: (count) => `Monedas descongeladas: ${count}.`,
   },
 };

@@ -27,6 +27,14 @@ export const onchain: Catalogue['onchain'] = {
     chosen: (amount) => `Elegido: ${amount}`,
     more: 'Mostrar más monedas',
   },
+  frozen: {
+    title: 'Monedas',
+    note: 'Congela las que quieras guardar',
+    mark: 'congelada',
+    why: 'Marca una moneda para congelarla. Los pagos y los canales nuevos no la usarán, salvo que la elijas tú.',
+    exception: 'Tras un cierre forzado, una moneda congelada aún puede pagar la comisión que salva tu dinero.',
+    none: 'No tienes monedas en cadena.',
+  },
   bump: {
     action: 'Acelerar',
     why: 'Los mineros toman primero las transacciones que más pagan.',

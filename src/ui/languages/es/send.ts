@@ -38,7 +38,7 @@ export const send: Catalogue['send'] = {
     note: 'Personas a las que pagas a menudo',
     none: 'Aún no hay contactos',
     why: 'Guarda la dirección Lightning o la oferta de alguien y vuelve a pagarle con un toque.',
-    keptHere: 'Los contactos se quedan en este navegador. No van en la copia de seguridad.',
+    backedUp: 'Los contactos forman parte de tu copia de seguridad.',
     add: 'Añadir contacto',
     edit: 'Editar contacto',
     manage: 'Editar',

@@ -47,6 +47,8 @@ export const sentences: Sentences = {
   // On chain
   onchainShort: 'Faltan {1} sat de saldo en cadena, comisión incluida.',
   reserveStays: 'Se reservan {1} sat para las comisiones de cerrar canales.',
+  frozen: '{1} sat están congelados.',
+  bumpFrozen: 'Eso gastaría una moneda congelada. Descongélala primero.',
   onceConfirmed: 'Podrás gastar {1} sat más cuando se confirmen.',
   addFunds: 'Añade fondos o baja el importe.',
   pickedShort: 'A las monedas elegidas les faltan {1} sat, comisión incluida. Elige más.',
