@@ -6,6 +6,9 @@ import { ElectrumChain } from '../../adapters/electrum/electrum-chain.ts';
 import { memoryStore } from '../../adapters/storage/memory.ts';
 import { systemEnvironment } from '../../adapters/system-environment.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
+import { encode, text } from '../../wire/codec.ts';
+import { nodeId as nodeIdField } from '../../wire/fields.ts';
+import { record } from '../../wire/record.ts';
 import { startApp } from './start-app.ts';
 
 const PHRASE = 'legal winner thank year wave sausage worth useful legal winner thank yellow';
@@ -276,4 +279,33 @@ test('a wallet that cannot know it is empty is deleted only with its secret and 
   expect([page.state.phase, browser.stores.has('signet')]).toEqual(['welcome', false]);
   await page.api.createWallet();
   expect(page.state.wallet).toMatchObject({ lock: NONE, isPhraseChecked: false });
+});
+
+test('contacts and the provider come back from a backup, also those that an earlier release kept apart', async () => {
+  const server = new MemoryBackupServer();
+  const { browser, phrase } = await backedUp(server);
+  const provider = {
+    nodeId: '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798',
+    url: 'wss://p.example',
+  };
+  const [ana, ben] = ['Ana', 'Ben'].map((name) => ({ name, request: `${name.toLowerCase()}@example.com` }));
+  await browser.stores.get('signet').commit([
+    { namespace: 'app/contacts', key: 'ana', value: encode(record({ name: [0, text], request: [2, text] }), ana) },
+    {
+      namespace: 'app/liquidity',
+      key: 'provider',
+      value: encode(record({ nodeId: [0, nodeIdField], url: [2, text] }), provider),
+    },
+  ]);
+  const page = await browser.open();
+  await page.api.saveContact(ben);
+  const { content } = await page.api.exportBackup();
+  await vi.waitUntil(() => page.state.wallet.backup.state === 'current');
+  await page.api.chooseNetwork(on('testnet'));
+
+  for (const source of [{ kind: 'server' }, { kind: 'file', content }]) {
+    const restored = await profile(WITH_BACKUP, source.kind === 'server' ? server : undefined).open();
+    await restored.api.restoreWallet(phrase, source);
+    expect([await restored.api.contacts(), restored.state.wallet.provider]).toEqual([[ana, ben], provider]);
+  }
 });

@@ -6,9 +6,9 @@ import { encode, text } from '../../wire/codec.ts';
 import { decodeStored, record } from '../../wire/record.ts';
 import { parseRequest } from '../requests/parse-request.ts';
 import { checkRequest, type ParsedRequest } from '../requests/request.ts';
+import { CONTACTS } from './moved-records.ts';
 import type { Contact } from './paying-api.ts';
 
-const NAMESPACE = 'app/contacts';
 const MAX_NAME_LENGTH = 60;
 const MAX_CONTACTS = 500;
 const storedContact = record({ name: [0, text], request: [2, text] });
@@ -23,7 +23,7 @@ const isReusable = (request: ParsedRequest): boolean =>
 
 export function contactBook(store: Store, network: NetworkName, clock: { now(): number }) {
   const list = async (): Promise<Contact[]> =>
-    (await listAll(store, NAMESPACE)).map(({ value }) => decodeStored(storedContact, value, 'contact'));
+    (await listAll(store, CONTACTS)).map(({ value }) => decodeStored(storedContact, value, 'contact'));
 
   async function save(typed: Contact, formerName?: string): Promise<void> {
     const name = displayText(typed.name).replace(/\s+/g, ' ').trim();
@@ -41,10 +41,10 @@ export function contactBook(store: Store, network: NetworkName, clock: { now(): 
     if (others.includes(keyOf(name))) throw refusal(`You have a contact named ${quoted(name)}. Choose another name.`);
     if (others.length >= MAX_CONTACTS) throw refusal(`There is room for ${MAX_CONTACTS} contacts. Remove one first.`);
     await store.commit([
-      ...(formerKey === undefined ? [] : [{ namespace: NAMESPACE, key: formerKey }]),
-      { namespace: NAMESPACE, key: keyOf(name), value: encode(storedContact, { name, request: typed.request.trim() }) },
+      ...(formerKey === undefined ? [] : [{ namespace: CONTACTS, key: formerKey }]),
+      { namespace: CONTACTS, key: keyOf(name), value: encode(storedContact, { name, request: typed.request.trim() }) },
     ]);
   }
 
-  return { list, save, remove: (name: string) => store.commit([{ namespace: NAMESPACE, key: keyOf(name) }]) };
+  return { list, save, remove: (name: string) => store.commit([{ namespace: CONTACTS, key: keyOf(name) }]) };
 }

@@ -4,6 +4,7 @@ import { backupControls } from './backup.ts';
 import { connections } from './connections.ts';
 import type { Feature, FeatureContext } from './feature.ts';
 import { startLiquidity } from './liquidity.ts';
+import { moveIntoBackup } from './moved-records.ts';
 import { startPaying } from './paying.ts';
 import { startPush } from './push.ts';
 import { startSandboxControls } from './sandbox-controls.ts';
@@ -16,7 +17,7 @@ export async function startFeatures(
   context: FeatureContext,
   site: Site,
 ): Promise<Feature<FeatureActions, FeatureViews>> {
-  const sandbox = await startSandboxControls(context, site.sandbox);
+  const [sandbox] = await Promise.all([startSandboxControls(context, site.sandbox), moveIntoBackup(context.store)]);
   const liquidity = await startLiquidity(context, site.sandbox, sandbox.idle);
   const apps = connections(context);
   const watchtower = tower(context, site);

@@ -5,10 +5,11 @@ import { decodeStored, record } from '../../wire/record.ts';
 import type { LiquidityActions } from '../app-api.ts';
 import type { ProviderAddress } from '../liquidity/api.ts';
 import type { Feature, FeatureContext } from './feature.ts';
+import { PROVIDER } from './moved-records.ts';
 import type { Site } from './site.ts';
 import { readPeer } from './wallet-actions.ts';
 
-const PLACE = { namespace: 'app/liquidity', key: 'provider' };
+const PLACE = { namespace: PROVIDER, key: 'provider' };
 const storedProvider = record({ nodeId: [0, nodeId], url: [2, text] });
 const JIT_CHANNELS = 2;
 
