@@ -20,7 +20,7 @@ async function damageRecord(place) {
   const database = await done(indexedDB.open('leyden-regtest'));
   const entries = database.transaction('entries', 'readwrite').objectStore('entries');
   const entry = await done(entries.index('byKey').get(place));
-  await done(entries.put({ ...entry, value: Uint8Array.of(...entry.value, 200, 0) }));
+  await done(entries.put({ ...entry, value: Uint8Array.of(...entry.value, 200, 0), checksum: undefined }));
   await done(database.transaction('entries').objectStore('entries').count());
 }
 

@@ -2,12 +2,14 @@ import { expect, test } from 'vitest';
 import { settle } from '../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol } from '../../test/node-network.ts';
 import { concatBytes } from '../values/bytes.ts';
+import { markAsDamaged } from '../wire/record.ts';
 import { listAll } from './ports/store.ts';
 
 const DAY = 24 * 3600 * 1000;
 
 const SPOILERS = {
   'cut short': (value) => value.subarray(0, value.length - 1),
+  'failing its checksum': markAsDamaged,
   emptied: () => new Uint8Array(0),
   'given a newer field': (value) => concatBytes(value, Uint8Array.of(250, 0)),
 };

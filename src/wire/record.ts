@@ -3,6 +3,7 @@
  * Give a new field an odd type if an older release may ignore it, and an even one if it may not.
  * Never reuse a type or a tag.
  */
+import { concatBytes, equalBytes } from '../values/bytes.ts';
 import { hasCode, LeydenError } from '../values/errors.ts';
 import { type Codec, decode, encode, type Infer, mapped, repeated, sized, u8 } from './codec.ts';
 import { malformed } from './cursor.ts';
@@ -85,9 +86,19 @@ export function oneOf<const Name extends string>(...names: Name[]): Codec<Name> 
   );
 }
 
+/** A BigSize that is not minimal, with which no record begins. Part of the stored format: backups carry it. */
+const DAMAGE_MARK = Uint8Array.of(0xff, 0, 0, 0, 0, 0, 0, 0, 0);
+
+/** How a store returns a value that fails its checksum: nothing reads it any more, and none of its bytes is lost. */
+export const markAsDamaged = (bytes: Uint8Array): Uint8Array => concatBytes(DAMAGE_MARK, bytes);
+
+export const isMarkedAsDamaged = (bytes: Uint8Array): boolean =>
+  bytes[0] === DAMAGE_MARK[0] && equalBytes(bytes.subarray(0, DAMAGE_MARK.length), DAMAGE_MARK);
+
 /** Reads a stored value. `what` names it in the error if it is damaged: "channel 4f2a…". */
 export function decodeStored<T>(codec: Codec<T>, bytes: Uint8Array, what: string): T {
   try {
+    if (isMarkedAsDamaged(bytes)) throw malformed('It does not match its checksum.');
     return decode(codec, bytes);
   } catch (cause) {
     if (!hasCode(cause, 'malformed')) throw cause;

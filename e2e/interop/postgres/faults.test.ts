@@ -157,9 +157,9 @@ test('a server without fsync is refused', async () => {
 test("a later release's database is refused, and left unlocked", async () => {
   const url = await postgres.newDatabase();
   await (await open(url)).close();
-  await query(url, 'UPDATE leyden_store SET version = 2');
+  await query(url, 'UPDATE leyden_store SET version = 3');
   await refusal(open(url), 'newerVersion');
-  await query(url, 'UPDATE leyden_store SET version = 1');
+  await query(url, 'UPDATE leyden_store SET version = 2');
   expect(await contents(await open(url))).toEqual([]);
 });
 

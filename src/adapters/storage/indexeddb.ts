@@ -1,6 +1,7 @@
 import { type DBSchema, deleteDB, type IDBPDatabase, type IDBPTransaction, openDB, unwrap } from 'idb';
 import type { Entry, Page, PageRequest, Store, Write } from '../../node/ports/store.ts';
 import { LeydenError } from '../../values/errors.ts';
+import { checksumOf, verified } from './checksum.ts';
 import { readPage } from './paging.ts';
 import { checkedCopy, isNamed, newerSchema, storageFailure, storeClosed } from './refusals.ts';
 
@@ -13,7 +14,7 @@ interface Schema extends DBSchema {
   entries: {
     /** The place is negated because `getAll` only ascends. So a page, newest first, is one request. */
     key: [namespace: string, negatedPlace: number];
-    value: { namespace: string; key: string; negatedPlace: number; value: Uint8Array };
+    value: { namespace: string; key: string; negatedPlace: number; value: Uint8Array; checksum?: number };
     indexes: { byKey: [namespace: string, key: string] };
   };
   counters: { key: 'lastPlace'; value: number };
@@ -105,7 +106,8 @@ class IndexedDbStore implements Store {
 
   get(namespace: string, key: string): Promise<Uint8Array | undefined> {
     return this.#read(async () => {
-      return (await this.#database.getFromIndex('entries', 'byKey', [namespace, key]))?.value;
+      const row = await this.#database.getFromIndex('entries', 'byKey', [namespace, key]);
+      return row && verified(namespace, key, row);
     });
   }
 
@@ -114,7 +116,11 @@ class IndexedDbStore implements Store {
       readPage(page, async (before, count) => {
         const older = IDBKeyRange.bound([namespace, -before], [namespace, 0], true);
         const rows = await this.#database.getAll('entries', older, count);
-        return rows.map(({ key, value, negatedPlace }) => ({ key, value, place: -negatedPlace }));
+        return rows.map((row) => ({
+          key: row.key,
+          value: verified(namespace, row.key, row),
+          place: -row.negatedPlace,
+        }));
       }),
     );
   }
@@ -216,14 +222,16 @@ class IndexedDbStore implements Store {
     try {
       for (const write of writes) {
         const place = places.get(nameOf(write));
-        if (!write.value) {
-          if (place) entries.delete([write.namespace, -place]);
+        const { namespace, key, value } = write;
+        const checksum = value && checksumOf(namespace, key, value);
+        if (!value) {
+          if (place) entries.delete([namespace, -place]);
           places.set(nameOf(write), undefined);
         } else if (place) {
-          entries.put({ ...write, negatedPlace: -place });
+          entries.put({ namespace, key, value, checksum, negatedPlace: -place });
         } else {
           // `add` fails where `put` would overwrite, should a second writer ever have taken this place.
-          entries.add({ ...write, negatedPlace: -++lastPlace });
+          entries.add({ namespace, key, value, checksum, negatedPlace: -++lastPlace });
           places.set(nameOf(write), lastPlace);
         }
       }

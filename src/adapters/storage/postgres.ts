@@ -2,8 +2,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import type { Client, QueryResultRow } from 'pg';
 import type { Entry, Page, PageRequest, Store, Write } from '../../node/ports/store.ts';
 import { LeydenError } from '../../values/errors.ts';
+import { type Checksummed, checksumOf, verified } from './checksum.ts';
 import { readPage } from './paging.ts';
-import { createIfMissing, readHead } from './postgres-schema.ts';
+import { migrate, readHead } from './postgres-schema.ts';
 import { checkPostgresUrl, codeOf, connectDurably } from './postgres-session.ts';
 import { checkedCopy, storageFailure, storeClosed } from './refusals.ts';
 
@@ -51,22 +52,21 @@ class PostgresStore implements Store {
   }
 
   async get(namespace: string, key: string): Promise<Uint8Array | undefined> {
-    const sql = 'SELECT value FROM leyden_entries WHERE id = $1';
-    const [row] = await this.#read<{ value: Buffer }>(sql, [digest(namespace, key)]);
-    return row && new Uint8Array(row.value);
+    const sql = 'SELECT value, checksum FROM leyden_entries WHERE id = $1';
+    const [row] = await this.#read<Checksummed>(sql, [digest(namespace, key)]);
+    return row && verified(namespace, key, row);
   }
 
   list(namespace: string, page: PageRequest): Promise<Page<Entry>> {
     return readPage(page, async (before, count) => {
-      const rows = await this.#read<{ place: string; key: string; value: Buffer }>(
-        'SELECT place, key, value FROM leyden_entries WHERE space = $1 AND place < $2 ORDER BY place DESC LIMIT $3',
+      const rows = await this.#read<Checksummed & { place: string; key: string }>(
+        'SELECT place, key, value, checksum FROM leyden_entries WHERE space = $1 AND place < $2 ORDER BY place DESC LIMIT $3',
         [digest(namespace), before, count],
       );
-      return rows.map(({ place, key, value }) => ({
-        place: Number(place),
-        key: JSON.parse(key) as string,
-        value: new Uint8Array(value),
-      }));
+      return rows.map((row) => {
+        const key = JSON.parse(row.key) as string;
+        return { place: Number(row.place), key, value: verified(namespace, key, row) };
+      });
     });
   }
 
@@ -82,7 +82,7 @@ class PostgresStore implements Store {
       // On a second attempt: only the answer to the first was lost.
       if (this.#head === head) return;
       this.#inDoubt = head;
-      const sql = 'SELECT leyden_commit($1, $2, $3, $4, $5, $6, $7) AS done';
+      const sql = 'SELECT leyden_commit($1, $2, $3, $4, $5, $6, $7, $8) AS done';
       const { rows } = await client.query<{ done: boolean }>(sql, [this.#head, head, ...columns]);
       if (!rows[0]?.done) throw this.#fallOutOfStep();
       this.#head = head;
@@ -143,7 +143,7 @@ class PostgresStore implements Store {
 
   async #catchUp(client: Client): Promise<void> {
     const isFirst = this.#head === undefined;
-    if (isFirst) await createIfMissing(client);
+    if (isFirst) await migrate(client);
     const head = await readHead(client);
     if (!isFirst && head !== this.#head && head !== this.#inDoubt) throw this.#fallOutOfStep();
     this.#head = head;
@@ -182,4 +182,5 @@ const toColumns = (batch: readonly Write[]): unknown[][] => [
   batch.map(({ namespace }) => quoted(namespace)),
   batch.map(({ key }) => quoted(key)),
   batch.map(({ value }) => (value ? Buffer.from(value) : null)),
+  batch.map(({ namespace, key, value }) => (value ? checksumOf(namespace, key, value) : null)),
 ];

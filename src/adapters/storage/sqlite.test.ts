@@ -61,7 +61,7 @@ test('a commit that fails half way leaves nothing behind, and the store goes on'
 });
 
 test.each([
-  ['newerVersion', (path) => runSql(path, 'CREATE TABLE future (x); PRAGMA user_version = 2')],
+  ['newerVersion', (path) => runSql(path, 'CREATE TABLE future (x); PRAGMA user_version = 3')],
   ['storageDamaged', (path) => writeFileSync(path, 'This is a shopping list. '.repeat(50))],
 ])('refuses a file with %s, each time, and leaves it untouched', async (code, create) => {
   const path = join(folder, `${code}.sqlite`);

@@ -3,27 +3,26 @@ import { dirname, resolve } from 'node:path';
 import Database from 'libsql';
 import type { Store } from '../../node/ports/store.ts';
 import { LeydenError } from '../../values/errors.ts';
+import { type Checksummed, checksumOf, verified } from './checksum.ts';
 import { readPage } from './paging.ts';
 import { checkedCopy, newerSchema, storageFailure, storeClosed } from './refusals.ts';
 
-const SCHEMA_VERSION = 1;
-
-/** AUTOINCREMENT, because a plain row id is used again once the newest row is deleted. */
-const SCHEMA = `
-  CREATE TABLE entries (
+/** Each leads to the next version. AUTOINCREMENT, because a plain row id is used again once the newest row is deleted. */
+const MIGRATIONS = [
+  `CREATE TABLE entries (
     place INTEGER PRIMARY KEY AUTOINCREMENT,
     namespace TEXT NOT NULL,
     key TEXT NOT NULL,
     value BLOB NOT NULL,
     UNIQUE (namespace, key)
   );
-  CREATE INDEX entries_by_place ON entries (namespace, place);
-  PRAGMA user_version = ${SCHEMA_VERSION};`;
+  CREATE INDEX entries_by_place ON entries (namespace, place);`,
+  'ALTER TABLE entries ADD COLUMN checksum INTEGER;',
+];
 
-interface Row {
+interface Row extends Checksummed {
   readonly place: number;
   readonly key: string;
-  readonly value: ArrayBuffer;
 }
 
 /** As a JSON string, in which a NUL or half a surrogate pair survives the trip through C and UTF-8. */
@@ -59,10 +58,11 @@ export async function createIfMissing(path: string): Promise<void> {
 function lockAndPrepare(database: Database.Database): void {
   database.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT');
   const [{ user_version: version }] = database.prepare('PRAGMA user_version').all() as [{ user_version: number }];
-  if (version > SCHEMA_VERSION) throw newerSchema();
+  if (version > MIGRATIONS.length) throw newerSchema();
   // `fullfsync` is for macOS, whose plain fsync stops at the drive's cache.
   database.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON');
-  if (version === 0) database.exec(`BEGIN; ${SCHEMA} COMMIT`);
+  if (version === MIGRATIONS.length) return;
+  database.exec(`BEGIN; ${MIGRATIONS.slice(version).join('')} PRAGMA user_version = ${MIGRATIONS.length}; COMMIT`);
 }
 
 /** libsql keeps a connection until its statements are garbage collected, so closing alone would not free the lock. */
@@ -97,12 +97,13 @@ export function openingFailure(path: string, cause: unknown): LeydenError {
 }
 
 function storeOver(database: Database.Database): Store {
-  const select = database.prepare('SELECT value FROM entries WHERE namespace = ? AND key = ?');
+  const select = database.prepare('SELECT value, checksum FROM entries WHERE namespace = ? AND key = ?');
   const selectOlder = database.prepare(
-    'SELECT place, key, value FROM entries WHERE namespace = ? AND place < ? ORDER BY place DESC LIMIT ?',
+    'SELECT place, key, value, checksum FROM entries WHERE namespace = ? AND place < ? ORDER BY place DESC LIMIT ?',
   );
   const upsert = database.prepare(
-    'INSERT INTO entries (namespace, key, value) VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value',
+    `INSERT INTO entries (namespace, key, value, checksum) VALUES (?, ?, ?, ?)
+      ON CONFLICT DO UPDATE SET value = excluded.value, checksum = excluded.checksum`,
   );
   const remove = database.prepare('DELETE FROM entries WHERE namespace = ? AND key = ?');
 
@@ -118,17 +119,16 @@ function storeOver(database: Database.Database): Store {
   return {
     get: (namespace, key) =>
       attempt('read from storage', () => {
-        const row = select.get([quoted(namespace), quoted(key)]) as { value: Uint8Array } | undefined;
-        return row && new Uint8Array(row.value);
+        const row = select.get([quoted(namespace), quoted(key)]) as Checksummed | undefined;
+        return row && verified(namespace, key, row);
       }),
     list: (namespace, page) =>
       readPage(page, (before, count) =>
         attempt('read from storage', () =>
-          (selectOlder.all([quoted(namespace), before, count]) as Row[]).map(({ place, key, value }) => ({
-            place,
-            key: JSON.parse(key) as string,
-            value: new Uint8Array(value),
-          })),
+          (selectOlder.all([quoted(namespace), before, count]) as Row[]).map((row) => {
+            const key = JSON.parse(row.key) as string;
+            return { place: row.place, key, value: verified(namespace, key, row) };
+          }),
         ),
       ),
     namespaces: () =>
@@ -143,7 +143,7 @@ function storeOver(database: Database.Database): Store {
         database.exec('BEGIN');
         try {
           for (const { namespace, key, value } of batch) {
-            if (value) upsert.run([quoted(namespace), quoted(key), value]);
+            if (value) upsert.run([quoted(namespace), quoted(key), value, checksumOf(namespace, key, value)]);
             else remove.run([quoted(namespace), quoted(key)]);
           }
           database.exec('COMMIT');

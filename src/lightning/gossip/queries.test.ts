@@ -2,8 +2,9 @@ import { expect, test } from 'vitest';
 import { madeUpChannel } from '../../../test/gossip-network.ts';
 import { fromUtf8 } from '../../values/bytes.ts';
 import { shortChannelId } from '../../values/ids.ts';
+import { crc32c } from '../../wire/crc32c.ts';
 import { Catalogue, keyOf } from './catalogue.ts';
-import { checksumOf, crc32c } from './checksum.ts';
+import { checksumOf } from './checksum.ts';
 import { CHANNELS_PER_REPLY, lacking, queriedItems, rangeReplies } from './queries.ts';
 
 const NOW = 1_800_000_000;
@@ -19,7 +20,7 @@ function catalogueOf(ids) {
 }
 
 test('the checksum is CRC32C, of all but signature and timestamp', () => {
-  expect([fromUtf8('123456789'), new Uint8Array(32)].map(crc32c)).toEqual([0xe3069283, 0x8a9136aa]);
+  expect([fromUtf8('123456789'), new Uint8Array(32)].map((bytes) => crc32c(bytes))).toEqual([0xe3069283, 0x8a9136aa]);
   const { update } = madeUpChannel('one', 1n, NOW);
   expect(checksumOf(update(0, { timestamp: 1 }))).toBe(checksumOf(update(0)));
   expect(checksumOf(update(0, { messageFlags: 0 }))).not.toBe(checksumOf(update(0)));

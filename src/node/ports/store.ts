@@ -23,7 +23,10 @@ export interface Page<Item> {
   readonly next?: string;
 }
 
-/** Where a node keeps its state. Failures reject with `storageFailed`. One process writes to a store at a time. */
+/**
+ * Where a node keeps its state. Failures reject with `storageFailed`. One process writes to a store at a time.
+ * A value that the disk has changed is returned behind a mark, which makes reading it as a record fail.
+ */
 export interface Store {
   get(namespace: string, key: string): Promise<Uint8Array | undefined>;
   /** Applies all the writes, in order, or none. Resolves only once they would survive a power cut. */

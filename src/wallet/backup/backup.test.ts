@@ -6,6 +6,7 @@ import { settle } from '../../../test/memory-sockets.ts';
 import { seededEntropy } from '../../../test/seeded-entropy.ts';
 import { memoryStore } from '../../adapters/storage/memory.ts';
 import { fromUtf8, toHex, toUtf8 } from '../../values/bytes.ts';
+import { markAsDamaged } from '../../wire/record.ts';
 import { generatePhrase, seedOf } from '../phrase.ts';
 import { Backup, POLL_MS } from './backup.ts';
 import { deriveBackupKeys } from './keys.ts';
@@ -191,4 +192,13 @@ test('keys differ by purpose and by network', () => {
   const keys = ['mainnet', 'signet'].map((network) => deriveBackupKeys(seed, network));
   const all = keys.flatMap(({ account, encryption }) => [account.storeId, toHex(account.secret), toHex(encryption)]);
   expect(new Set(all).size).toBe(6);
+});
+
+test('tidying does not replace the sound copy of a record that the disk has damaged', async () => {
+  const { local, start, restore } = rig();
+  const backup = await start();
+  await commit(backup, write('old', Uint8Array.of(1)));
+  await local.commit([write('old', markAsDamaged(Uint8Array.of(3)))]);
+  for (let page = 0; page < 36; page++) await commit(backup, write('busy', new Uint8Array(131_072).fill(page)));
+  expect(await dump(await restore())).toEqual(['later/feature old 1 1', 'later/feature busy 131072 35']);
 });

@@ -1,5 +1,6 @@
 import type { Log } from '../../node/ports/environment.ts';
 import { hasCode, LeydenError, present } from '../../values/errors.ts';
+import { isMarkedAsDamaged } from '../../wire/record.ts';
 import type { LocalLog } from './local-log.ts';
 import type { Head } from './records.ts';
 import { isBloated, type Position, type RemoteCopy } from './remote-copy.ts';
@@ -30,6 +31,7 @@ export class Uploader {
   /** The version of a head that could not be appended to. If it is still there, the server has lost something. */
   #brokenAt: number | undefined;
   #mayOverwrite = false;
+  #hasSeenDamage = false;
   #isStopped = false;
 
   constructor(
@@ -84,8 +86,9 @@ export class Uploader {
     const { head, version, isOurs } = this.#seen;
     const entries = head && isOurs ? this.log.from(head.sequence + 1) : [];
     const last = entries.at(-1);
-    const isSound = head && isOurs && !head.isStale && !isBloated(head) && version !== this.#brokenAt;
+    const isSound = head && isOurs && !head.isStale && version !== this.#brokenAt;
     if (!isSound || entries.some(({ writes }) => !writes)) return this.#rewrite(onCopied);
+    if (isBloated(head) && !(await this.#isDamagedHere())) return this.#rewrite(onCopied);
     try {
       const writes = entries.flatMap((entry) => entry.writes ?? []);
       this.#arrived(last ? await this.remote.append({ head, version }, writes, last) : { head, version });
@@ -103,6 +106,12 @@ export class Uploader {
     this.#checkRunning();
     this.doubt();
     await this.log.changeMode(['leaving'], 'off');
+  }
+
+  /** If so, the server has the only sound copy of a record, and tidying would replace it. */
+  async #isDamagedHere(): Promise<boolean> {
+    this.#hasSeenDamage ||= (await this.log.snapshot()).writes.some(({ value }) => value && isMarkedAsDamaged(value));
+    return this.#hasSeenDamage;
   }
 
   async #rewrite(onCopied: () => void): Promise<void> {
