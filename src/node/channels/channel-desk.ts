@@ -23,8 +23,15 @@ export class ChannelDesk implements PeerHandler {
     this.#inbound = new InboundOpenings(host.services, host.channels, approve);
   }
 
-  /** Resolves once the channels are stored. */
-  async open(requests: readonly OpenChannelRequest[], feerate?: FeeratePerKw): Promise<ChannelId[]> {
+  /**
+   * Resolves once the channels are stored. `onSigned` runs in the turn that commits us to the funding, and can still
+   * call it off by throwing.
+   */
+  async open(
+    requests: readonly OpenChannelRequest[],
+    feerate?: FeeratePerKw,
+    onSigned?: () => void,
+  ): Promise<ChannelId[]> {
     const { channels, services } = this.host;
     services.journal.checkActive();
     if (requests.length === 0) throw new LeydenError('invalidArgument', 'Name at least one channel to open.');
@@ -40,7 +47,7 @@ export class ChannelDesk implements PeerHandler {
       }
       return { ...request, peer };
     });
-    const opening = new OutboundOpening(this.host, withPeers, feerate ?? services.chain.feerates.normal);
+    const opening = new OutboundOpening(this.host, withPeers, feerate ?? services.chain.feerates.normal, onSigned);
     this.#outbound.add(opening);
     const channelIds = await opening.result.finally(() => this.#outbound.delete(opening));
     await services.journal.durable();

@@ -70,6 +70,7 @@ export class OutboundOpening {
     private readonly host: OpeningHost,
     requests: readonly (OpenChannelRequest & { readonly peer: Peer })[],
     private readonly feerate: FeeratePerKw,
+    private readonly onSigned?: () => void,
   ) {
     const { clock, entropy } = host.services.environment;
     const members = requests.map((request) => ({
@@ -171,6 +172,7 @@ export class OutboundOpening {
       this.host.channels.adopt(funded, peer);
       channelIds.push(funded.channel.channelId);
     }
+    this.onSigned?.();
     this.host.fundings.add(this.#tx, channelIds);
     this.#end()?.resolve(channelIds);
     for (const { negotiation, ready } of this.#members) if (ready) this.host.channels.message(negotiation.peer, ready);

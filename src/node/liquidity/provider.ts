@@ -25,6 +25,8 @@ import type { LspsMethods } from './rpc.ts';
 
 /** Each takes one of the 483 slots of the channel that it came by. */
 const MAX_HELD = 200;
+/** Anyone can make purchases and pay them in part, so some room is kept for the wallets that have a channel. */
+const MAX_HELD_FOR_PURCHASES = 150;
 const MAX_HELD_PER_CHANNEL_ID = 32;
 
 interface NodeParts extends Omit<HoldingHost, 'forwarder'>, OrderPayments, Pick<ProviderHost, 'desk'> {
@@ -109,11 +111,14 @@ export class Provider implements ChainObserver {
   /** Stands in front of the node's own `dispatch`. */
   dispatch(forward: Forward): Failure | undefined {
     const purchase = this.#purchases.get(forward.next.shortChannelId);
-    if (purchase) return this.#isFull(forward) ? TEMPORARY_CHANNEL_FAILURE : this.#justInTime.admit(forward, purchase);
+    if (purchase) {
+      const isFull = this.#isFull(forward, MAX_HELD_FOR_PURCHASES);
+      return isFull ? TEMPORARY_CHANNEL_FAILURE : this.#justInTime.admit(forward, purchase);
+    }
     const failure = this.parts.forwarding.dispatch(forward);
     if (failure?.kind !== 'temporaryChannelFailure') return failure;
     const channel = this.#channelFor(forward);
-    if (!channel || !this.#isWorthWaitingFor(channel, forward) || this.#isFull(forward)) return failure;
+    if (!channel || !this.#isWorthWaitingFor(channel, forward) || this.#isFull(forward, MAX_HELD)) return failure;
     return this.#held.hold(forward) && failure;
   }
 
@@ -142,10 +147,10 @@ export class Provider implements ChainObserver {
     return this.#webhooks;
   }
 
-  #isFull({ next }: Forward): boolean {
+  #isFull({ next }: Forward, limit: number): boolean {
     const held = this.#held.all();
     const alike = held.filter((each) => each.next.shortChannelId === next.shortChannelId);
-    return held.length >= MAX_HELD || alike.length >= MAX_HELD_PER_CHANNEL_ID;
+    return held.length >= limit || alike.length >= MAX_HELD_PER_CHANNEL_ID;
   }
 
   #channelFor(forward: Forward): LiveChannel | undefined {

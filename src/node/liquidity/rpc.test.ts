@@ -31,7 +31,14 @@ test('a provider answers requests, and says what is wrong with the rest', async 
   });
   expect(rpc.featureBits).toEqual([729]);
   expect(await hear(listing)).toEqual({ type: 37913, jsonrpc: '2.0', id: 'a', result: { protocols: [2] } });
-  const unreadable = ['{', ' [ ] ', '{ } { }', '{}\0', { ...listing, id: undefined }, { ...listing, params: [] }];
+  const good = JSON.stringify({ jsonrpc: '2.0', ...listing });
+  const misframed = ['{', ' [ ] ', `[${good}]`, good + good, `${good}\0`, `\ufeff${good}`];
+  const unreadable = [
+    ...misframed,
+    { ...listing, jsonrpc: '1.0' },
+    { ...listing, id: undefined },
+    { ...listing, params: [] },
+  ];
   for (const message of unreadable) expect(await hear(message)).toMatchObject({ id: null, error: { code: -32700 } });
   expect(await hear({ ...listing, method: 'constructor' })).toMatchObject({ error: { code: -32601 } });
   expect(await hear({ ...listing, params: { future: 1 } })).toMatchObject({
@@ -41,6 +48,37 @@ test('a provider answers requests, and says what is wrong with the rest', async 
   expect(error).toEqual({ code: -32603, message: expect.not.stringContaining('secret') });
   // Or two providers would complain to each other for ever.
   expect(await hear({ id: null, error: { code: -32700 } })).toBeUndefined();
+});
+
+const PRICE = {
+  min_fee_msat: '1000',
+  proportional: 1,
+  valid_until: '2026-01-01T00:00:00.000Z',
+  min_lifetime: 1,
+  max_client_to_self_delay: 1,
+  min_payment_size_msat: '1',
+  max_payment_size_msat: '1',
+  promise: 'p'.repeat(512),
+};
+
+test.each([
+  ['a field that might change the fee', { surcharge_msat: '1' }],
+  ['a field too few', { min_lifetime: undefined }],
+  ['a promise of 513 bytes', { promise: `${'p'.repeat(511)}é` }],
+  ['an amount as a number', { min_fee_msat: 1000 }],
+  ['an amount beyond 64 bits', { min_fee_msat: `${2n ** 64n}` }],
+  ['a proportion that is not whole', { proportional: 0.5 }],
+  ['a time that is not UTC', { valid_until: '2026-01-01T00:00:00.000+01:00' }],
+])('neither side takes a price with %s', async (_, flaw) => {
+  const { rpc, sent, hear } = endpoint({ 'lsps2.buy': () => ({}) });
+  async function verdicts(price) {
+    const call = rpc.call('peer', 'lsps2.get_info', {}).catch((error) => error);
+    await hear({ id: sent.pop().id, result: { opening_fee_params_menu: [price] } });
+    const { error } = await hear({ id: 'a', method: 'lsps2.buy', params: { opening_fee_params: price } });
+    return [(await call).code, error?.code];
+  }
+  expect(await verdicts(PRICE)).toEqual([undefined, undefined]);
+  expect(await verdicts({ ...PRICE, ...flaw })).toEqual(['malformed', -32602]);
 });
 
 test('a client cannot pile up requests', async () => {

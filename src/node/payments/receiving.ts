@@ -104,6 +104,13 @@ export class Receiving implements ChainObserver {
     return true;
   }
 
+  /** Whether `claimHeld` would take this payment, if called in the same turn. */
+  canClaim(paymentHash: PaymentHash): boolean {
+    const set = this.sets.get(paymentHash);
+    const { isSynced, isStale } = this.services.chain;
+    return set !== undefined && isComplete(set) && isSynced && !isStale && review(set, this.#context).state === set;
+  }
+
   async claimHeld(preimage: Uint8Array): Promise<Payment> {
     if (!(preimage instanceof Uint8Array) || preimage.length !== 32) {
       throw new LeydenError('invalidArgument', 'A preimage is a Uint8Array of 32 bytes.');

@@ -1,5 +1,6 @@
 /** bLIP 51: a channel that is paid for in advance, over Lightning. */
 import type { NetworkName } from '../../bitcoin/networks.ts';
+import { MAX_CHANNEL_AMOUNT } from '../../lightning/channel/opening-terms.ts';
 import { decodeInvoice } from '../../lightning/invoices/decode.ts';
 import type { ChannelOrder, Result } from '../../lightning/liquidity/methods.ts';
 import type { Ask } from '../../node/liquidity/client.ts';
@@ -12,16 +13,22 @@ const WANTED_LIFETIME_BLOCKS = 12_960;
 /** An hour. Sooner would cost more, and the channel can be used before it confirms. */
 const CONFIRMS_WITHIN_BLOCKS = 6;
 
-/** We never buy a balance of our own, so the provider's side is the whole channel. */
+/** We never buy a balance of our own, so the provider's side is the whole channel. We would refuse a large one. */
 export const limitsOf = (info: Result<'lsps1.get_info'>): { min: Sat; max: Sat } => ({
-  min: greatest(info.min_initial_lsp_balance_sat, info.min_channel_balance_sat),
-  max: least(info.max_initial_lsp_balance_sat, info.max_channel_balance_sat),
+  min: greatest(greatest(info.min_initial_lsp_balance_sat, info.min_channel_balance_sat), sat(1)),
+  max: least(least(info.max_initial_lsp_balance_sat, info.max_channel_balance_sat), MAX_CHANNEL_AMOUNT),
 });
 
 const dishonest = (what: string) => new LeydenError('malformed', `The provider's order ${what}. Do not pay it.`);
 
 export async function placeOrder(ask: Ask, network: NetworkName, room: Sat): Promise<OrderedChannel> {
   const info = await ask('lsps1.get_info', {});
+  if (info.min_initial_client_balance_sat > 0n) {
+    throw new LeydenError(
+      'unsupportedRequest',
+      'The provider sells channels only with a balance in them. Choose another.',
+    );
+  }
   const { min, max } = limitsOf(info);
   if (room < min || room > max) {
     const [from, to] = [min, max].map((amount) => amount.toLocaleString('en-US'));
@@ -44,8 +51,14 @@ export async function placeOrder(ask: Ask, network: NetworkName, room: Sat): Pro
   return readOrder(order, network);
 }
 
+export async function findOrder(ask: Ask, network: NetworkName, orderId: string): Promise<OrderedChannel> {
+  const order = await ask('lsps1.get_order', { order_id: orderId });
+  if (order.order_id !== orderId) throw dishonest('is not the one that was asked about');
+  return readOrder(order, network);
+}
+
 /** Throws unless the invoice asks for exactly the fee that the order names. */
-export function readOrder(order: ChannelOrder, network: NetworkName): OrderedChannel {
+function readOrder(order: ChannelOrder, network: NetworkName): OrderedChannel {
   const { bolt11 } = order.payment;
   if (!bolt11) {
     throw new LeydenError('unsupportedRequest', 'The provider takes no Lightning payment for this. Choose another.');

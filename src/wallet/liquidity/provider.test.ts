@@ -142,6 +142,17 @@ test('an order must be for what was asked, with an invoice for just its fee', as
   await expect(answer(700_001n)).rejects.toThrow('another amount than its fee');
   await expect(answer(700_000n, { lsp_balance_sat: 99_999n })).rejects.toThrow('not for the channel');
   await expect(link.orderChannel(49_999n)).rejects.toThrow('50,000 to 900,000 sat');
+  await expect(answer(700_000n, { payment: {} })).rejects.toThrow('no Lightning payment');
+
+  script['lsps1.get_order'] = () => script['lsps1.create_order']({});
+  await expect(link.order('b')).rejects.toThrow('not the one that was asked about');
+
+  const info = script['lsps1.get_info']();
+  const selling = (changes) => Object.assign(script, { 'lsps1.get_info': () => ({ ...info, ...changes }) });
+  selling({ min_channel_balance_sat: 0n, max_initial_lsp_balance_sat: 10n ** 9n, max_channel_balance_sat: 10n ** 9n });
+  expect(await link.orderLimits()).toEqual({ min: 1n, max: 16_777_215n });
+  selling({ min_initial_client_balance_sat: 1n });
+  await expect(link.orderChannel(100_000n)).rejects.toThrow('only with a balance');
 });
 
 test('only the chosen provider may skip the confirmations', async () => {

@@ -94,8 +94,7 @@ export class ProviderLink implements Provider {
   }
 
   async order(orderId: string): Promise<OrderedChannel> {
-    const order = await this.#ask('lsps1.get_order', { order_id: orderId });
-    return (await import('./orders.ts')).readOrder(order, this.parts.network);
+    return (await import('./orders.ts')).findOrder(this.#ask, this.parts.network, orderId);
   }
 
   async setWebhook(appName: string, url: string): Promise<void> {

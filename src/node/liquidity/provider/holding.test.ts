@@ -3,6 +3,7 @@ import { settle } from '../../../../test/memory-sockets.ts';
 import { inParts, providerNetwork } from '../../../../test/provider-network.ts';
 
 const ONCE = { retry: { attempts: 1 } };
+const FREE = { feeBase: 0n, feeProportionalMillionths: 0, cltvExpiryDelta: 144 };
 const statusOf = async (payer, { id }) => (await payer.node.payment(id)).status;
 
 test('a provider that is turned off sends back what it held', async () => {
@@ -43,17 +44,26 @@ test('a wallet whose connection died just as a payment went into its channel is 
   expect(await statusOf(payer, payment)).toBe('succeeded');
 });
 
-test('32 HTLCs are held for one channel id, and 200 in all', async () => {
-  const { network, payer, client } = await providerNetwork();
+test('32 HTLCs are held for one channel id, 150 for purchases, and 200 in all', async () => {
+  const { network, provider, payer, client, newcomer } = await providerNetwork();
+  const invoices = [];
+  for (let purchase = 0; purchase < 5; purchase++) invoices.push((await client.jitInvoice(50_000_000n)).invoice);
+  for (const name of ['ann', 'ben']) {
+    const away = await newcomer(name);
+    await payer.pay((await away.jitInvoice(50_000_000n)).invoice);
+    await provider.node.setChannelPolicy(away.channel().channelId, FREE);
+    await settle();
+    invoices.push(away.invoice(1_000_000n));
+    await away.stop();
+  }
   const held = [];
-  for (let purchase = 0; purchase < 7; purchase++) {
-    const { invoice } = await client.jitInvoice(50_000_000n);
+  for (const invoice of invoices) {
     const routes = await inParts(payer, invoice, ...Array(33).fill(1_000n));
     for (const route of routes) void payer.node.probe(route).catch(() => {});
     await settle();
     held.push(payer.channel().pendingHtlcs.length);
   }
-  expect(held).toEqual([32, 64, 96, 128, 160, 192, 200]);
+  expect(held).toEqual([32, 64, 96, 128, 150, 182, 200]);
   await network.wait(90);
   expect(payer.channel().pendingHtlcs).toEqual([]);
 });

@@ -1,3 +1,4 @@
+import { isReady } from '../../../lightning/channel/state.ts';
 import type { Price } from '../../../lightning/liquidity/fees.ts';
 import { type FeeratePerKw, feeFor, greatest, toMsat } from '../../../values/amounts.ts';
 import type { NodeId } from '../../../values/ids.ts';
@@ -19,6 +20,10 @@ export interface ProviderHost {
 }
 
 export const DAY_MS = 86_400_000;
+
+/** Node ids and unfunded channels cost nothing, so strangers can fill any limit that they share. It does not bind these. */
+export const isCustomer = ({ channels }: ProviderHost, client: NodeId): boolean =>
+  channels.liveChannels().some((channel) => channel.nodeId === client && isReady(channel));
 
 /** One coin in; the channel and the change out. */
 const FUNDING_WEIGHT = 610;

@@ -1,6 +1,10 @@
 import { expect, test } from 'vitest';
 import { settle } from '../../../../test/memory-sockets.ts';
 import { providerNetwork } from '../../../../test/provider-network.ts';
+import { decode, encode } from '../../../wire/codec.ts';
+import { listAll } from '../../ports/store.ts';
+import { ORDERS } from './orders.ts';
+import { PURCHASES } from './purchases.ts';
 
 const WANTED = {
   lsp_balance_sat: 1_000_000n,
@@ -84,4 +88,45 @@ test('orders outside the options are refused, and unpaid ones are limited until 
   await client.connect();
   await expect(stateOf(client, first)).rejects.toMatchObject({ rpcCode: 101 });
   expect(await stateOf(client, await order(client))).toBe('CREATED EXPECT_PAYMENT');
+});
+
+test('a client that signs only once its payment has gone back gets no channel', async () => {
+  const { network, provider, payer, client } = await providerNetwork();
+  const placed = await order(client);
+  const stalled = network.connectionTo(provider).client;
+  stalled.hold();
+  expect((await payer.pay(placed.payment.bolt11.invoice)).status).toBe('pending');
+  await payer.node.forceCloseChannel(payer.channel().channelId);
+  await settle();
+  const before = provider.onchainBalance;
+  stalled.release();
+  await settle();
+  await network.mine();
+  expect([client.node.channels(), provider.node.channels(), provider.onchainBalance]).toEqual([[], [], before]);
+  expect(await stateOf(client, placed)).toBe('FAILED REFUNDED');
+});
+
+test('strangers who fill the order book and the purchases keep out no client that has a channel', async () => {
+  const { provider, payer, client } = await providerNetwork();
+  await order(client);
+  await client.jitInvoice(50_000_000n);
+  await provider.stop();
+  for (const [table, count] of [
+    [ORDERS, 1000],
+    [PURCHASES, 10_000],
+  ]) {
+    const { namespace, codec } = table;
+    const [{ value: real }] = await listAll(provider.store, namespace);
+    const value = encode(codec, { ...decode(codec, real), client: provider.id });
+    await provider.store.commit(Array.from({ length: count }, (_, key) => ({ namespace, key: `${key}`, value })));
+  }
+  await provider.start();
+  await Promise.all([client.connect(), payer.node.connect(provider.id, provider.url)]);
+  await expect(order(client)).rejects.toMatchObject({ rpcCode: 1 });
+  await expect(client.jitInvoice(50_000_000n)).rejects.toMatchObject({ rpcCode: 1 });
+
+  const ask = (method, params) => payer.node.askProvider(provider.id, method, params);
+  const [price] = (await ask('lsps2.get_info', {})).opening_fee_params_menu;
+  expect(await ask('lsps2.buy', { opening_fee_params: price })).toHaveProperty('jit_channel_scid');
+  expect(await order({ ask })).toMatchObject({ order_state: 'CREATED' });
 });

@@ -9,7 +9,7 @@ import { type HtlcSet, isComplete } from '../../../lightning/receiving/htlc-set.
 import { inboundPaymentId } from '../../../lightning/receiving/payment-id.ts';
 import { type FeeratePerKw, greatest, msat, sat, toMsat, toSat } from '../../../values/amounts.ts';
 import { formatDatetime } from '../../../values/datetime.ts';
-import { messageOf, present } from '../../../values/errors.ts';
+import { LeydenError, messageOf, present } from '../../../values/errors.ts';
 import type { NodeId } from '../../../values/ids.ts';
 import { bool, type Infer, text, u16, u32, u48 } from '../../../wire/codec.ts';
 import { amountSat, bytes32, nodeId, paymentHash } from '../../../wire/fields.ts';
@@ -18,7 +18,7 @@ import type { Table } from '../../journal.ts';
 import { PAYMENTS } from '../../payments/payment-table.ts';
 import type { Receiving } from '../../payments/receiving.ts';
 import type { Book } from './book.ts';
-import { DAY_MS, type ProviderHost, priceAt } from './host.ts';
+import { DAY_MS, isCustomer, type ProviderHost, priceAt } from './host.ts';
 
 const storedOrder = record({
   /** Also the order's id. */
@@ -48,7 +48,7 @@ type Order = Infer<typeof storedOrder>;
 export const ORDERS: Table<Order> = { namespace: 'node/provider/orders', what: 'channel order', codec: storedOrder };
 
 export interface OrderPayments {
-  readonly receiving: Pick<Receiving, 'invoicing' | 'claimHeld' | 'failHeld'>;
+  readonly receiving: Pick<Receiving, 'invoicing' | 'canClaim' | 'claimHeld' | 'failHeld'>;
   /** The payments to us that wait, by hash. */
   readonly htlcSets: ReadonlyMap<string, HtlcSet>;
 }
@@ -101,7 +101,7 @@ export class Orders {
     this.forgetOld();
     const unpaid = this.book.all().filter(({ stage }) => stage !== 'completed');
     if (
-      unpaid.length >= MAX_UNPAID ||
+      (unpaid.length >= MAX_UNPAID && !isCustomer(this.host, client)) ||
       unpaid.filter((each) => each.client === client).length >= MAX_UNPAID_PER_CLIENT
     ) {
       throw clientRejected('Too many orders are unpaid. Wait for some to expire.');
@@ -233,11 +233,21 @@ export class Orders {
       userChannelId: userChannelIdOf(order),
     };
     void this.#work(order, () =>
-      this.host.desk.open([request], this.#feerateFor(terms)).catch((error) => {
-        this.#save({ ...order, stage: 'failed' });
-        throw error;
-      }),
+      this.host.desk
+        .open([request], this.#feerateFor(terms), () => this.#collect(order))
+        .catch((error) => {
+          this.#save({ ...order, stage: 'failed' });
+          throw error;
+        }),
     );
+  }
+
+  /** In the turn of the client's signature, or it could stall until its payment had gone back and sign only then. */
+  #collect(order: Order): void {
+    if (!this.payments.receiving.canClaim(order.paymentHash)) {
+      throw new LeydenError('channelRefused', 'Its payment can no longer be claimed.');
+    }
+    this.#advance(order);
   }
 
   async #work({ paymentHash }: Order, task: () => Promise<unknown>): Promise<void> {

@@ -14,7 +14,7 @@ import { amountMsat, nodeId, shortChannelId } from '../../../wire/fields.ts';
 import { record } from '../../../wire/record.ts';
 import type { Table } from '../../journal.ts';
 import type { Book } from './book.ts';
-import { type ProviderHost, priceAt } from './host.ts';
+import { isCustomer, type ProviderHost, priceAt } from './host.ts';
 
 const storedPurchase = record({
   id: [0, shortChannelId],
@@ -101,7 +101,8 @@ export class Purchases {
     }
     this.forgetOld();
     const all = this.book.all();
-    if (all.length >= MAX_PURCHASES || all.filter((each) => each.client === client).length >= MAX_PER_CLIENT) {
+    const isFull = all.length >= MAX_PURCHASES && !isCustomer(this.host, client);
+    if (isFull || all.filter((each) => each.client === client).length >= MAX_PER_CLIENT) {
       throw clientRejected('Too many channels were asked for and not used. Wait for some to expire.');
     }
     this.book.set(`${purchase.id}`, purchase);

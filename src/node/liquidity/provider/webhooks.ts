@@ -1,6 +1,6 @@
 /** LSPS5 (bLIP 55): the URLs at which clients want to be woken, and the calls to them. */
 import { listHtlcs } from '../../../lightning/channel/pending-htlcs.ts';
-import type { LiveChannel } from '../../../lightning/channel/state.ts';
+import { isReady, type LiveChannel } from '../../../lightning/channel/state.ts';
 import { CLAIM_BUFFER, GRACE_BLOCKS } from '../../../lightning/deadlines.ts';
 import { clientRejected, LspsError } from '../../../lightning/liquidity/errors.ts';
 import type { Params, Result } from '../../../lightning/liquidity/methods.ts';
@@ -147,7 +147,12 @@ export class Webhooks {
   }
 
   #admit(client: NodeId): void {
-    const customers = new Set(this.host.channels.liveChannels().map((channel) => channel.nodeId));
+    const customers = new Set(
+      this.host.channels
+        .liveChannels()
+        .filter(isReady)
+        .map((channel) => channel.nodeId),
+    );
     const isStranger = !customers.has(client);
     const strangers = this.book.all().filter((each) => !customers.has(each.client));
     this.#recent = this.#recent.filter(({ at }) => at > this.#now - 60_000);
