@@ -1,4 +1,4 @@
-import { getPublicKey } from 'nostr-tools/pure';
+import { finalizeEvent, getPublicKey } from 'nostr-tools/pure';
 import { expect, test } from 'vitest';
 import { describeVectors } from '../../../test/vectors.ts';
 import { fromHex } from '../../values/bytes.ts';
@@ -6,6 +6,25 @@ import { Envelopes } from './envelope.ts';
 
 const envelopes = (secret, otherKey, nonce = '') =>
   new Envelopes(fromHex(secret), otherKey, { clock: Date, entropy: () => fromHex(nonce) });
+
+test('a request counts only if it is of the right kind, to this wallet, from its app, and as that signed it', () => {
+  const [app, stranger] = [fromHex('02'.repeat(32)), fromHex('03'.repeat(32))];
+  const wallet = envelopes('01'.repeat(32), getPublicKey(app));
+  const fields = { kind: 23194, tags: [['p', wallet.walletKey]], content: 'x', created_at: 1 };
+  // Through JSON, which drops the library's own note that an event has been verified.
+  const signed = (changes, signer = app) =>
+    JSON.parse(JSON.stringify(finalizeEvent({ ...fields, ...changes }, signer)));
+  expect(wallet.isRequest(signed({}))).toBe(true);
+  const forgeries = [
+    signed({ kind: 23195 }),
+    signed({ tags: [['p', getPublicKey(stranger)]] }),
+    signed({}, stranger),
+    { ...signed({}), content: 'y' },
+    { ...signed({}), id: '00'.repeat(32) },
+    { ...signed({}), sig: signed({ created_at: 2 }).sig },
+  ];
+  expect(forgeries.filter((event) => wallet.isRequest(event))).toEqual([]);
+});
 
 describeVectors('nostr/nip44.vectors.json', ({ v2: { valid, invalid } }) => {
   test('each side seals and opens the published payloads, and opens none that was changed', () => {

@@ -93,6 +93,8 @@ test('a bad request gets an error, and moves no money', async () => {
     ['NOT_IMPLEMENTED', 'constructor'],
     ['UNSUPPORTED_ENCRYPTION', 'pay_invoice', { invoice }, { tags: [] }],
     ['OTHER', 'pay_invoice', { invoice }, { content: 'not encrypted' }],
+    ['UNSUPPORTED_ENCRYPTION', 'pay_invoice', { invoice }, { tags: [['encryption', 'nip04']] }],
+    ['OTHER', 'pay_invoice', { invoice }, { content: `#${'A'.repeat(131)}` }],
     ['OTHER', 'pay_invoice', 'text'],
     ['OTHER', 'pay_invoice', { invoice: 'lnbcrt1nonsense' }],
     ['OTHER', 'pay_invoice', { invoice: shop.invoice(undefined) }],
