@@ -1,30 +1,18 @@
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { chmod } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
+import { readdirSync, rmSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { memoryStore } from '../../src/adapters/storage/memory.ts';
-import { fromHex } from '../../src/values/bytes.ts';
 import { importBackupFile } from '../../src/wallet/backup/file.ts';
 import { restoreFromServer } from '../../src/wallet/backup/restore.ts';
 import { settle } from '../../test/memory-sockets.ts';
-import { FIXTURES, PREIMAGE, worldIn } from './world.ts';
+import { FIXTURES, unpackFixture } from './unpack.ts';
+import { PREIMAGE, worldIn } from './world.ts';
 
 async function unpack(name: string) {
-  const folder = mkdtempSync(join(tmpdir(), 'leyden-stored-'));
+  const { folder, now, backup, file } = unpackFixture(name);
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  cpSync(join(FIXTURES, name), folder, { recursive: true });
-  for (const file of readdirSync(folder).filter((each) => each.endsWith('.gz'))) {
-    writeFileSync(join(folder, file.slice(0, -3)), gunzipSync(readFileSync(join(folder, file))));
-  }
-  // Git does not keep a file's mode.
-  for (const file of readdirSync(join(folder, 'api_keys'))) await chmod(join(folder, 'api_keys', file), 0o600);
-  const { now, globalVersion, items } = JSON.parse(readFileSync(join(folder, 'world.json'), 'utf8'));
   const world = await worldIn(folder, now + 1000);
-  const stored = items.map((item) => [item.key, { ...item, value: fromHex(item.value) }]);
-  world.server.rollBack({ globalVersion, items: new Map(stored) });
-  return { ...world, file: new Uint8Array(readFileSync(join(folder, 'backup-file'))) };
+  world.server.rollBack(backup);
+  return { ...world, file };
 }
 
 /** Each gives the options with which the wallet is then opened. */

@@ -10,7 +10,8 @@ import { sha256 } from '../../src/crypto/index.ts';
 import { toHex } from '../../src/values/bytes.ts';
 import { exportBackupFile } from '../../src/wallet/backup/file.ts';
 import { settle } from '../../test/memory-sockets.ts';
-import { FIXTURES, PREIMAGE, worldIn } from './world.ts';
+import { FIXTURES } from './unpack.ts';
+import { PREIMAGE, worldIn } from './world.ts';
 
 const name = process.env.LEYDEN_RECORD;
 

@@ -1,6 +1,5 @@
 /** What recording a fixture and opening one share. */
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { openSqliteStore } from '../../src/adapters/storage/sqlite.ts';
 import { openSqliteJournal } from '../../src/sandbox/chain/sqlite-journal.ts';
@@ -11,12 +10,10 @@ import { MemoryBackupServer } from '../../test/memory-backup-server.ts';
 import { settle } from '../../test/memory-sockets.ts';
 import { NodeNetwork, TestNode } from '../../test/node-network.ts';
 import { seededEntropy } from '../../test/seeded-entropy.ts';
+import { PHRASE } from './unpack.ts';
 
-export const FIXTURES = fileURLToPath(new URL('fixtures', import.meta.url));
 /** Of the payment that Bob holds. */
 export const PREIMAGE = new Uint8Array(32).fill(7);
-
-const PHRASE = 'legal winner thank year wave sausage worth useful legal winner thank yellow';
 
 /** A wallet's owner and Bob, a plain node, with all their files in `folder`. */
 export async function worldIn(folder: string, now?: number) {
