@@ -1,4 +1,4 @@
-import { createHash, createHmac } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,18 +13,11 @@ import { openApi } from '../src/server/api/open-api.ts';
 import { listenHttp } from '../src/server/http-server.ts';
 import { generatePhrase } from '../src/wallet/phrase.ts';
 import { openWallet } from '../src/wallet/wallet.ts';
+import { signed } from './api-signature.ts';
 import { localChain } from './local-chain.ts';
 import { ManualClock } from './manual-clock.ts';
 import { MemoryNetwork, settle } from './memory-sockets.ts';
 import { seededEntropy } from './seeded-entropy.ts';
-
-/** `X-Auth` as the manual describes it, without any of our own code. */
-export function signed(key: string, endpoint: string, body: string | Uint8Array, seconds: number) {
-  const secret = Buffer.from(key, 'hex');
-  const id = createHash('sha256').update(secret).digest('hex').slice(0, 16);
-  const mac = createHmac('sha256', secret).update(`${seconds}\n${endpoint}\n`).update(body).digest('hex');
-  return { 'X-Auth': `HMAC ${id}:${seconds}:${mac}` };
-}
 
 /** A real wallet with its API, which peers reach at `{name}:9735`. Requests skip the network unless it `listen`s. */
 class ApiNode {

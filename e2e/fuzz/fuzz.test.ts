@@ -3,13 +3,12 @@ import { LeydenError } from '../../src/values/errors.ts';
 import { fuzz } from './run.ts';
 import { TARGETS } from './targets/index.ts';
 
-const CASES = 100;
-
 test.each(Object.keys(TARGETS))('%s: damaged input is read or refused, and nothing else', async (name) => {
-  const { accepted, refused, fault } = await fuzz(name, TARGETS[name], { seed: 1, cases: CASES });
+  const { quickCases: cases = 100 } = TARGETS[name];
+  const { accepted, refused, fault } = await fuzz(name, TARGETS[name], { seed: 1, cases });
   expect(fault).toBeUndefined();
   // A generator whose every case meets the same fate has stopped reaching into its parser.
-  expect(Math.min(accepted, refused)).toBeGreaterThan(CASES / 30);
+  expect(Math.min(accepted, refused)).toBeGreaterThan(cases / 30);
 });
 
 test.each([

@@ -46,7 +46,7 @@ export function changeList<T>(dice: Dice, items: readonly T[], change: (item: T)
   return dice.oneIn(2) ? items.toSpliced(at, 1) : others.toSpliced(dice.below(items.length), 0, items[at]);
 }
 
-function recordsIn(bytes: Uint8Array) {
+export function recordsIn(bytes: Uint8Array) {
   try {
     return splitRecords(bytes);
   } catch (error) {

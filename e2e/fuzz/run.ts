@@ -6,8 +6,10 @@ import { Dice } from './dice.ts';
 export interface Target {
   /** The errors that its parser promises. Any other is a fault, and so is a trap in WebAssembly. */
   readonly refusals: readonly ErrorCode[];
+  /** How many cases `npm test` runs, if not 100. */
+  readonly quickCases?: number;
   /** Makes the valid samples, once, and returns what makes a case of them. */
-  prepare(): MakeCase | Promise<MakeCase>;
+  prepare(onEnd: (tidy: () => unknown) => void): MakeCase | Promise<MakeCase>;
 }
 
 /** `read` parses `input`, asserts what must hold of the result, and answers whether the input was accepted. */
@@ -32,8 +34,16 @@ const shown = (input: unknown) =>
     : inspect(input, { depth: 5, maxStringLength: 2000 });
 
 /** Runs one case for each seed from `seed` up, and stops at the first fault. */
-export async function fuzz(name: string, { refusals, prepare }: Target, { seed, cases, patience }: Run) {
-  const makeCase = await prepare();
+export async function fuzz(name: string, target: Target, run: Run) {
+  const tidying = [];
+  try {
+    return await runCases(name, target, await target.prepare((tidy) => tidying.unshift(tidy)), run);
+  } finally {
+    for (const tidy of tidying) await tidy();
+  }
+}
+
+async function runCases(name: string, { refusals }: Target, makeCase: MakeCase, { seed, cases, patience }: Run) {
   const tally = { accepted: 0, refused: 0, slowest: { seed, cpuMs: 0 } };
   for (let next = seed; next < seed + cases; next++) {
     const { input, read } = makeCase(new Dice(`${name}/${next}`));

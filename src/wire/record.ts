@@ -20,6 +20,13 @@ type InferRecord<F extends RecordFields> = {
   readonly [Name in keyof F as F[Name][2] extends 'optional' ? Name : never]?: Infer<F[Name][1]>;
 };
 
+/** Every record and variant whose module has been loaded, parts first. The fuzzer reads it, so that it can miss none. */
+export const DECLARED: {
+  readonly codec: Codec<unknown>;
+  readonly fields?: RecordFields;
+  readonly variants?: Variants;
+}[] = [];
+
 /** A stored object, which fills the rest of its bytes. A field is `[type, codec]` or `[type, codec, 'optional']`. */
 export function record<const F extends RecordFields>(fields: F): Codec<InferRecord<F>> {
   const entries = Object.entries(fields);
@@ -32,7 +39,9 @@ export function record<const F extends RecordFields>(fields: F): Codec<InferReco
     for (const name of required) if (value[name] === undefined) throw malformed(`The field "${name}" is missing.`);
     return value;
   };
-  return mapped(stream, (value) => complete(value) as InferRecord<F>, complete);
+  const codec = mapped(stream, (value) => complete(value) as InferRecord<F>, complete);
+  DECLARED.push({ codec, fields });
+  return codec;
 }
 
 /**
@@ -59,7 +68,7 @@ type InferVariants<V extends Variants> = { [Kind in keyof V]: { readonly kind: K
 /** A stored union, told apart by `kind`: one tag byte, then that kind's record. */
 export function variant<const V extends Variants>(variants: V): Codec<InferVariants<V>> {
   const byTag = new Map(Object.entries(variants).map(([kind, [tag, codec]]) => [tag, { kind, codec }]));
-  return {
+  const union: Codec<InferVariants<V>> = {
     read(reader) {
       const found = byTag.get(u8.read(reader));
       if (!found) throw newerVersion();
@@ -71,6 +80,8 @@ export function variant<const V extends Variants>(variants: V): Codec<InferVaria
       codec.write(writer, value);
     },
   };
+  DECLARED.push({ codec: union, variants });
+  return union;
 }
 
 /** One of a list of names, stored as its position. Add new names at the end. */

@@ -1,6 +1,6 @@
 /** The little that has to outlive a wallet's storage for it to collect its share of a channel that the peer closes. */
 import { decrypt, encrypt, hmacSha256 } from '../../crypto/index.ts';
-import { FEERATE_FLOOR, type Msat, msat, toMsat } from '../../values/amounts.ts';
+import { FEERATE_FLOOR, least, type Msat, msat, toMsat } from '../../values/amounts.ts';
 import { concatBytes, EMPTY } from '../../values/bytes.ts';
 import { type Codec, decode, encode, rest, struct, text, varBytes } from '../../wire/codec.ts';
 import { amountMsat, bytes32, channelId, nodeId } from '../../wire/fields.ts';
@@ -57,7 +57,9 @@ export function lifelineOf(monitor: ChannelMonitor, url: string | undefined): Li
 
 /** A monitor that is `behind` for good. Its commitment is a placeholder, so every real one is unknown to it. */
 export function monitorFrom({ lastBalance, url: _, ...channel }: Lifeline, destination: Uint8Array): ChannelMonitor {
-  const balances = { holder: lastBalance, counterparty: msat(toMsat(channel.funding.amount) - lastBalance) };
+  const capacity = toMsat(channel.funding.amount);
+  const holder = least(lastBalance, capacity);
+  const balances = { holder, counterparty: msat(capacity - holder) };
   const holderCommitment = {
     number: 0,
     point: channel.terms.holder.basepoints.payment,

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ApiWorld, apiPair, signed } from '../../../test/api-rig.ts';
+import { ApiWorld, apiPair } from '../../../test/api-rig.ts';
+import { signed } from '../../../test/api-signature.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { restoredMarker } from '../../node/recovery/restored.ts';
 import { LeydenError } from '../../values/errors.ts';
