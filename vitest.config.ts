@@ -2,6 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 /** These replace globals or modules, so each file needs a process of its own. */
 const isolated = [
+  // It takes every record that has been declared, and other tests declare their own.
+  'e2e/fuzz/*.test.ts',
   'src/adapters/{browser,storage,sockets}/**/*.test.ts',
   'src/adapters/*.test.ts',
   'src/crypto/index.test.ts',
@@ -18,7 +20,7 @@ export default defineConfig({
   test: {
     projects: [
       // Loading the modules afresh for every file would cost more than most files' tests.
-      project('unit', ['src/**/*.test.{ts,tsx}', 'e2e/{fuzz,stored}/*.test.ts'], false, isolated),
+      project('unit', ['src/**/*.test.{ts,tsx}', 'e2e/stored/*.test.ts'], false, isolated),
       project('platform', isolated, true),
       project('simulation', ['e2e/simulation/**/*.test.ts'], true),
       // Each process takes seconds to warm LDK up.

@@ -95,8 +95,9 @@ export const stored: Target = {
       const { name, codec, samples } = dice.pick(kinds);
       const bytes = mutateTlv(dice, dice.pick(samples));
       const read = () => {
-        const value = decodeStored(codec, bytes, 'record');
-        assert.deepEqual(decode(codec, encode(codec, value)), value);
+        // Some fields are rounded or capped as they are written, but only once.
+        const written = encode(codec, decodeStored(codec, bytes, 'record'));
+        assert.deepEqual(encode(codec, decode(codec, written)), written);
         return true;
       };
       return { input: { name, bytes: toHex(bytes) }, read };
