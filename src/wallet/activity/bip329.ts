@@ -55,6 +55,9 @@ function fieldsOf(line: string): Record<string, unknown> {
   }
 }
 
+/** Files are also edited by hand. */
+const tidied = (value: unknown) => (typeof value === 'string' ? value.normalize('NFKC').trim() : undefined);
+
 interface Contents {
   readonly labels: Label[];
   /** Whether to freeze each output whose record says. The others stay as they are. */
@@ -73,12 +76,12 @@ export function readBip329(file: Uint8Array): Contents {
     .entries()) {
     // Trimming also takes the byte-order marks that joining files leaves behind.
     if (line.trim() === '') continue;
-    const { type, ref, label = null, origin, spendable = null } = fieldsOf(line.trim());
-    const isRecord =
-      typeof type === 'string' && typeof ref === 'string' && (label === null || typeof label === 'string');
+    const { label = null, origin, spendable = null, ...fields } = fieldsOf(line.trim().replace(/,$/, ''));
+    const [type, ref] = [tidied(fields.type)?.toLowerCase(), tidied(fields.ref)];
+    const isRecord = type !== undefined && ref !== undefined && (label === null || typeof label === 'string');
     const freeze = type === 'output' ? FREEZES.get(spendable) : undefined;
     // Passing over a `spendable` that cannot be read would leave a coin to be spent, without a word.
-    const isUnclear = type === 'output' && spendable !== null && freeze === undefined;
+    const isUnclear = spendable !== null && freeze === undefined && (type === 'output' || !REFS.has(type ?? ''));
     if (!isRecord || isUnclear || REFS.get(type)?.test(ref) === false) {
       badLines.push(index + 1);
       continue;

@@ -20,6 +20,10 @@ test.each([
   ['a byte-order mark, CRLF and blank lines', fromUtf8(`\ufeff\r\n${CLEAN.replace('\n', '\r\n \r\n')}\r\n`)],
   ['UTF-16', Buffer.from(`\ufeff${CLEAN}`, 'utf16le')],
   ['big-endian UTF-16', Buffer.from(`\ufeff${CLEAN}`, 'utf16le').swap16()],
+  [
+    'types typed loosely, and commas after lines',
+    fromUtf8(`${lines({ ...RENT, type: ' TX ' })},\n${lines({ ...COIN, type: 'ｏｕｔｐｕｔ' })},`),
+  ],
   ['ids in capitals', fromUtf8(CLEAN.replaceAll(TXID, TXID.toUpperCase()))],
 ])('a file with %s is read', (_, file) => {
   const report = { imported: 2, shortened: 0, ignored: 0, frozen: 0, badLines: [] };
@@ -35,11 +39,12 @@ test('whatever is not taken as it stands is reported', () => {
     { ...RENT, label: 7 },
     null,
     { ...COIN, spendable: 'no' },
+    { ...COIN, type: 'utxo', spendable: false },
   );
   expect(readBip329(fromUtf8(`${odd}\n{"type":`))).toEqual({
     labels: [{ ...RENT, label: '🙂'.repeat(255) }],
     freezes: new Map([[COIN.ref, true]]),
-    report: { imported: 1, shortened: 1, ignored: 1, frozen: 1, badLines: [4, 5, 6, 7, 8] },
+    report: { imported: 1, shortened: 1, ignored: 1, frozen: 1, badLines: [4, 5, 6, 7, 8, 9] },
   });
 });
 
