@@ -4,14 +4,23 @@ import { CONNECT_TIMEOUT_MS } from './limits.ts';
 /** Starts to connect, calls one of the two callbacks in the end, and returns a way to give up. */
 type Attempt<T> = (opened: (socket: T) => void, failed: (reason: string) => void) => () => void;
 
+/** These sentences end up in logs, and a hosted server's key may be the password, the path or the query of its URL. */
+const withoutSecrets = (url: string): string => url.replace(/^([a-z+]+:\/\/)(?:[^/?#]*@)?([^/?#]*).*/is, '$1$2');
+
 const connectionFailed = (url: string, reason: string): LeydenError =>
-  new LeydenError('connectionFailed', `Could not connect to ${url}: ${reason}. Check the address and your connection.`);
+  new LeydenError(
+    'connectionFailed',
+    `Could not connect to ${withoutSecrets(url)}: ${reason}. Check the address and your connection.`,
+  );
 
 /** Throws `connectionFailed` unless `url` is a URL with one of the `schemes`. */
 export function parseAddress(url: string, schemes: readonly string[]): URL {
   const refusal = () => {
     const prefixes = schemes.map((scheme) => `${scheme}://`).join(' or ');
-    return new LeydenError('connectionFailed', `Cannot dial ${url} from here. Use an address with ${prefixes}.`);
+    return new LeydenError(
+      'connectionFailed',
+      `Cannot dial ${withoutSecrets(url)} from here. Use an address with ${prefixes}.`,
+    );
   };
   let address: URL;
   try {

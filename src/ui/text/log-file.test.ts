@@ -11,6 +11,9 @@ test('a log keeps what happened, a line each, and nothing that could be a secret
       'No answer from wss://example.com:50004 today',
     ],
     [`Not a request: "${'abandon '.repeat(11)}about"`, 'Not a request: "[words]"'],
+    [`No: ${'zoo, '.repeat(11)}wrong.`, 'No: [words].'],
+    [Array.from({ length: 12 }, (_, i) => `${i + 1}. zoo`).join('\n'), '1. [words]'],
+    [`nostr+walletconnect://${one}?secret=${'cd'.repeat(32)}`, 'nostr+walletconnect:[code 3]'],
     ['A peer warns: x\n{"level":"error"}', 'A peer warns: x\n{"level":"error"}'],
   ];
   const file = logFile(

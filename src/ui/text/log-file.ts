@@ -4,8 +4,8 @@ import type { LogEntry } from '../state/log.ts';
 const URL_PARTS = /\b([a-z][a-z+]*:\/\/)(?:[^\s/]*@)?([^\s/?#]*)\S*/gi;
 /** Keys, preimages, ids, invoices and addresses, in hex, bech32, base58 or base64. No word is this long. */
 const LONG_CODE = /[\w+/=-]{26,}/g;
-/** What could be a recovery phrase. Sentences seldom go this far without a short word or a stop. */
-const PHRASE = /\b[a-z]{3,8}(?:\s+[a-z]{3,8}\b){11,}/gi;
+/** What could be a recovery phrase, also numbered or with commas. Sentences seldom go this far without a short word or a stop. */
+const PHRASE = /\b[a-z]{3,8}(?:(?:[\s,]+\d+[.):]?)?[\s,]+[a-z]{3,8}\b){11,}/gi;
 
 /**
  * A log to hand to a stranger: one JSON value a line, so that nobody's text can forge an entry. No secret is ever
