@@ -1,6 +1,7 @@
 // Runs in a Chromium worker: fills IndexedDB with a long history, searches it, and answers with the times.
 import { openIndexedDbStore } from '../../src/adapters/storage/indexeddb.ts';
 import { NETWORKS } from '../../src/bitcoin/networks.ts';
+import { loadCrypto } from '../../src/crypto/index.ts';
 import { historyApi } from '../../src/node/payments/history-api.ts';
 import { PAYMENTS } from '../../src/node/payments/payment-table.ts';
 import type { Store } from '../../src/node/ports/store.ts';
@@ -11,6 +12,7 @@ import { INVOICES, invoiceNote, Notes } from '../../src/wallet/notes.ts';
 import { encode } from '../../src/wire/codec.ts';
 
 const PER_COMMIT = 1000;
+const PAYEE = '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798';
 const random = (length: number) => crypto.getRandomValues(new Uint8Array(length));
 
 /** Every other payment is sent, with an invoice of the usual length. Each received one has a note. */
@@ -26,7 +28,7 @@ function writesOf(index: number) {
     fee: 0n,
     createdAt: index,
     preimage: random(32),
-    ...(isSent && { description, invoice: `lnbc${toHex(random(180))}`, payee: `02${toHex(random(32))}` }),
+    ...(isSent && { description, invoice: `lnbc${toHex(random(180))}`, payee: PAYEE }),
   };
   const note = { namespace: INVOICES, key: id, value: encode(invoiceNote, { description, expiresAt: 0 }) };
   return [
@@ -53,6 +55,7 @@ async function timed(store: Store, work: () => Promise<unknown>) {
 }
 
 async function measure(count: number) {
+  await loadCrypto();
   const store = await openIndexedDbStore('search');
   for (let start = 0; start < count; start += PER_COMMIT) {
     await store.commit(Array.from({ length: PER_COMMIT }, (_, i) => writesOf(start + i)).flat());

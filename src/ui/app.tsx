@@ -12,7 +12,7 @@ import { useSpoken } from './state/language.ts';
 import { useVisit } from './state/router.ts';
 import { WalletContext } from './state/wallet.ts';
 import { fault, useAppState } from './state/worker.ts';
-import { troubleText } from './text/problem-text.ts';
+import { brokenText } from './text/problem-text.ts';
 
 const MainnetWarning = lazy(() => import('./screens/mainnet-warning.tsx'));
 const Network = lazy(() => import('./screens/network.tsx'));
@@ -65,7 +65,7 @@ function CurrentPhase() {
     case 'sandboxReset':
       return <SandboxReset />;
     case 'broken':
-      return <Broken problem={troubleText('opening', state.problem)} isOfOneWallet={state.isOfOneWallet} />;
+      return <Broken problem={brokenText(state)} isOfOneWallet={state.isOfOneWallet} />;
     case 'open':
       return (
         <WalletContext value={state.wallet}>

@@ -5,6 +5,7 @@ import type { ChannelDetails, OpenBy } from '../node/api.ts';
 import type { PeerDetails } from '../node/peers/peer.ts';
 import type { TowerStatus } from '../node/tower/api.ts';
 import type { Msat, Sat } from '../values/amounts.ts';
+import type { ErrorCode } from '../values/errors.ts';
 import type { NodeId } from '../values/ids.ts';
 import type { ActivityActions } from './activity/api.ts';
 import type { Balances, ClosedChannel, ClosingFunds, ConnectedApps, Wallet, WalletStatus } from './api.ts';
@@ -211,7 +212,7 @@ export type AppState =
   /** The sandbox is not the one that the wallet was used with. The wallet is stopped, and nothing is deleted yet. */
   | { readonly phase: 'sandboxReset' }
   /** If the trouble is of one network's wallet, another network can still be chosen. */
-  | { readonly phase: 'broken'; readonly problem: string; readonly isOfOneWallet?: boolean }
+  | { readonly phase: 'broken'; readonly problem: string; readonly code?: ErrorCode; readonly isOfOneWallet?: boolean }
   | LockedState
   | { readonly phase: 'open'; readonly wallet: WalletView };
 

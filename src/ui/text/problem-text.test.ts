@@ -6,7 +6,7 @@ import { readPhrase } from '../../wallet/phrase.ts';
 import { parseRequest } from '../../wallet/requests/parse-request.ts';
 import { WALLET_SENTENCES } from '../languages/wallet-sentences.ts';
 import { loadLanguage, t } from '../languages/words.ts';
-import { closureText, failureText, problemText, troubleText } from './problem-text.ts';
+import { brokenText, closureText, failureText, problemText, troubleText } from './problem-text.ts';
 
 afterEach(() => loadLanguage('en'));
 
@@ -42,6 +42,7 @@ test('text with a sentence that is not known gets its gist, and keeps all its En
   expect(troubleText('chain', english)).toBe(`${troubles.chain} (${english})`);
   expect(closureText({ reason: english, cause: 'holder' })).toBe(`${closures.holder} (${english})`);
   expect(closureText({ reason: 'Both sides agreed to close.' })).toBe('Ambas partes acordaron cerrarlo.');
+  expect(brokenText({ problem: english, code: 'newerVersion' })).toBe(`${meanings.newerVersion} (${english})`);
   expect(troubleText('chain', undefined)).toBeUndefined();
 });
 

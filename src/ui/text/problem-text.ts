@@ -1,5 +1,5 @@
 /** The wallet speaks English. This says the same in the user's language. */
-import { LeydenError, messageOf } from '../../values/errors.ts';
+import { type ErrorCode, LeydenError, messageOf } from '../../values/errors.ts';
 import { displayText } from '../../values/text.ts';
 import type { Activity, ClosedChannel } from '../../wallet/app-api.ts';
 import type { Trouble } from '../languages/en/problems.ts';
@@ -26,6 +26,10 @@ export function troubleText(trouble: Trouble, english: string | undefined): stri
 export function troubleText(trouble: Trouble, english: string | undefined): string | undefined {
   return english && retold(displayText(english), t.problems.translation?.troubles[trouble]);
 }
+
+/** Why the wallet did not open. */
+export const brokenText = ({ problem, code }: { problem: string; code?: ErrorCode }): string =>
+  code ? problemText(new LeydenError(code, problem)) : troubleText('opening', problem);
 
 /** Why a payment failed or is held up, and what to do next. */
 export function failureText(item: Activity): string | undefined {

@@ -14,6 +14,13 @@ type Phase =
   | Exclude<AppState, { phase: 'open' | 'locked' }>
   | { readonly phase: 'open'; readonly running: RunningWallet; readonly isPhraseChecked: boolean };
 
+const brokenBy = (error: unknown) =>
+  ({
+    phase: 'broken',
+    problem: messageOf(error),
+    code: error instanceof LeydenError ? error.code : undefined,
+  }) as const;
+
 /**
  * The life of the wallet in one tab. Storage, the vault included, is touched only while the lock is held. `Beginnings`,
  * `Custody` and `NetworkSwitch` steer it, and change its phase only inside a `move`.
@@ -77,7 +84,7 @@ export class App {
           onHandOverRequest: () => void this.#handOver(),
         });
       } catch (error) {
-        return this.enter({ phase: 'broken', problem: messageOf(error) });
+        return this.enter(brokenBy(error));
       }
       if (this.#releaseLock) await this.open();
       else this.enter({ phase: 'elsewhere', why: 'openFirst' });
@@ -137,7 +144,7 @@ export class App {
       });
       this.enter({ phase: 'open', running, isPhraseChecked: checkedPhrases.includes(choice.network) });
     } catch (error) {
-      this.enter({ phase: 'broken', problem: messageOf(error), isOfOneWallet: this.#choice !== undefined });
+      this.enter({ ...brokenBy(error), isOfOneWallet: this.#choice !== undefined });
     }
   }
 
