@@ -22,7 +22,7 @@ export default defineConfig({
       // Loading the modules afresh for every file would cost more than most files' tests.
       project('unit', ['src/**/*.test.{ts,tsx}', 'e2e/stored/*.test.ts'], false, isolated),
       project('platform', isolated, true),
-      project('simulation', ['e2e/simulation/**/*.test.ts'], true),
+      project('simulation', ['e2e/{simulation,soak}/**/*.test.ts'], true),
       // Each process takes seconds to warm LDK up.
       project('ldk', ['e2e/interop/ldk/**/*.test.ts'], false),
     ],
