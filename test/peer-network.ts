@@ -10,7 +10,8 @@ import { MemoryNetwork, settle, socketPair } from './memory-sockets.ts';
 
 export const PLAIN_INIT = { type: 'init', globalFeatures: 0n, features: 0n };
 
-const secretOf = (name: string) => sha256(fromUtf8(name));
+/** A key stands for itself, so that a test can speak as one of its real nodes. */
+const secretOf = (name: string | Uint8Array) => (typeof name === 'string' ? sha256(fromUtf8(name)) : name);
 
 /** Named peer managers on one clock and one in-memory network. A name stands for one node key. */
 export class PeerNetwork {
@@ -20,7 +21,7 @@ export class PeerNetwork {
   #draws = 0;
   readonly #entropy = (length: number) => sha256(fromUtf8(`draw ${this.#draws++}`)).slice(0, length);
 
-  idOf(name: string) {
+  idOf(name) {
     const id = toHex(publicKey(secretOf(name)));
     this.#names.set(id, name);
     return id;
@@ -64,8 +65,9 @@ export class PeerNetwork {
   }
 
   /** Calls `node` and does the handshake and `init`; from then on it says only what the test tells it to. */
-  async scriptedCaller(name: string, node, firstMessage = PLAIN_INIT) {
+  async scriptedCaller(name, node, firstMessage = PLAIN_INIT, origin?: string) {
     const [socket, accepted] = socketPair();
+    Object.assign(accepted, { origin });
     const transport = new Transport({ node: secretOf(name), ephemeral: this.#entropy(32) }, fromHex(node.id));
     const received = [];
     const data = (bytes) => {

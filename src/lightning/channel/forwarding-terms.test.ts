@@ -30,3 +30,16 @@ test('a channel that hides behind an alias does not answer to its real id', () =
   expect(ids.map((id) => answersTo(channel, id))).toEqual([true, true, false]);
   expect(ids.map((id) => answersTo(hidden, id))).toEqual([true, false, false]);
 });
+
+test('a private update is marked as one, and its limits agree whatever the peer asked for', () => {
+  const { channel, blank } = openPair().alice;
+  const counterparty = { ...channel.terms.counterparty, htlcMinimum: 9_000n, maxHtlcValueInFlight: 5_000n };
+  const keys = deriveNodeKeys(new Uint8Array(64), 'regtest');
+  const about = { keys, chainHash: blank.chainHash, timestamp: 1 };
+  expect(ourChannelUpdate({ ...channel, terms: { ...channel.terms, counterparty } }, policy, about)).toMatchObject({
+    shortChannelId: channel.counterpartyAlias,
+    messageFlags: 3,
+    htlcMinimum: 5_000n,
+    htlcMaximum: 5_000n,
+  });
+});

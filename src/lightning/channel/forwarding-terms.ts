@@ -36,6 +36,7 @@ export function ourChannelUpdate(
   const shortChannelId = incomingShortChannelId(channel);
   if (shortChannelId === undefined) return undefined;
   const { htlcMinimum, maxHtlcValueInFlight } = channel.terms.counterparty;
+  const htlcMaximum = least(maxHtlcValueInFlight, toMsat(channel.funding.amount));
   const unsigned: ChannelUpdate = {
     type: 'channelUpdate',
     signature: new Uint8Array(SIGNATURE_LENGTH),
@@ -45,10 +46,10 @@ export function ourChannelUpdate(
     messageFlags: MUST_BE_ONE | DONT_FORWARD,
     channelFlags: directionOf(keys.nodeId, channel.nodeId),
     cltvExpiryDelta: policy.cltvExpiryDelta,
-    htlcMinimum,
+    htlcMinimum: least(htlcMinimum, htlcMaximum),
     feeBase: Number(policy.feeBase),
     feeProportionalMillionths: policy.feeProportionalMillionths,
-    htlcMaximum: least(maxHtlcValueInFlight, toMsat(channel.funding.amount)),
+    htlcMaximum,
     future: EMPTY,
   };
   return { ...unsigned, signature: sign(signedHash(unsigned), keys.nodeSecret) };

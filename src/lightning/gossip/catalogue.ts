@@ -35,6 +35,8 @@ export interface ChannelEntry {
   readonly capacity?: Sat;
   readonly isRoutable: boolean;
   readonly seenAt: number;
+  /** The height at which its funding output was first found spent. */
+  spentAt?: number;
   /** By direction: of its update, or 0 if we hold none. */
   readonly timestamps: [number, number];
   readonly checksums: [number, number];
@@ -74,6 +76,7 @@ export class Catalogue {
       capacity,
       isRoutable: isRoutable(announcement),
       seenAt,
+      spentAt: undefined,
       timestamps: [0, 0],
       checksums: [0, 0],
     };
@@ -110,14 +113,17 @@ export class Catalogue {
     return items;
   }
 
-  /** The timestamps by which a filter judges an item: none if it is not to be passed on, as a bare channel is not. */
+  /** The timestamps by which a filter judges an item: none if it is not to be passed on, as a bare or spent channel is not. */
   timestampsOf(item: Item): number[] {
     if (item.kind === 'node') {
       const node = this.#nodes.get(item.id);
       return node?.mayRelay ? [node.timestamp] : [];
     }
-    const both = this.#channels.get(item.id)?.timestamps ?? [];
-    return both.filter((timestamp, side) => timestamp > 0 && (item.kind === 'channel' || side === item.direction));
+    const channel = this.#channels.get(item.id);
+    if (!channel || (item.kind === 'channel' && channel.spentAt !== undefined)) return [];
+    return channel.timestamps.filter(
+      (timestamp, side) => timestamp > 0 && (item.kind === 'channel' || side === item.direction),
+    );
   }
 
   #link(id: NodeId): NodeEntry {

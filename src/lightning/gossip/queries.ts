@@ -17,13 +17,13 @@ import { DIRECTIONS, heightOf, isStale } from './rules.ts';
 /** With both extensions that is 24 kB, which does not keep a channel's messages waiting long. */
 export const CHANNELS_PER_REPLY = 1000;
 
-const hasUpdate = (channel?: ChannelEntry): channel is ChannelEntry =>
-  channel?.timestamps.some((timestamp) => timestamp > 0) ?? false;
+const isPassedOn = (channel?: ChannelEntry): channel is ChannelEntry =>
+  channel !== undefined && channel.spentAt === undefined && channel.timestamps.some((timestamp) => timestamp > 0);
 
 /** Replies that cover the range without a gap. Each begins in the block where the last ended, or in the next. */
 export function* rangeReplies(catalogue: Catalogue, query: QueryChannelRange): Generator<ReplyChannelRange> {
   const { chainHash, options = 0n } = query;
-  const end = query.firstBlock + query.blocks;
+  const end = query.firstBlock + Math.max(1, query.blocks);
   const reply = (channels: ChannelEntry[], firstBlock: number, until: number, syncComplete: boolean) => ({
     type: 'replyChannelRange' as const,
     chainHash,
@@ -40,7 +40,7 @@ export function* rangeReplies(catalogue: Catalogue, query: QueryChannelRange): G
   for (const id of catalogue.ascending()) {
     const height = heightOf(id);
     const channel = height >= query.firstBlock && height < end ? catalogue.channels.get(id) : undefined;
-    if (!hasUpdate(channel)) continue;
+    if (!isPassedOn(channel)) continue;
     if (batch.length === CHANNELS_PER_REPLY) {
       yield reply(batch, firstBlock, lastHeight + 1, false);
       batch = [];
@@ -57,7 +57,7 @@ export function* queriedItems(catalogue: Catalogue, query: QueryShortChannelIds)
   const told = new Set<NodeId>();
   for (const [position, id] of query.shortChannelIds.entries()) {
     const channel = catalogue.channels.get(id);
-    if (!hasUpdate(channel)) continue;
+    if (!isPassedOn(channel)) continue;
     const flags = query.flags?.[position] ?? WANT.all;
     if (flags & WANT.announcement) yield { kind: 'channel', id };
     for (const direction of DIRECTIONS) {
@@ -82,7 +82,8 @@ export const passes = (catalogue: Catalogue, item: Item, filter: GossipTimestamp
 /** All that we hold within a filter: each channel before its updates, and nodes last. */
 export function* backlog(catalogue: Catalogue, filter: GossipTimestampFilter): Generator<Item> {
   const isWanted = (item: Item) => passes(catalogue, item, filter);
-  for (const id of catalogue.channels.keys()) {
+  for (const [id, channel] of catalogue.channels) {
+    if (!isPassedOn(channel)) continue;
     const updates = DIRECTIONS.map((direction): Item => ({ kind: 'update', id, direction })).filter(isWanted);
     if (updates.length > 0) yield* [{ kind: 'channel', id }, ...updates];
   }
@@ -100,6 +101,7 @@ export interface Listing {
 export function lacking(catalogue: Catalogue, { id, timestamps, checksums }: Listing, now: number): bigint {
   const channel = catalogue.channels.get(id);
   if (!channel) return timestamps?.every((timestamp) => isStale(timestamp, now)) ? 0n : WANT.all;
+  if (channel.spentAt !== undefined) return 0n;
   let flags = 0n;
   for (const direction of DIRECTIONS) {
     const [ours, theirs] = [channel.timestamps[direction], timestamps?.[direction]];

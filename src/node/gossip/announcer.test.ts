@@ -2,9 +2,15 @@ import { expect, test } from 'vitest';
 import { announcedPair, edgesOf, FAST, idOf, stranger } from '../../../test/gossip-network.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { NodeNetwork } from '../../../test/node-network.ts';
+import { PeerNetwork } from '../../../test/peer-network.ts';
+import { seededEntropy } from '../../../test/seeded-entropy.ts';
 import { slowSigner } from '../../../test/slow-ports.ts';
+import { deriveNodeKeys } from '../../lightning/keys/node-keys.ts';
+import { toUtf8 } from '../../values/bytes.ts';
 import { OFTEN_OFFLINE } from '../config.ts';
+import { readValue } from '../journal.ts';
 import { listAll } from '../ports/store.ts';
+import { ANNOUNCEMENTS } from './announcement-tables.ts';
 import { DISABLE_AFTER_SECONDS, REFRESH_AFTER_SECONDS } from './announcer.ts';
 
 /** In steps short enough for pings to be answered. */
@@ -141,6 +147,27 @@ test("signatures for another peer's channel are refused", async () => {
   const signature = new Uint8Array(64);
   const message = { channelId, shortChannelId: 1n, nodeSignature: signature, bitcoinSignature: signature };
   expect(await mallory.say({ type: 'announcementSignatures', ...message })).toMatchObject([{ type: 'warning' }]);
+  expect(await edgesOf(alice)).toHaveLength(2);
+});
+
+test('signatures that are false, for another id, or for a private channel get a warning and announce nothing', async () => {
+  const { alice, bob, channelId } = await announcedPair();
+  const privateId = await alice.openChannel(bob);
+  const { nodeSecret } = deriveNodeKeys(seededEntropy('bob/seed')(64), 'regtest');
+  const { holder } = readValue(ANNOUNCEMENTS, channelId, await bob.store.get(ANNOUNCEMENTS.namespace, channelId));
+  const genuine = { type: 'announcementSignatures', channelId, shortChannelId: idOf(bob, channelId), ...holder };
+  await bob.stop();
+  const rogueBob = await new PeerNetwork().scriptedCaller(nodeSecret, { id: alice.id, manager: alice.node });
+  for (const [change, warning] of [
+    [{ nodeSignature: holder.bitcoinSignature }, 'are false'],
+    [{ bitcoinSignature: holder.nodeSignature }, 'are false'],
+    [{ shortChannelId: genuine.shortChannelId + 1n }, 'another short channel id'],
+    [{ channelId: privateId, shortChannelId: idOf(alice, privateId) }, 'no such public channel'],
+  ]) {
+    const answers = await rogueBob.say({ ...genuine, ...change });
+    expect(answers.map(({ data }) => toUtf8(data))).toEqual([expect.stringContaining(warning)]);
+  }
+  expect(await rogueBob.say(genuine)).toEqual([]);
   expect(await edgesOf(alice)).toHaveLength(2);
 });
 

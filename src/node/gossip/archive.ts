@@ -16,6 +16,8 @@ export interface Archived<M extends SignedGossip = SignedGossip> {
   readonly seenAt: number;
   /** Of a channel whose funding output was looked up. */
   readonly capacity?: Sat;
+  /** Of a channel whose funding output was found spent: the height then. */
+  readonly spentAt?: number;
 }
 
 type MessageOf<Kind extends Item['kind']> = Extract<
@@ -27,6 +29,7 @@ const archived = record({
   message: [0, mapped(rest, (bytes) => decodeMessage(bytes) as SignedGossip, encodeMessage)],
   seenAt: [2, u32],
   capacity: [4, amountSat, 'optional'],
+  spentAt: [5, u32, 'optional'],
 });
 
 const namespaceOf = (kind: Item['kind']): string => `graph/signed-${kind}s`;

@@ -47,9 +47,9 @@ export class Gossip implements GossipHandler {
       environment.clock,
       config.gossipIntervalMs,
     );
-    this.#intake = new Intake(services, graph, this.#relay);
-    this.#sync = new Sync(services, graph, this.#intake.waiting);
     this.#spent = new SpentChannels(services, graph);
+    this.#intake = new Intake(services, graph, this.#relay, this.#spent);
+    this.#sync = new Sync(services, graph, this.#intake.waiting);
     this.ready = new Promise((resolve) => {
       this.#markReady = resolve;
     });

@@ -2,6 +2,7 @@ import { readAddresses } from '../../lightning/gossip/addresses.ts';
 import { itemOf } from '../../lightning/gossip/catalogue.ts';
 import {
   ANNOUNCEMENT_DEPTH,
+  DISABLED,
   DONT_FORWARD,
   directionOf,
   endsOf,
@@ -20,6 +21,7 @@ import type { ChannelAnnouncement, NodeAnnouncement, SignedGossip } from '../../
 import type { Services } from '../services.ts';
 import type { Relay } from './relay.ts';
 import type { SignedGraph } from './signed-graph.ts';
+import type { SpentChannels } from './spent-channels.ts';
 import { type Candidate, type Heard, WaitingRoom } from './waiting-room.ts';
 
 /** Why a message can only be its sender's fault. What is merely of no use to us is dropped without one. */
@@ -33,6 +35,7 @@ export class Intake {
     private readonly services: Services,
     private readonly signed: SignedGraph,
     private readonly relay: Relay,
+    private readonly spent: SpentChannels,
   ) {
     this.waiting = new WaitingRoom(services, (candidate, capacity) => this.#admit(candidate, capacity));
   }
@@ -71,9 +74,11 @@ export class Intake {
       }
       return undefined;
     }
+    if (channel.spentAt !== undefined && !(message.channelFlags & DISABLED)) return undefined;
     if (timestamp === channel.timestamps[direction]) this.relay.repeated(itemOf(message), from);
     if (timestamp <= channel.timestamps[direction]) return undefined;
     if (!isSignedBy(message, channel.ends[direction].id)) return 'A channel_update has a false signature.';
+    this.spent.updated(message);
     return void this.#acceptUpdate({ message, from });
   }
 

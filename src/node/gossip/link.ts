@@ -22,11 +22,20 @@ const MAX_ANSWERS = 4;
 /** An honest peer checks what it relays. After this many forgeries, checking its gossip is a waste of our time. */
 export const MAX_OFFENCES = 10;
 
+function takeFirst(items: Map<string, Item>): Item | undefined {
+  for (const [key, item] of items) {
+    items.delete(key);
+    return item;
+  }
+  return undefined;
+}
+
 /** Gossip with one connected peer: what it wants, and what is waiting to go to it at the pace at which it reads. */
 export class Link {
   /** Until it sends one, it gets only our own gossip. */
   filter: GossipTimestampFilter | undefined;
   readonly #news = new Map<string, Item>();
+  readonly #relayed = new Map<string, Item>();
   readonly #answers: Iterator<Outgoing>[] = [];
   #backlog: Iterator<Item> | undefined;
   #offences = 0;
@@ -54,9 +63,15 @@ export class Link {
     this.peer.send({ type: 'warning', channelId, data: fromUtf8(reason) });
   }
 
-  /** Each goes out once, in its latest form. */
+  /** Our own gossip, which goes first. Each item goes out once, in its latest form. */
   tell(items: readonly Item[]): void {
     for (const item of items) this.#news.set(keyOf(item), item);
+    this.#wake();
+  }
+
+  /** Others' gossip waits for the backlog, which may have yet to announce the channel that it is about. */
+  relay(items: readonly Item[]): void {
+    for (const item of items) this.#relayed.set(keyOf(item), item);
     this.#wake();
   }
 
@@ -78,16 +93,16 @@ export class Link {
   }
 
   #next(): Outgoing | undefined {
-    for (const [key, item] of this.#news) {
-      this.#news.delete(key);
-      return item;
-    }
+    return takeFirst(this.#news) ?? this.#nextAnswer() ?? this.#backlog?.next().value ?? takeFirst(this.#relayed);
+  }
+
+  #nextAnswer(): Outgoing | undefined {
     for (let [answer] = this.#answers; answer; [answer] = this.#answers) {
       const { done, value } = answer.next();
       if (!done) return value;
       this.#answers.shift();
     }
-    return this.#backlog?.next().value;
+    return undefined;
   }
 
   #wake(): void {

@@ -42,7 +42,7 @@ export class Relay {
       const { filter } = link;
       if (!filter) continue;
       const wanted = news.filter(({ item, knownTo }) => !knownTo.has(nodeId) && passes(this.catalogue, item, filter));
-      link.tell(wanted.map(({ item }) => item));
+      link.relay(wanted.map(({ item }) => item));
     }
   }
 }

@@ -54,6 +54,15 @@ export class SignedGraph {
     return isNews;
   }
 
+  /** Notes at which height the channel was found spent, or that it is not. It stays routable: it may be a splice. */
+  async setSpent(channel: ChannelEntry, spentAt: number | undefined): Promise<void> {
+    const { id, capacity, seenAt } = channel;
+    channel.spentAt = spentAt;
+    const message = await this.archive.read({ kind: 'channel', id }).catch(() => undefined);
+    if (message && this.catalogue.channels.get(id) === channel)
+      this.archive.put({ message, capacity, seenAt, spentAt });
+  }
+
   removeChannel(id: ShortChannelId): void {
     const channel = this.catalogue.channels.get(id);
     if (channel) this.#forget(channel);
@@ -91,9 +100,11 @@ export class SignedGraph {
     for (const item of this.catalogue.dropChannel(channel)) this.archive.delete(item);
   }
 
-  #listChannel({ message, capacity, seenAt }: Archived<ChannelAnnouncement>): boolean {
+  #listChannel({ message, capacity, seenAt, spentAt }: Archived<ChannelAnnouncement>): boolean {
     if (this.catalogue.channels.has(message.shortChannelId)) return false;
-    this.#place(this.catalogue.addChannel(message, capacity, seenAt));
+    const channel = this.catalogue.addChannel(message, capacity, seenAt);
+    channel.spentAt = spentAt;
+    this.#place(channel);
     return true;
   }
 
