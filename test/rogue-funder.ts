@@ -5,11 +5,16 @@ import { channelIdOf } from '../src/lightning/transactions/funding.ts';
 import { signedPair } from './channel-pair.ts';
 import { PeerNetwork, PLAIN_INIT } from './peer-network.ts';
 
-export async function rogueFunder(victim, name = 'mallory') {
+export async function rogueFunder(victim, name = 'mallory', origin?: string, features = 0n) {
   const { context, blank: template } = signedPair().alice;
   const blank = { ...template, chainHash: NETWORKS.regtest.genesisHash };
-  const init = { ...PLAIN_INIT, features: blank.features };
-  const { say } = await new PeerNetwork().scriptedCaller(name, { id: victim.id, manager: victim.node }, init);
+  const init = { ...PLAIN_INIT, features: blank.features | features };
+  const { say, accepted } = await new PeerNetwork().scriptedCaller(
+    name,
+    { id: victim.id, manager: victim.node },
+    init,
+    origin,
+  );
   const { state: proposed, message: open } = proposeChannel(blank, { amount: 100_000n }, context);
 
   /** Has a channel accepted, and returns the `funding_created` that names `outpoint` for it. */
@@ -21,6 +26,7 @@ export async function rogueFunder(victim, name = 'mallory') {
 
   return {
     say,
+    accepted,
     open,
     prepare,
     signer: context.signer,

@@ -1,9 +1,17 @@
 /** What costs a stranger nothing to repeat must not cost the node memory, disk or log without end. */
 import { expect, test } from 'vitest';
-import { NodeNetwork } from '../../test/node-network.ts';
+import { aliceAndBob, NodeNetwork } from '../../test/node-network.ts';
 import { PeerNetwork } from '../../test/peer-network.ts';
+import { rogueFunder } from '../../test/rogue-funder.ts';
+import { slowWatch } from '../../test/slow-ports.ts';
 import { EMPTY, fromUtf8 } from '../values/bytes.ts';
+import { featureSet } from '../wire/features.ts';
 import { ALL_CHANNELS } from '../wire/messages/control.ts';
+import { MAX_UNFUNDED, MAX_UNFUNDED_PER_ORIGIN } from './channels/inbound-openings.ts';
+import { InboxBudget, MAX_WAITING_BYTES } from './channels/inbox-budget.ts';
+import { listAll } from './ports/store.ts';
+
+const NOWHERE = { txid: 'ab'.repeat(32), index: 0 };
 
 async function stranger() {
   const alice = await new NodeNetwork().node('alice');
@@ -27,4 +35,63 @@ test('a flood of warnings leaves a few lines in the log, and the connection open
   await alice.network.wait(30);
   await say(...flood);
   expect(lines()).toBe(20);
+});
+
+test('one address gets a share of the unfunded channels, and strangers cannot use up those of a channel peer', async () => {
+  const { alice, bob } = await aliceAndBob();
+  let count = 0;
+  /** Under a new key. Resolves to how many of 8 openings were accepted. */
+  async function accepted(origin) {
+    const { say, open } = await rogueFunder(bob, `mallory ${count}`, origin);
+    const opens = Array.from({ length: 8 }, () => ({ ...open, channelId: `${++count}`.padStart(64, '0') }));
+    return (await say(...opens)).filter(({ type }) => type === 'acceptChannel').length;
+  }
+  async function allAccepted(origin) {
+    const some = await accepted(origin);
+    return some === 8 ? some + (await allAccepted(origin)) : some;
+  }
+  await (await rogueFunder(bob, 'trudy', 'one address')).fund(NOWHERE);
+  expect(await allAccepted('one address')).toBe(MAX_UNFUNDED_PER_ORIGIN - 1);
+  // Those without an origin may be anyone, and have only the total.
+  expect(await allAccepted(undefined)).toBe(MAX_UNFUNDED - MAX_UNFUNDED_PER_ORIGIN);
+  expect(await accepted('another address')).toBe(0);
+  await alice.openChannel(bob);
+  expect(bob.node.channels().filter(({ isUsable }) => isUsable)).toHaveLength(2);
+});
+
+test("a stranger's dropped channel leaves no record, and no lifeline to bring it back by", async () => {
+  const bob = await new NodeNetwork().node('bob');
+  const stored = async () => {
+    const namespaces = (await bob.store.namespaces()).filter((name) => name.startsWith('node/'));
+    return Promise.all(namespaces.map(async (name) => [name, await listAll(bob.store, name)]));
+  };
+  const before = await stored();
+  const mallory = await rogueFunder(bob, 'mallory', undefined, featureSet({ provideStorage: 'optional' }));
+  const { channelId, answers } = await mallory.fund(NOWHERE);
+  expect(answers.map(({ type }) => type)).toEqual(['fundingSigned']);
+  await mallory.say({ type: 'error', channelId, data: EMPTY });
+  expect(await stored()).toEqual(before);
+});
+
+test('when paused channels hold too many messages together, the fullest has to let go of its own', async () => {
+  const slow = Object.assign(slowWatch(), { isSlow: true });
+  const bob = await new NodeNetwork().node('bob', { watch: slow.watch });
+  const data = new Uint8Array(65_000);
+  const limit = Math.floor(MAX_WAITING_BYTES / (data.length + 36));
+  const callers = [];
+  for (const [index, count] of [limit - 10, 10, 1].entries()) {
+    expect(callers.filter(({ accepted }) => accepted.isClosed)).toEqual([]);
+    const caller = await rogueFunder(bob, `mallory ${index}`);
+    const { channelId } = await caller.fund({ ...NOWHERE, index });
+    await caller.say(...Array(count).fill({ type: 'error', channelId, data }));
+    callers.push(caller);
+  }
+  expect(callers.map(({ accepted }) => accepted.isClosed)).toEqual([true, false, false]);
+});
+
+test('messages that have been read no longer count as waiting', () => {
+  const budget = new InboxBudget();
+  const message = { type: 'error', channelId: ALL_CHANNELS, data: new Uint8Array(65_000) };
+  const alwaysBehind = { waitingMessages: 2 };
+  expect(Array.from({ length: 600 }, () => budget.charge(alwaysBehind, message)).filter(Boolean)).toEqual([]);
 });

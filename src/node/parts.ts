@@ -54,6 +54,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     watch,
     (id, outcome) => htlcs.outcome(id, outcome),
     (id) => monitors.guard.confirm(id),
+    (id) => monitors.forgetIfAbandoned(id),
   );
   const fundings = new Fundings(services, channels, pendingFundings);
   const htlcs: HtlcSwitch = new HtlcSwitch(services, channels, {
@@ -103,7 +104,7 @@ export async function loadParts(options: NodeOptions, services: Services, change
     messenger,
     storage: storage.handler,
     customMessages: [lsps, ...(options.customMessages ?? [])],
-    hasChannelWith: (id) => channels.liveChannels().some((channel) => channel.nodeId === id),
+    standings: () => channels.standings(),
     onChange: changes.announce,
   });
 

@@ -1,11 +1,12 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
-import type { AddressInfo, Socket } from 'node:net';
+import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import type { ListenAddress } from '../adapters/sockets/node.ts';
 import { LeydenError, messageOf } from '../values/errors.ts';
+import { limitCallRate, limitSilentCallers, limitSlowBodies } from './slow-callers.ts';
 
 export type Responder = (request: Request) => Response | Promise<Response>;
 
@@ -22,6 +23,8 @@ export interface HttpOptions {
   /** Serves HTTPS, and no plain HTTP. */
   readonly tls?: TlsIdentity;
   readonly upgrade?: Upgrade;
+  /** Leaves the rate of new connections to the node, which knows where its channels' peers call from. */
+  readonly isForPeers?: boolean;
 }
 
 export interface HttpServer {
@@ -51,35 +54,11 @@ function serverFor(listener: RequestListener, tls?: TlsIdentity): Server {
   }
 }
 
-/** Connections that have yet to send a whole request head. Each holds a file descriptor for up to a minute. */
-export const MAX_SILENT_CALLERS = 1024;
-
-/** One more pushes out the oldest, so idlers can neither use up the process's descriptors nor block the door. */
-function limitSilentCallers(server: Server, hasUpgrades: boolean): void {
-  // By both ends' addresses, because under TLS a request's socket is not the one that connected.
-  const silent = new Map<string, Socket>();
-  const nameOf = (socket: Socket) => `${socket.localAddress} ${socket.remoteAddress} ${socket.remotePort}`;
-  server.on('connection', (socket) => {
-    const name = nameOf(socket);
-    silent.set(name, socket);
-    socket.once('close', () => silent.get(name) === socket && silent.delete(name));
-    for (const [oldest, idler] of silent) {
-      if (silent.size <= MAX_SILENT_CALLERS) break;
-      silent.delete(oldest);
-      idler.destroy();
-    }
-  });
-  const heard = ({ socket }: IncomingMessage) => silent.delete(nameOf(socket));
-  server.on('request', heard);
-  // Any listener for upgrades keeps them from being answered as plain requests.
-  if (hasUpgrades) server.on('upgrade', heard);
-}
-
 /** Rejects with `connectionFailed` if the port cannot be had, and with `invalidArgument` for an unusable `tls`. */
 export async function listenHttp(
   address: ListenAddress,
   respond: Responder,
-  { tls, upgrade }: HttpOptions = {},
+  { tls, upgrade, isForPeers }: HttpOptions = {},
 ): Promise<HttpServer> {
   // A library must leave the process's own `Request` and `Response` alone.
   const server = serverFor(getRequestListener(respond, { overrideGlobalObjects: false }), tls);
@@ -89,7 +68,9 @@ export async function listenHttp(
     streams.add(stream);
     stream.once('close', () => streams.delete(stream));
   });
+  if (!isForPeers) limitCallRate(server, Date);
   limitSilentCallers(server, upgrade !== undefined);
+  limitSlowBodies(server);
   const replies = new EventEmitter();
   let underWay = 0;
   server.on('request', (_, response) => {

@@ -103,6 +103,11 @@ export class Notes {
     if (event.kind === 'channelPending') return this.#save(event.channelId, { ...known, funding: event.funding });
     if (!known) return;
     const { channelId, nodeId, reason, cause, closingTxid } = event;
+    // Any stranger can leave us as many of these as it likes.
+    if (cause === 'abandoned' && event.lastBalance === 0n && !known.closure) {
+      await this.#store.commit([{ namespace: CHANNELS, key: channelId }]);
+      return void this.#channels.delete(channelId);
+    }
     this.#settling.add(channelId);
     await this.#save(channelId, {
       ...known,

@@ -9,7 +9,7 @@ import { publicKey } from '../../../src/crypto/index.ts';
 import { proposeChannel } from '../../../src/lightning/channel/opening.ts';
 import { Transport } from '../../../src/lightning/transport/transport.ts';
 import { apiClient } from '../../../src/server/api/client.ts';
-import { MAX_SILENT_CALLERS } from '../../../src/server/http-server.ts';
+import { MAX_SILENT_CALLERS } from '../../../src/server/slow-callers.ts';
 import { EMPTY, fromHex } from '../../../src/values/bytes.ts';
 import { encodeMessage } from '../../../src/wire/messages/index.ts';
 import { signedPair } from '../../../test/channel-pair.ts';

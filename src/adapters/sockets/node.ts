@@ -8,6 +8,7 @@ import type { Dial, Socket } from '../../node/ports/sockets.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
 import { parseAddress } from './dialling.ts';
 import { LINGER_MS, MAX_RECEIVED_FRAME_BYTES, MAX_TEXT_BYTES, MAX_UNSENT_FOR_PONG } from './limits.ts';
+import { originOf } from './origin.ts';
 import { openStream, socketOverStream, textSocketOverStream } from './stream.ts';
 import type { DialText, TextSocket } from './text-socket.ts';
 import { openWebSocket, socketOverWebSocket, textSocketOverWebSocket, type WebSocketLike } from './websocket.ts';
@@ -95,11 +96,14 @@ async function listen(server: Server, scheme: string, { host, port }: ListenAddr
   };
 }
 
-function tcpServer<T>(framing: Framing<T>, onSocket: (socket: T) => void): Server {
-  return createServer((stream) => onSocket(framing.overStream(stream)));
+const calledFrom = <T extends object>(socket: T, { remoteAddress }: Stream): T =>
+  Object.assign(socket, { origin: originOf(remoteAddress) });
+
+function tcpServer<T extends object>(framing: Framing<T>, onSocket: (socket: T) => void): Server {
+  return createServer((stream) => onSocket(calledFrom(framing.overStream(stream), stream)));
 }
 
-function upgradeTo<T>(framing: Framing<T>, onSocket: (socket: T) => void) {
+function upgradeTo<T extends object>(framing: Framing<T>, onSocket: (socket: T) => void) {
   const upgrader = new WebSocketServer({
     ...webSocketOptions(framing.maxPayload),
     noServer: true,
@@ -107,14 +111,14 @@ function upgradeTo<T>(framing: Framing<T>, onSocket: (socket: T) => void) {
   });
   return (request: IncomingMessage, stream: Duplex, head: Buffer): void =>
     upgrader.handleUpgrade(request, stream, head, (webSocket) =>
-      onSocket(framing.overWebSocket(answeringPings(webSocket))),
+      onSocket(calledFrom(framing.overWebSocket(answeringPings(webSocket)), request.socket)),
     );
 }
 
 /** Accepts peers over WebSocket on a server of your own, such as one with TLS: a listener for its `upgrade` event. */
 export const upgradeToSocket = (onSocket: (socket: Socket) => void) => upgradeTo(binary, onSocket);
 
-function webSocketServer<T>(framing: Framing<T>, onSocket: (socket: T) => void): Server {
+function webSocketServer<T extends object>(framing: Framing<T>, onSocket: (socket: T) => void): Server {
   return createHttpServer((_request, response) => {
     response.writeHead(426, { upgrade: 'websocket', 'content-type': 'text/plain' }).end('Connect with a WebSocket.\n');
   }).on('upgrade', upgradeTo(framing, onSocket));

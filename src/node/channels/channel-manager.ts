@@ -15,12 +15,13 @@ import type { ChannelId, NodeId, Txid } from '../../values/ids.ts';
 import type { ChannelUpdate } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
 import type { ChainObserver } from '../chain-view.ts';
-import type { Peer } from '../peers/peer.ts';
+import type { Peer, Standing } from '../peers/peer.ts';
 import type { Block, Confirmation, IndexedTransaction } from '../ports/chain.ts';
 import type { MonitorEvent, Watch } from '../ports/watch.ts';
 import type { Services } from '../services.ts';
 import { ChannelRunner, type RunnerHost } from './channel-runner.ts';
 import { CHANNELS } from './channel-table.ts';
+import { InboxBudget } from './inbox-budget.ts';
 import type { Reconciled } from './reconcile.ts';
 
 /** Hears what becomes of HTLCs. It may call back into any channel. */
@@ -40,6 +41,8 @@ export class ChannelManager implements ChainObserver {
   readonly #termsSent = new WeakMap<ChannelRunner, { readonly peer?: Peer; readonly timestamp: number }>();
   /** Monitor events that could not be acted on. A monitor does not repeat them before a restart. */
   readonly #unhandled: MonitorEvent[] = [];
+  readonly #unproven = new WeakSet<ChannelRunner>();
+  readonly #inboxes = new InboxBudget<ChannelRunner>();
   readonly #host: RunnerHost;
 
   constructor(
@@ -48,6 +51,8 @@ export class ChannelManager implements ChainObserver {
     private readonly onOutcome: OutcomeHandler,
     /** Hears, perhaps repeatedly, of each channel whose peer agrees with its state. */
     private readonly onInStep: (channelId: ChannelId) => void,
+    /** Hears of each channel that ended unproven, in the turn that deletes its record. */
+    private readonly onDropped: (channelId: ChannelId) => void,
   ) {
     this.#host = {
       services,
@@ -75,6 +80,22 @@ export class ChannelManager implements ChainObserver {
 
   peer(nodeId: NodeId): Peer | undefined {
     return this.#peers.get(nodeId);
+  }
+
+  /** Whether the peer opened it and we have never said `channel_ready`. Anyone can have such a channel for nothing. */
+  isUnproven(channelId: ChannelId): boolean {
+    const runner = this.get(channelId);
+    return runner !== undefined && this.#unproven.has(runner);
+  }
+
+  /** The nodes that we have a channel with, open or being settled. `proven` if any of them is not unproven. */
+  standings(): Map<NodeId, Standing> {
+    const standings = new Map<NodeId, Standing>();
+    for (const runner of this.#runners.values()) {
+      const { nodeId } = runner.channel;
+      if (standings.get(nodeId) !== 'proven') standings.set(nodeId, this.#unproven.has(runner) ? 'unproven' : 'proven');
+    }
+    return standings;
   }
 
   /** Picks up where the last run left off, and closes the channels that cannot go on. */
@@ -121,6 +142,12 @@ export class ChannelManager implements ChainObserver {
   abandon(channelId: ChannelId, reason: string): void {
     const runner = this.get(channelId);
     if (runner) runner.apply(abandon(runner.channel, reason));
+  }
+
+  /** Gives up an unproven channel, and frees its id within this turn. */
+  evict(channelId: ChannelId, reason: string): void {
+    this.abandon(channelId, reason);
+    this.#takeMonitorEvents();
   }
 
   /** What is in the channel's holding cell, and what joins it meanwhile, goes out together after this delay. */
@@ -176,9 +203,9 @@ export class ChannelManager implements ChainObserver {
     this.#takeMonitorEvents();
     const runner = this.#runners.get(message.channelId);
     if (runner?.channel.nodeId === peer.nodeId) {
-      runner.receive(message);
+      this.#deliver(runner, message);
     } else if (message.type === 'error') {
-      if (message.channelId === ALL_CHANNELS) for (const each of this.#runnersOf(peer)) each.receive(message);
+      if (message.channelId === ALL_CHANNELS) for (const each of this.#runnersOf(peer)) this.#deliver(each, message);
     } else {
       const reason = 'We have no such channel with you.';
       const replies =
@@ -227,6 +254,12 @@ export class ChannelManager implements ChainObserver {
     this.#eachLive((channel) => tipChanged(channel, this.services.chain.height));
   }
 
+  #deliver(runner: ChannelRunner, message: FundedMessage): void {
+    runner.receive(message);
+    const fullest = this.#inboxes.charge(runner, message);
+    if (fullest) this.peer(fullest.channel.nodeId)?.disconnect('Too many messages are waiting.');
+  }
+
   #eachLive(transition: (channel: LiveChannel) => Step<Channel> | undefined): void {
     this.#takeMonitorEvents();
     for (const runner of this.all()) {
@@ -242,6 +275,7 @@ export class ChannelManager implements ChainObserver {
   #register(runner: ChannelRunner): ChannelRunner {
     const { channel } = runner;
     this.#runners.set(channel.channelId, runner);
+    if (runner.live?.terms.funder === 'counterparty' && !runner.live.holderReady) this.#unproven.add(runner);
     const funding = channel.kind === 'live' ? channel.funding : channel.unseenFunding;
     if (funding)
       this.services.chain.source.registerTx({ txid: funding.outpoint.txid, script: fundingOutput(funding).script });
@@ -249,6 +283,8 @@ export class ChannelManager implements ChainObserver {
   }
 
   #stir(runner: ChannelRunner): void {
+    const { channel } = runner;
+    if (channel.kind === 'live' ? channel.holderReady : channel.ending !== 'abandoned') this.#unproven.delete(runner);
     if (runner.live?.session?.inStep) this.onInStep(runner.live.channelId);
     this.#stirred.add(runner);
     this.services.journal.wake();
@@ -329,6 +365,7 @@ export class ChannelManager implements ChainObserver {
         runner.retire();
         for (const runners of [this.#stirred, this.#waiting]) runners.delete(runner);
         this.#runners.delete(event.channelId);
+        if (this.#unproven.has(runner)) this.onDropped(event.channelId);
     }
   }
 }

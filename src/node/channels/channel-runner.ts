@@ -71,6 +71,10 @@ export class ChannelRunner {
     return this.#visible;
   }
 
+  get waitingMessages(): number {
+    return this.#inbox.length;
+  }
+
   get isWatched(): boolean {
     return this.#record.isWatched;
   }

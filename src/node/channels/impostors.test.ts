@@ -1,6 +1,7 @@
 /** Until a funding confirms, its outpoint and the channel id that follows from it are whatever the funder says. */
 import { expect, test } from 'vitest';
 import { commitmentOf, mineExactly, payUntilClaimed, secondStagesOf, statusOf } from '../../../test/closing-stories.ts';
+import { faultyStore } from '../../../test/faulty-store.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol, NodeNetwork } from '../../../test/node-network.ts';
 import { rogueFunder } from '../../../test/rogue-funder.ts';
@@ -9,6 +10,7 @@ import { buildClosing } from '../../lightning/transactions/closing.ts';
 import { signFundingSpend } from '../../lightning/transactions/funding.ts';
 import { EMPTY, toUtf8 } from '../../values/bytes.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
+import { listAll } from '../ports/store.ts';
 
 const NOWHERE = { txid: 'ab'.repeat(32), index: 0 };
 
@@ -73,6 +75,39 @@ test("a stranger can neither take a channel's id nor speak for it", async () => 
     expect(await mallory.say({ type: 'error', channelId: id, data: EMPTY })).toEqual([]);
   }
   expect((await alice.pay(bob.invoice(1_000_000n))).status).toBe('succeeded');
+});
+
+test('the id of a channel that is closed, or settled and archived, is not given out again', async () => {
+  const { network, alice, bob, channelId } = await aliceAndBob();
+  const { funding } = bob.channel();
+  await alice.node.closeChannel(channelId);
+  await settle();
+  for (const blocks of [1, 100]) {
+    network.chain.mine(blocks);
+    await settle();
+    await bob.stop();
+    await bob.start();
+    const before = await listAll(bob.store, 'node/monitor-archive');
+    expect(before).toHaveLength(blocks === 1 ? 0 : 1);
+    const { answers } = await (await rogueFunder(bob)).fund(funding);
+    expect(told(answers)).toEqual([expect.stringMatching(/^error: another/)]);
+    expect([bob.node.channels(), await listAll(bob.store, 'node/monitor-archive')]).toEqual([[], before]);
+  }
+});
+
+test.each(['kept', 'dropped'])('a false channel that is %s does not stop the recovery of a lost one', async (fate) => {
+  const { network, alice, bob, channelId } = await aliceAndBob();
+  const { funding } = bob.channel();
+  await bob.stop();
+  bob.store = faultyStore();
+  await bob.start();
+  const mallory = await rogueFunder(bob);
+  expect(told((await mallory.fund(funding)).answers)).toContain('fundingSigned');
+  if (fate === 'dropped') await mallory.say({ type: 'error', channelId, data: EMPTY });
+  await alice.node.connect(bob.id, bob.url);
+  await settle();
+  await network.mine(3);
+  expect(bob.onchainBalance).toBeGreaterThan(399_000n);
 });
 
 test('an error without a channel id ends every channel of its sender, and no other', async () => {

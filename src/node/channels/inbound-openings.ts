@@ -6,21 +6,28 @@ import {
   withTrust,
 } from '../../lightning/channel/opening.ts';
 import { complaint, isViolation, send } from '../../lightning/channel/step.ts';
+import { channelIdOf } from '../../lightning/transactions/funding.ts';
 import { hasCode, messageOf } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import type { FundingCreated, OpenChannel } from '../../wire/messages/channel.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
 import type { NodeOptions } from '../api.ts';
+import { ARCHIVE } from '../monitors/monitor-store.ts';
 import type { Peer } from '../peers/peer.ts';
 import type { Cancel } from '../ports/environment.ts';
 import type { Services } from '../services.ts';
 import type { ChannelApproval } from './api.ts';
 import type { ChannelManager } from './channel-manager.ts';
+import type { ChannelRunner } from './channel-runner.ts';
 import { Negotiation, OPENING_TIMEOUT_MS } from './negotiation.ts';
 
 /** Until its funding confirms a channel costs its opener nothing, and us storage and a subscription. */
 const MAX_UNFUNDED_PER_PEER = 8;
-const MAX_UNFUNDED = 250;
+/** Many wallets may share the address of one gateway. */
+export const MAX_UNFUNDED_PER_ORIGIN = 50;
+export const MAX_UNFUNDED = 250;
+
+const ID_IN_USE = 'another channel already has this funding output';
 
 interface Opening {
   readonly negotiation: Negotiation;
@@ -31,6 +38,8 @@ interface Opening {
 /** The channels that peers are opening to us, until their first commitments are signed. */
 export class InboundOpenings {
   readonly #openings = new Set<Opening>();
+  /** Where each channel was opened from. No caller's address is ever stored, so a restart forgets these. */
+  readonly #origins = new WeakMap<ChannelRunner, string | undefined>();
 
   constructor(
     private readonly services: Services,
@@ -74,17 +83,20 @@ export class InboundOpenings {
       peer.send(complaint('warning', message.channelId, 'funding_created for no channel that we have accepted.'));
       return;
     }
-    opening.negotiation.attempt((context) => {
-      const reply = receiveFundingCreated(agreed, message, context);
-      if (isViolation(reply)) return this.#refuse(opening, reply.violation);
-      try {
-        this.channels.adopt(reply.state, peer, send(reply.message));
-        this.#forget(opening);
-      } catch (error) {
-        if (!hasCode(error, 'channelRefused')) throw error;
-        this.#refuse(opening, 'another channel already has this funding output');
-      }
-    });
+    opening.agreed = undefined;
+    // A channel that is over still has records under its id: its monitor, its forwards and its place in the history.
+    const proceed = (isTaken: boolean) => {
+      if (!this.#openings.has(opening)) return;
+      if (isTaken) this.#refuse(opening, ID_IN_USE);
+      else this.#sign(opening, agreed, message);
+    };
+    const channelId = channelIdOf({ txid: message.txid, index: message.outputIndex });
+    this.services.journal.consult(
+      ARCHIVE,
+      channelId,
+      (archived) => proceed(archived !== undefined),
+      () => proceed(true),
+    );
   }
 
   /** The peer sent an error about `channelId`, or without one has disconnected. */
@@ -97,6 +109,23 @@ export class InboundOpenings {
 
   signerReady(): void {
     for (const { negotiation } of this.#openings) negotiation.retry();
+  }
+
+  #sign(opening: Opening, agreed: Agreed, message: FundingCreated): void {
+    const { peer } = opening.negotiation;
+    opening.negotiation.attempt((context) => {
+      const reply = receiveFundingCreated(agreed, message, context);
+      if (isViolation(reply)) return this.#refuse(opening, reply.violation);
+      try {
+        this.channels.adopt(reply.state, peer, send(reply.message));
+        this.#forget(opening);
+        const runner = this.channels.get(reply.state.channel.channelId);
+        if (runner) this.#origins.set(runner, peer.origin);
+      } catch (error) {
+        if (!hasCode(error, 'channelRefused')) throw error;
+        this.#refuse(opening, ID_IN_USE);
+      }
+    });
   }
 
   async #acceptIfApproved(opening: Opening, acceptance: Acceptance): Promise<void> {
@@ -125,15 +154,19 @@ export class InboundOpenings {
     opening.negotiation.peer.send(reply.message);
   }
 
-  #hasTooManyUnfunded({ nodeId }: Peer): boolean {
-    const stored = this.channels
-      .liveChannels()
-      .filter((each) => each.terms.funder === 'counterparty' && !each.confirmation);
-    const unfunded = [...stored, ...[...this.#openings].map(({ negotiation }) => negotiation.blank)];
-    return (
-      unfunded.length >= MAX_UNFUNDED ||
-      unfunded.filter((each) => each.nodeId === nodeId).length >= MAX_UNFUNDED_PER_PEER
-    );
+  /** Whatever strangers have used up, a peer that has funded a channel may open more. */
+  #hasTooManyUnfunded({ nodeId, origin }: Peer): boolean {
+    const unfunded: Pick<Peer, 'nodeId' | 'origin'>[] = [...this.#openings].map(({ negotiation }) => negotiation.peer);
+    let isStranger = true;
+    for (const runner of this.channels.all()) {
+      const { live } = runner;
+      if (live?.terms.funder === 'counterparty' && !live.confirmation) {
+        unfunded.push({ nodeId: live.nodeId, origin: this.#origins.get(runner) });
+      } else if (live?.nodeId === nodeId) isStranger = false;
+    }
+    if (unfunded.filter((each) => each.nodeId === nodeId).length >= MAX_UNFUNDED_PER_PEER) return true;
+    const neighbours = origin === undefined ? [] : unfunded.filter((each) => each.origin === origin);
+    return isStranger && (unfunded.length >= MAX_UNFUNDED || neighbours.length >= MAX_UNFUNDED_PER_ORIGIN);
   }
 
   #find(peer: Peer, channelId: ChannelId): Opening | undefined {

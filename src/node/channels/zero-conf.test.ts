@@ -115,3 +115,16 @@ test.each(['open', 'force-closed'])('so does one in a channel, %s, whose funding
   await network.mine();
   expect([(await bob.node.payment(id)).status, bob.node.claimableBalances()]).toEqual(['failed', []]);
 });
+
+test("a watchtower's records go with a channel whose funding fails", async () => {
+  const tower = { url: 'memory://tower', upload: async ({ to }) => to };
+  const { network, alice, bob, open } = await aliceMeetsBob({ ...trusting, tower });
+  const build = alice.onchain.buildFunding.bind(alice.onchain);
+  alice.onchain.buildFunding = ([output], ...rest) => build([{ ...output, amount: output.amount - 1n }], ...rest);
+  const channelId = await open();
+  await alice.pay(bob.invoice(10_000_000n));
+  const kept = async () => (await bob.store.namespaces()).filter((name) => /revoked|tower|leftovers/.test(name)).sort();
+  expect(await kept()).toEqual([`node/revoked/${channelId}`, `node/tower/${channelId}`]);
+  await network.mine();
+  expect(await kept()).toEqual([`node/revoked/${channelId}`]);
+});

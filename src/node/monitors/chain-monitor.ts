@@ -34,7 +34,7 @@ import type { Services } from '../services.ts';
 import { type ChannelBalances, channelBalances } from './channel-balances.ts';
 import { discardLeftovers, resumeDiscarding } from './leftovers.ts';
 import { MonitorEvents } from './monitor-events.ts';
-import { MonitorStore } from './monitor-store.ts';
+import { ARCHIVE, MonitorStore } from './monitor-store.ts';
 import { WatchedOutputs } from './watched-outputs.ts';
 
 /**
@@ -51,7 +51,7 @@ export class ChainMonitor implements Watch, ChainObserver {
   readonly #monitors = new Map<ChannelId, ChannelMonitor>();
   /** As they were last committed. */
   readonly #stored = new Map<ChannelId, ChannelMonitor>();
-  readonly #archived = new Set<ChannelId>();
+  readonly #archived = new Map<ChannelId, ChannelMonitor['ending']>();
   /** Channels with an update that must not complete before they have heard that they are closed. */
   readonly #stalled = new Set<ChannelId>();
   /** Several rounds can end at one tip, and one rebroadcast is enough for them. */
@@ -155,6 +155,13 @@ export class ChainMonitor implements Watch, ChainObserver {
     this.#set(monitor);
     this.#outputs.registerAll(monitor);
     this.#generation++;
+  }
+
+  /** Keeps nothing of an archived channel that never held a coin. */
+  forgetIfAbandoned(channelId: ChannelId): void {
+    if (this.#archived.get(channelId) !== 'abandoned') return;
+    this.#archived.delete(channelId);
+    this.services.journal.delete(ARCHIVE, channelId);
   }
 
   updateChannel(channelId: ChannelId, update: MonitorUpdate): UpdateStatus {
@@ -330,12 +337,11 @@ export class ChainMonitor implements Watch, ChainObserver {
     this.#outputs.withdraw(channelId);
     this.#monitors.delete(channelId);
     this.#stalled.delete(channelId);
-    this.#archived.add(channelId);
+    this.#archived.set(channelId, monitor.ending);
     this.store.archive(monitor);
     this.guard.forget(channelId);
     this.services.policies.forget(channelId);
-    // No block says that an abandoned channel is over.
-    if (monitor.ending !== 'abandoned') discardLeftovers(this.services, channelId);
+    discardLeftovers(this.services, monitor);
     this.#generation++;
     this.services.journal.release(() => this.#stored.delete(channelId));
     this.#events.emit({ kind: 'archived', channelId });

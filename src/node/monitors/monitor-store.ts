@@ -2,6 +2,7 @@ import { applyUpdate, type Updated } from '../../lightning/monitor/apply-update.
 import { storedMonitor, storedMonitorUpdate, storedRevokedCommitment } from '../../lightning/monitor/records.ts';
 import type { ChannelMonitor, RevokedCommitment } from '../../lightning/monitor/state.ts';
 import type { MonitorUpdate } from '../../lightning/monitor/updates.ts';
+import { equalBytes } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import type { Journal, Table } from '../journal.ts';
@@ -79,9 +80,14 @@ export class MonitorStore {
     return (await this.journal.read(ARCHIVE, channelId)) !== undefined;
   }
 
-  /** Runs `action` in the present turn, if the channel has never been seen to its end here. */
-  unlessArchived(channelId: ChannelId, action: () => void, onDamaged: (error: unknown) => void): void {
-    this.journal.consult(ARCHIVE, channelId, (archived) => archived ?? action(), onDamaged);
+  /** Runs `action` in the present turn, if the channel has never been seen to its end here. Its keys tell it from a namesake. */
+  unlessArchived(
+    { channelId, keysId }: Pick<ChannelMonitor, 'channelId' | 'keysId'>,
+    action: () => void,
+    onDamaged: (error: unknown) => void,
+  ): void {
+    const then = (archived?: ChannelMonitor) => (archived && equalBytes(archived.keysId, keysId)) || action();
+    this.journal.consult(ARCHIVE, channelId, then, onDamaged);
   }
 
   saveUpdate(update: MonitorUpdate, { monitor, revoked }: Updated): void {

@@ -28,6 +28,9 @@ export const HANDSHAKE_TIMEOUT_MS = 20_000;
 /** Several channels' worth of retransmission, at 700 kB for a full one. */
 export const MAX_SEND_BUFFER_BYTES = 4 * 1024 * 1024;
 
+/** Twice what gossip leaves unsent. Beyond it a connection counts against the budget for all of them. */
+export const BACKLOG_BYTES = 128 * 1024;
+
 /** A `ping` of 6 bytes can ask for 65 kB. This many bytes a minute is ample for cover traffic. */
 const PONG_BYTES_PER_MINUTE = 1024 * 1024;
 /** What the shortest `pong` counts as: unsent, it takes far more memory than its bytes. */
@@ -54,6 +57,8 @@ export interface ConnectionListener {
   message(peer: Peer, message: ChannelMessage | GossipMessage | OnionMessage | StorageMessage): void;
   /** Answers whether anyone knew the type. */
   unknownMessage(peer: Peer, message: UnknownMessage): boolean;
+  /** It has just sent something, and has over `BACKLOG_BYTES` unsent. */
+  backlogged(connection: Connection): void;
   /** Called once, and last. */
   closed(connection: Connection, cause: LeydenError): void;
 }
@@ -94,6 +99,15 @@ export class Connection {
     return this.#peer;
   }
 
+  get origin(): string | undefined {
+    return this.socket.origin;
+  }
+
+  /** None once it has ended. */
+  get unsentBytes(): number {
+    return this.#ended ? 0 : this.socket.bufferedBytes;
+  }
+
   /** The listener may hear of anything, even the close, before this returns. */
   start(): void {
     this.#cancelTimeout = this.local.environment.clock.after(HANDSHAKE_TIMEOUT_MS, () =>
@@ -103,14 +117,18 @@ export class Connection {
     this.socket.listen({ data: (bytes) => this.#receive(bytes), closed: (why) => this.#fail(this.#explain(why)) });
   }
 
-  /** Does nothing once the connection has ended, and never calls the listener. */
+  /** Does nothing once the connection has ended, and never reports a close. */
   send(message: PeerMessage | UnknownMessage): void {
     if (this.#ended) return;
     this.socket.send(this.#transport.seal(encodeMessage(message)));
-    // The listener hears when the socket reports the close, so that no sender is interrupted halfway through a batch.
-    if (this.socket.bufferedBytes > MAX_SEND_BUFFER_BYTES) {
-      this.#end(new LeydenError('peerUnreachable', 'The peer does not read what we send.'));
-    }
+    const { unsentBytes } = this;
+    if (unsentBytes > MAX_SEND_BUFFER_BYTES) this.dropForNotReading();
+    else if (unsentBytes > BACKLOG_BYTES) this.listener.backlogged(this);
+  }
+
+  /** The listener hears when the socket reports the close, so that no sender is interrupted halfway through a batch. */
+  dropForNotReading(): void {
+    this.#end(new LeydenError('peerUnreachable', 'The peer does not read what we send.'));
   }
 
   /** Finds out soon whether the connection is still alive. */
@@ -216,6 +234,7 @@ export class Connection {
       this.#peer = {
         nodeId: present(this.#nodeId, 'the node id of an established connection'),
         features,
+        origin: this.origin,
         send: (message) => this.send(message),
         bufferedBytes: () => this.socket.bufferedBytes,
         disconnect: (reason) => this.close(reason),

@@ -194,8 +194,8 @@ describe('limits', () => {
   });
 
   test('a full node turns strangers away, but no one that it knows or dials', async () => {
-    const hasChannelWith = (nodeId) => nodeId === network.idOf('erin');
-    alice = network.node('alice', { limits: { peers: 1 }, hasChannelWith });
+    const standings = () => new Map([[network.idOf('erin'), 'unproven']]);
+    alice = network.node('alice', { limits: { peers: 1 }, standings });
     const callers = [];
     for (const name of ['carol', 'dave', 'erin', 'carol']) callers.push(await network.scriptedCaller(name, alice));
     await alice.manager.connect(bob.id, bob.url);

@@ -6,8 +6,9 @@ import type { NodeId } from '../../values/ids.ts';
 import type { Features } from '../../wire/features.ts';
 import type { Environment } from '../ports/environment.ts';
 import type { Dial, Socket } from '../ports/sockets.ts';
-import { Connection, type ConnectionListener, type LocalNode } from './connection.ts';
+import { BACKLOG_BYTES, Connection, type ConnectionListener, type LocalNode } from './connection.ts';
 import { Contact, type ContactHost } from './contact.ts';
+import { busiest, CallRate } from './crowding.ts';
 import { checkCustomType, Handlers } from './handlers.ts';
 import type {
   CustomMessageHandler,
@@ -16,17 +17,20 @@ import type {
   Peer,
   PeerDetails,
   PeerHandler,
+  Standing,
   StorageHandler,
 } from './peer.ts';
 
 export interface PeerLimits {
-  /** Callers who have not finished `init`. One more pushes out the oldest, so idlers cannot block the door. */
+  /** Callers who have not finished `init`. One more pushes out the oldest of the busiest origin. */
   readonly pendingHandshakes: number;
-  /** With this many peers, a stranger who calls is turned away. */
+  /** With this many peers, a stranger who calls displaces one of a busier origin, or is turned away. */
   readonly peers: number;
+  /** Over all backlogged connections. Beyond it the fullest goes, of those whose peer has no proven channel. */
+  readonly unsentBytes: number;
 }
 
-const DEFAULT_LIMITS: PeerLimits = { pendingHandshakes: 128, peers: 500 };
+const DEFAULT_LIMITS: PeerLimits = { pendingHandshakes: 128, peers: 500, unsentBytes: 32 * 1024 * 1024 };
 
 export interface PeerManagerOptions {
   readonly nodeSecret: Uint8Array;
@@ -42,8 +46,8 @@ export interface PeerManagerOptions {
   readonly customMessages?: readonly CustomMessageHandler[];
   /** Called when `peers()` may have changed. */
   readonly onChange?: () => void;
-  /** Whether a caller is let in however many peers there are, so that strangers cannot lock a channel out. */
-  readonly hasChannelWith?: (nodeId: NodeId) => boolean;
+  /** Those who have a channel. They are let in however many peers there are, so that strangers cannot lock one out. */
+  readonly standings?: () => ReadonlyMap<NodeId, Standing>;
   readonly limits?: Partial<PeerLimits>;
 }
 
@@ -54,6 +58,10 @@ export class PeerManager {
   readonly #contacts = new Map<NodeId, Contact>();
   /** Callers before `init`, oldest first. */
   readonly #pending = new Set<Connection>();
+  readonly #backlogged = new Set<Connection>();
+  /** Where each peer with a proven channel last called from. A flood from there must not keep it from coming back. */
+  readonly #homes = new Map<NodeId, string>();
+  readonly #calls: CallRate;
   readonly #limits: PeerLimits;
   readonly #handlers: Handlers;
   readonly #local: LocalNode;
@@ -64,6 +72,7 @@ export class PeerManager {
     ready: (connection, peer) => this.#ready(connection, peer),
     message: (peer, message) => this.#handlers.message(peer, message),
     unknownMessage: (peer, message) => this.#handlers.customMessage(peer, message),
+    backlogged: (connection) => this.#limitBacklog(connection),
     closed: (connection, cause) => this.#closed(connection, cause),
   };
 
@@ -71,6 +80,7 @@ export class PeerManager {
   constructor(private readonly options: PeerManagerOptions) {
     const { nodeSecret, network, environment, dial, handler, gossip, messenger, customMessages = [] } = options;
     this.#limits = { ...DEFAULT_LIMITS, ...options.limits };
+    this.#calls = new CallRate(environment.clock);
     this.#handlers = new Handlers(handler, gossip, messenger, customMessages, environment.log, options.storage);
     this.#local = { secret: nodeSecret, network, features: options.features | this.#handlers.features, environment };
     this.#host = {
@@ -105,12 +115,15 @@ export class PeerManager {
 
   /** Takes over a socket on which someone has dialled us. */
   accept(socket: Socket): void {
-    if (this.#stopped) {
+    const { origin } = socket;
+    const isWelcome = this.#calls.admits(origin) || [...this.#homes.values()].some((home) => home === origin);
+    if (this.#stopped || !isWelcome) {
       socket.close();
       return;
     }
-    const [oldest] = this.#pending;
-    if (this.#pending.size >= this.#limits.pendingHandshakes) oldest?.close('Too many handshakes are under way.');
+    if (this.#pending.size >= this.#limits.pendingHandshakes) {
+      busiest(this.#pending)[0]?.close('Too many handshakes are under way.');
+    }
     const connection = new Connection(this.#local, socket, this.#listener);
     this.#pending.add(connection);
     connection.start();
@@ -160,16 +173,40 @@ export class PeerManager {
     return contact;
   }
 
-  #refusal(nodeId: NodeId): string | undefined {
+  #standings(): ReadonlyMap<NodeId, Standing> {
+    return this.options.standings?.() ?? new Map();
+  }
+
+  #refusal({ nodeId, origin }: Peer): string | undefined {
     if (nodeId === this.#host.localId) return 'Both ends of this connection have the same node id.';
-    const isFull = this.#contacts.size >= this.#limits.peers;
-    if (!isFull || this.#contacts.has(nodeId) || this.options.hasChannelWith?.(nodeId)) return undefined;
-    return 'This node has too many peers. Try again later.';
+    if (this.#contacts.size < this.#limits.peers || this.#contacts.has(nodeId)) return undefined;
+    const standings = this.#standings();
+    if (standings.has(nodeId)) return undefined;
+    const strangers = [...this.#contacts.values()].flatMap((contact) =>
+      standings.has(contact.nodeId) || contact.details().url ? [] : (contact.connection ?? []),
+    );
+    const crowd = busiest(strangers);
+    const full = 'This node has too many peers. Try again later.';
+    // By two, or the places of two addresses could change hands for ever.
+    if (crowd.length < strangers.filter((each) => each.origin === origin).length + 2) return full;
+    crowd.at(-1)?.refuse(new LeydenError('peerUnreachable', full));
+    return undefined;
+  }
+
+  #limitBacklog(connection: Connection): void {
+    this.#backlogged.add(connection);
+    const backlogged = [...this.#backlogged];
+    if (backlogged.reduce((sum, each) => sum + each.unsentBytes, 0) <= this.#limits.unsentBytes) return;
+    const standings = this.#standings();
+    const [fullest] = backlogged
+      .filter(({ peer, unsentBytes }) => peer && unsentBytes > BACKLOG_BYTES && standings.get(peer.nodeId) !== 'proven')
+      .sort((a, b) => b.unsentBytes - a.unsentBytes);
+    fullest?.dropForNotReading();
   }
 
   #ready(connection: Connection, peer: Peer): void {
     this.#pending.delete(connection);
-    const refusal = this.#refusal(peer.nodeId);
+    const refusal = this.#refusal(peer);
     if (refusal) {
       connection.refuse(new LeydenError('peerUnreachable', refusal));
       return;
@@ -188,6 +225,8 @@ export class PeerManager {
     const nodeId = peer?.nodeId ?? dialled;
     const sentence = `The connection with ${nodeId ?? 'a caller'} ended. ${cause.message}`;
     this.options.environment.log(peer ? 'info' : 'debug', sentence);
+    this.#backlogged.delete(connection);
+    if (peer?.origin && this.#standings().get(peer.nodeId) === 'proven') this.#homes.set(peer.nodeId, peer.origin);
     if (nodeId) this.#contacts.get(nodeId)?.closed(connection, cause);
     if (peer) this.#handlers.disconnected(peer);
   }

@@ -10,6 +10,8 @@ export interface Peer {
   readonly nodeId: NodeId;
   /** What the peer advertised in `init`. */
   readonly features: Features;
+  /** That of its socket. */
+  readonly origin?: string;
   /** Does nothing once this connection has ended. */
   send(message: ChannelMessage | GossipMessage | OnionMessage | StorageMessage): void;
   /** How much was sent and has not left yet. */
@@ -17,6 +19,9 @@ export interface Peer {
   /** Ends this connection. The handler hears of it before this returns. */
   disconnect(reason: string): void;
 }
+
+/** Of a node that has a channel with us. An unproven one has cost it nothing. */
+export type Standing = 'proven' | 'unproven';
 
 /** Hears from peers. For one node id, `connected` and `disconnected` strictly alternate. */
 export interface PeerHandler {

@@ -7,6 +7,11 @@ export interface SocketListener {
 
 /** An open, ordered byte stream: TCP, TLS or WebSocket. */
 export interface Socket {
+  /**
+   * For a caller from the public internet, whose limits it counts against: its IPv4 address, or its /64 of IPv6.
+   * Absent where the address says nothing of the caller, as with a proxy or Tor on our own machine or network.
+   */
+  readonly origin?: string;
   /** Starts delivery. Whatever arrived earlier, even the close, is delivered first. Call it once. */
   listen(listener: SocketListener): void;
   /** Does nothing once the socket is closed. */

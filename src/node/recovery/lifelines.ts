@@ -5,7 +5,9 @@ import {
   openLifelines,
   sealLifelines,
 } from '../../lightning/monitor/lifeline.ts';
+import { equalBytes } from '../../values/bytes.ts';
 import { messageOf } from '../../values/errors.ts';
+import type { ChannelId } from '../../values/ids.ts';
 import { supports } from '../../wire/features.ts';
 import type { ChannelMessage } from '../../wire/messages/index.ts';
 import type { AddressBook } from '../address-book.ts';
@@ -25,6 +27,10 @@ export class Lifelines {
   /** A connection has one blob to give back, and gets no more of our time. */
   readonly #haveReturned = new WeakSet<Peer>();
   #generation = 0;
+  /** The channels that were last handed out, in one string. */
+  #listed = '';
+  /** Unproven channels. Nothing is kept of one that is dropped, so its lifeline would bring it back for good. */
+  #withheld: ChannelId[] = [];
 
   constructor(
     private readonly services: Services,
@@ -57,9 +63,9 @@ export class Lifelines {
     const lifelines = openLifelines(keys.channelsKey, blob);
     if (!lifelines) environment.log('info', `${peer.nodeId} returned stored data that is not ours.`);
     for (const lifeline of lifelines ?? []) {
-      if (this.#isKnown(lifeline)) continue;
+      if (this.#isKnown(lifeline) && !this.#isUsurped(lifeline)) continue;
       this.monitors.store.unlessArchived(
-        lifeline.channelId,
+        lifeline,
         () => this.#recover(lifeline),
         (error) => environment.log('warn', messageOf(error)),
       );
@@ -70,7 +76,14 @@ export class Lifelines {
     return this.monitors.monitors.has(channelId) || this.channels.get(channelId) !== undefined;
   }
 
+  /** While a channel is lost to us, anyone who knows its funding output can open a false one under its id. */
+  #isUsurped({ channelId, keysId }: Lifeline): boolean {
+    const holder = this.monitors.monitors.get(channelId);
+    return holder !== undefined && !equalBytes(holder.keysId, keysId) && this.channels.isUnproven(channelId);
+  }
+
   #recover(lifeline: Lifeline): void {
+    if (this.#isUsurped(lifeline)) this.channels.evict(lifeline.channelId, 'Another channel has this funding output.');
     if (this.#isKnown(lifeline)) return;
     const { nodeId, url } = lifeline;
     const monitor = monitorFrom(lifeline, this.services.funds.nextScript());
@@ -82,10 +95,16 @@ export class Lifelines {
   /** Lifelines do not change with payments, so this costs a payment nothing. */
   #handOut(): void {
     const { journal, keys } = this.services;
-    if (this.#generation !== this.monitors.generation) for (const peer of this.#keepers) this.#due.add(peer);
-    this.#generation = this.monitors.generation;
-    if (this.#due.size === 0) return;
-    const all = [...this.monitors.monitors.values()].map((each) => lifelineOf(each, this.addresses.urlOf(each.nodeId)));
+    const { monitors, generation } = this.monitors;
+    const isUnproven = (channelId: ChannelId) => this.channels.isUnproven(channelId);
+    if (this.#due.size === 0 && this.#generation === generation && this.#withheld.every(isUnproven)) return;
+    this.#generation = generation;
+    this.#withheld = [...monitors.keys()].filter(isUnproven);
+    const proven = [...monitors.values()].filter(({ channelId }) => !isUnproven(channelId));
+    const listed = proven.map(({ channelId }) => channelId).join();
+    if (listed !== this.#listed) for (const peer of this.#keepers) this.#due.add(peer);
+    this.#listed = listed;
+    const all = proven.map((each) => lifelineOf(each, this.addresses.urlOf(each.nodeId)));
     for (const peer of this.#due) {
       const own = all.filter(({ nodeId }) => nodeId === peer.nodeId);
       if (own.length === 0) continue;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Logger } from './logger.ts';
+import { LINES_PER_MINUTE, Logger } from './logger.ts';
 
 function logging(level) {
   const lines = [];
@@ -27,4 +27,24 @@ test('a payment is logged only at debug, and without its preimage', () => {
   expect(quiet.lines).toEqual([]);
   const { time, level, message, ...fields } = JSON.parse(verbose.lines[0]);
   expect(fields).toEqual({ event: 'paymentSent', paymentId: 'ab', amount: '5', fee: '1' });
+});
+
+test('a flood of one kind of line is cut short and owned up to, and hides no other kind', () => {
+  const lines = [];
+  let now = 0;
+  const logger = new Logger('info', { now: () => now }, (line) => lines.push(JSON.parse(line)));
+  for (let key = 0; key < 500; key++) {
+    logger.log('warn', `02ab${key} warns: ${'x'.repeat(key)}`);
+    logger.event({ kind: 'channelClosed', cause: 'abandoned' });
+  }
+  expect(lines.splice(0)).toHaveLength(2 * LINES_PER_MINUTE);
+  logger.event({ kind: 'channelClosed', cause: 'counterparty' });
+  now += 60_000;
+  logger.log('warn', '02ab warns: again');
+  expect(lines).toMatchObject([
+    { cause: 'counterparty' },
+    { message: 'Lines were left out.', like: 'warn … warns', count: 440 },
+    { like: 'info Event channelClosed abandoned', count: 440 },
+    { message: '02ab warns: again' },
+  ]);
 });

@@ -24,9 +24,21 @@ const EVENT_FIELDS = new Set([
   'closingTxid',
 ]);
 
+/** Of one kind. Strangers can make the node write a line with each connection, warning or refused channel. */
+export const LINES_PER_MINUTE = 60;
+/** In one minute. Any further kinds count as one. */
+const MAX_KINDS = 100;
+
 type Fields = Readonly<Record<string, unknown>>;
 
+/** Lines of one kind begin with the same clause, but for ids and numbers. So a flood of one hides no other. */
+const kindOf = (level: LogLevel, message: string, { event = '', cause = '' }: Fields): string =>
+  [level, /^[^.:"]*/.exec(message.slice(0, 200))?.[0].replace(/\w*\d\w*/g, '…'), event, cause].join(' ').trim();
+
 export class Logger {
+  readonly #counts = new Map<string, number>();
+  #minute = 0;
+
   constructor(
     private readonly least: LogLevel,
     private readonly clock: Pick<Clock, 'now'>,
@@ -35,8 +47,7 @@ export class Logger {
 
   readonly log = (level: LogLevel, message: string, fields: Fields = {}): void => {
     if (LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(this.least)) return;
-    const entry = { time: new Date(this.clock.now()).toISOString(), level, message, ...fields };
-    this.write(`${JSON.stringify(entry, (_name, value: unknown) => printable(value))}\n`);
+    if (level === 'debug' || this.#isWithinRation(kindOf(level, message, fields))) this.#write(level, message, fields);
   };
 
   /** Channels at `info`. Payments only at `debug`: there are many, and a log is seldom guarded as the store is. */
@@ -44,6 +55,28 @@ export class Logger {
     const level = /^(channel|funding)/.test(event.kind) ? 'info' : 'debug';
     const fields = Object.fromEntries(Object.entries(event).filter(([name]) => EVENT_FIELDS.has(name)));
     this.log(level, 'Event.', { event: event.kind, ...fields });
+  }
+
+  /** What a minute left out is owned up to before the first line of a later one. */
+  #isWithinRation(wanted: string): boolean {
+    const minute = Math.floor(this.clock.now() / 60_000);
+    if (minute !== this.#minute) {
+      for (const [like, count] of this.#counts) {
+        if (count > LINES_PER_MINUTE)
+          this.#write('warn', 'Lines were left out.', { like, count: count - LINES_PER_MINUTE });
+      }
+      this.#counts.clear();
+      this.#minute = minute;
+    }
+    const kind = this.#counts.has(wanted) || this.#counts.size < MAX_KINDS ? wanted : 'any other';
+    const count = (this.#counts.get(kind) ?? 0) + 1;
+    this.#counts.set(kind, count);
+    return count <= LINES_PER_MINUTE;
+  }
+
+  #write(level: LogLevel, message: string, fields: Fields): void {
+    const entry = { time: new Date(this.clock.now()).toISOString(), level, message, ...fields };
+    this.write(`${JSON.stringify(entry, (_name, value: unknown) => printable(value))}\n`);
   }
 }
 

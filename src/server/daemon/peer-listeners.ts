@@ -66,7 +66,7 @@ export async function listenForPeers(accept: (socket: Socket) => void, options: 
   const ws = await listenOnPort(
     { flag: '--peer-ws-port', chosen: settings.peerWsPort, usual: PEER_WEBSOCKET_PORT },
     log,
-    async (port) => teardown.add(await listenHttp({ host, port }, webSocketsOnly, { tls, upgrade })),
+    async (port) => teardown.add(await listenHttp({ host, port }, webSocketsOnly, { tls, upgrade, isForPeers: true })),
   );
   return { tcp: tcp.url, ws: `${tls ? 'wss' : 'ws'}://${isIPv6(host) ? `[${host}]` : host}:${ws.port}` };
 }

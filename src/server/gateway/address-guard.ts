@@ -1,6 +1,7 @@
 /** Keeps a server that connects at a stranger's word away from its own machine and network. */
 import { Resolver } from 'node:dns/promises';
 import { BlockList, isIP } from 'node:net';
+import { canonicalIp } from '../../adapters/sockets/origin.ts';
 import { isPublicIp } from '../../lightning/messages/public-address.ts';
 import { LeydenError } from '../../values/errors.ts';
 
@@ -32,13 +33,6 @@ const resolveByDns: Resolve = async (name) => {
 };
 
 const withoutBrackets = (host: string): string => host.replace(/^\[(.*)\]$/, '$1');
-
-/** The one spelling that a URL gives an IP address. `undefined` for anything else, and for an address with a zone. */
-export function canonicalIp(address: string): string | undefined {
-  const family = isIP(address);
-  if (family === 0 || address.includes('%')) return undefined;
-  return family === 4 ? address : new URL(`http://[${address}]`).hostname;
-}
 
 function rangesOf(allow: readonly string[]): BlockList {
   const ranges = new BlockList();

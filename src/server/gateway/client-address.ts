@@ -1,19 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { canonicalIp } from './address-guard.ts';
-
-/** One subscriber has a whole /64 of IPv6, and so counts as one client. */
-function clientAt(address: string): string | undefined {
-  // Some proxies add the port, and a dual-stack listener writes IPv4 as `::ffff:a.b.c.d`.
-  const bare = address.replace(/^\[(.*)\](?::\d+)?$/, '$1').replace(/^(?:::ffff:)?([\d.]{7,})(?::\d+)?$/i, '$1');
-  const ip = canonicalIp(bare);
-  if (!ip?.startsWith('[')) return ip;
-  const [head = [], tail = []] = ip
-    .slice(1, -1)
-    .split('::')
-    .map((half) => half.split(':').filter(Boolean));
-  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
-  return `${groups.slice(0, 4).join(':')}::/64`;
-}
+import { clientAt } from '../../adapters/sockets/origin.ts';
 
 /**
  * Whose limits a request counts against. Each of the operator's `proxies` appends its caller to `X-Forwarded-For`,

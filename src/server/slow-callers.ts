@@ -1,0 +1,52 @@
+/** Keeps callers from using up an HTTP server by calling often, or by being slow to say what they want. */
+import type { IncomingMessage, Server } from 'node:http';
+import type { Socket } from 'node:net';
+import { originOf } from '../adapters/sockets/origin.ts';
+import { busiest, CallRate } from '../node/peers/crowding.ts';
+import type { Clock } from '../node/ports/environment.ts';
+
+/** Connections that have yet to send a whole request head. Each holds a file descriptor for up to a minute. */
+export const MAX_SILENT_CALLERS = 1024;
+/** Requests that have yet to send their whole body. Node.js gives each five minutes. */
+export const MAX_SLOW_BODIES = 128;
+
+/** One too many pushes out the oldest of the busiest address, so idlers cannot block the door. */
+export function limitSilentCallers(server: Server, hasUpgrades: boolean): void {
+  // By both ends' addresses, because under TLS a request's socket is not the one that connected.
+  const silent = new Map<string, { readonly name: string; readonly socket: Socket; readonly origin?: string }>();
+  const nameOf = (socket: Socket) => `${socket.localAddress} ${socket.remoteAddress} ${socket.remotePort}`;
+  server.on('connection', (socket) => {
+    if (socket.destroyed) return;
+    const name = nameOf(socket);
+    silent.set(name, { name, socket, origin: originOf(socket.remoteAddress) });
+    socket.once('close', () => silent.get(name)?.socket === socket && silent.delete(name));
+    const [idler] = silent.size > MAX_SILENT_CALLERS ? busiest(silent.values()) : [];
+    if (!idler) return;
+    silent.delete(idler.name);
+    idler.socket.destroy();
+  });
+  const heard = ({ socket }: IncomingMessage) => silent.delete(nameOf(socket));
+  server.on('request', heard);
+  // Any listener for upgrades keeps them from being answered as plain requests.
+  if (hasUpgrades) server.on('upgrade', heard);
+}
+
+/** The same for requests with a body. One that has all arrived no longer counts, however long its answer takes. */
+export function limitSlowBodies(server: Server): void {
+  const arriving = new Set<{ readonly request: IncomingMessage; readonly origin?: string }>();
+  server.on('request', (request) => {
+    const { headers, socket } = request;
+    if (!headers['transfer-encoding'] && !Number(headers['content-length'])) return;
+    for (const each of arriving) if (each.request.complete || each.request.socket.destroyed) arriving.delete(each);
+    const entry = { request, origin: originOf(socket.remoteAddress) };
+    arriving.add(entry);
+    request.once('close', () => arriving.delete(entry));
+    if (arriving.size > MAX_SLOW_BODIES) busiest(arriving)[0]?.request.socket.destroy();
+  });
+}
+
+/** Drops a connection that is one too many for its address, before any TLS handshake. */
+export function limitCallRate(server: Server, clock: Pick<Clock, 'now'>): void {
+  const rate = new CallRate(clock);
+  server.on('connection', (socket) => rate.admits(originOf(socket.remoteAddress)) || socket.destroy());
+}
