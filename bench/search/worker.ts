@@ -13,9 +13,11 @@ import { encode } from '../../src/wire/codec.ts';
 
 const PER_COMMIT = 1000;
 const PAYEE = '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798';
+const HOP = { shortChannelId: 1n, from: PAYEE, to: PAYEE, amount: 21_000n };
+const ROUTE = { delivered: 21_000n, fee: 0n, hops: [HOP, HOP, HOP] };
 const random = (length: number) => crypto.getRandomValues(new Uint8Array(length));
 
-/** Every other payment is sent, with an invoice of the usual length. Each received one has a note. */
+/** Every other payment is sent, with an invoice of the usual length and a route of three hops. Each received one has a note. */
 function writesOf(index: number) {
   const [id, description] = [toHex(random(32)), index === 0 ? 'The first café' : `Order number ${index}`];
   const isSent = index % 2 === 1;
@@ -28,7 +30,7 @@ function writesOf(index: number) {
     fee: 0n,
     createdAt: index,
     preimage: random(32),
-    ...(isSent && { description, invoice: `lnbc${toHex(random(180))}`, payee: PAYEE }),
+    ...(isSent && { description, invoice: `lnbc${toHex(random(180))}`, payee: PAYEE, routes: [ROUTE] }),
   };
   const note = { namespace: INVOICES, key: id, value: encode(invoiceNote, { description, expiresAt: 0 }) };
   return [
@@ -72,10 +74,15 @@ async function measure(count: number) {
     }
     return found;
   }
+  async function readAll() {
+    let page = await store.list(PAYMENTS.namespace, { limit: 250 });
+    while (page.next) page = await store.list(PAYMENTS.namespace, { limit: 250, token: page.next });
+  }
   return {
     'a common word': await timed(store, () => find('order')),
     'the oldest entry, first search': await timed(store, () => find('cafe')),
     'the oldest entry, later search': await timed(store, () => find('first')),
+    'reading the payments, and nothing else': await timed(store, readAll),
     'no search': await timed(store, () => new Promise((resolve) => setTimeout(resolve, 3000))),
   };
 }

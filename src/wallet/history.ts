@@ -33,11 +33,18 @@ interface Listed {
   readonly isEnd: boolean;
 }
 
-/** Says from the node's record alone whether a payment is worth the read of its note. */
-export type Sieve = (payment: Payment) => boolean;
+interface Candidate {
+  readonly id: PaymentId;
+  /** Whether it is worth reading in full, with its note. */
+  readonly passes: boolean;
+  read(): Payment;
+}
+
+/** Pages as the node's `listPayments` does, with the same tokens. */
+export type Sieve = (page: PageRequest) => Promise<Page<Candidate>>;
 
 /** A payment's commit waits for at most one such read. */
-const SIFTED_AT_A_TIME = 500;
+const SIFTED_AT_A_TIME = 250;
 /** Where a page ends however little it holds, so that a search shows what it has, and can be given up. */
 export const MAX_SIFTED = 5000;
 
@@ -121,22 +128,28 @@ export class History {
     return { items: await Promise.all(items), ...((rest.transaction || rest.payment) && { next: writeToken(rest) }) };
   }
 
-  /** At least `count` payments from `start` on, unless they run out or a `sieve` has been given enough. */
+  /** `count` payments from `start` on, unless they run out or a `sieve` has been given enough. */
   async #payments(count: number, start?: PaymentPlace, sieve?: Sieve): Promise<Listed[]> {
     const found: Listed[] = [];
     let [token, seen] = [start?.token, 0];
     do {
       const isEnd = sieve !== undefined && seen >= MAX_SIFTED;
-      const page = await this.#node.listPayments({ limit: isEnd ? 1 : sieve ? SIFTED_AT_A_TIME : count, token });
-      for (const item of page.items) {
-        if (start && seen === 0 && item.id !== start.id) continue;
+      const page = await (sieve?.({ limit: isEnd ? 1 : SIFTED_AT_A_TIME, token }) ??
+        this.#unsifted({ limit: count, token }));
+      for (const { id, passes, read } of page.items) {
+        if (start && seen === 0 && id !== start.id) continue;
         seen++;
-        if (isEnd || !sieve || sieve(item)) found.push({ item, place: { id: item.id, token }, isEnd });
+        if ((passes || isEnd) && found.length < count) found.push({ item: read(), place: { id, token }, isEnd });
       }
       token = isEnd ? undefined : page.next;
     } while (token !== undefined && found.length < count);
     if (start && seen === 0) throw badToken();
     return found;
+  }
+
+  async #unsifted(request: PageRequest): Promise<Page<Candidate>> {
+    const page = await this.#node.listPayments(request);
+    return { ...page, items: page.items.map((item) => ({ id: item.id, passes: true, read: () => item })) };
   }
 
   async #lightning(payment: Payment): Promise<LightningActivity> {

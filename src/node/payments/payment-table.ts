@@ -21,7 +21,7 @@ const takenRoute = record({
   isBlinded: [5, flag, 'optional'],
 });
 
-const paymentFields = {
+export const paymentFields = {
   id: [0, paymentId],
   direction: [2, oneOf('sent', 'received')],
   status: [4, oneOf('pending', 'succeeded', 'failed')],

@@ -2,10 +2,14 @@ import { expect, test, vi } from 'vitest';
 import { onchainRig } from '../../../test/onchain-rig.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
 import { txidOf } from '../../bitcoin/transaction.ts';
+import { historyApi } from '../../node/payments/history-api.ts';
+import { PAYMENTS } from '../../node/payments/payment-table.ts';
+import { encode } from '../../wire/codec.ts';
 import { History, MAX_SIFTED } from '../history.ts';
 import { Notes } from '../notes.ts';
 import { activitySearch } from './search.ts';
 
+const PAYEE = '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798';
 const idOf = (index) => `${index}f`.padEnd(64, 'e');
 
 /** A real on-chain wallet and real notes, beside `payments`, which are oldest first and a millisecond apart. */
@@ -14,17 +18,18 @@ async function setUp(payments) {
   const { wallet, store } = await rig.open();
   const usual = { direction: 'received', status: 'succeeded', amount: 1000n, fee: 0n };
   const start = rig.clock.now();
-  const node = {
-    listed: 0,
-    channels: () => [],
-    async listPayments({ limit, token = payments.length }) {
-      const from = Math.max(0, token - limit);
-      const items = payments
-        .slice(from, Number(token))
-        .map((each, i) => ({ id: idOf(from + i), createdAt: start + from + i, ...usual, ...each }));
-      node.listed += items.length;
-      return { items: items.reverse(), ...(from > 0 && { next: `${from}` }) };
-    },
+  const writes = payments.map((each, i) => ({
+    namespace: PAYMENTS.namespace,
+    key: idOf(i),
+    value: encode(PAYMENTS.codec, { id: idOf(i), createdAt: start + i, ...usual, ...each }),
+  }));
+  await store.commit(writes);
+  const node = { ...historyApi(store), channels: () => [], listed: 0 };
+  const list = store.list.bind(store);
+  store.list = async (namespace, request) => {
+    const page = await list(namespace, request);
+    if (namespace === PAYMENTS.namespace) node.listed += page.items.length;
+    return page;
   };
   const notes = await Notes.load(store);
   const search = activitySearch(new History(node, wallet, notes, NETWORKS.regtest), notes.labels, store);
@@ -51,7 +56,12 @@ async function setUp(payments) {
 
 test('a search finds words, amounts and ids, and obeys its filters', async () => {
   const sent = { direction: 'sent' };
-  const { notes, find, deposit } = await setUp([{ amount: 21_000_500n }, sent, { ...sent, status: 'pending' }, {}]);
+  const { notes, find, deposit } = await setUp([
+    { amount: 21_000_500n },
+    sent,
+    { ...sent, status: 'pending', payee: PAYEE },
+    {},
+  ]);
   const txid = await deposit(10);
   await notes.describe(idOf(0), 'Café con leche', 0);
   await notes.labels.put([{ type: 'payment', ref: idOf(1), label: 'Rent' }]);
@@ -62,6 +72,7 @@ test('a search finds words, amounts and ids, and obeys its filters', async () =>
   await notes.noteSent(idOf(1), { recipient: 'ana@example.com' });
   expect(await find({ text: 'rent ana@' })).toEqual([idOf(1)]);
   expect(await find({ text: 'BCRT1Q' })).toEqual([txid]);
+  expect(await find({ text: '0279BE66' })).toEqual([idOf(2)]);
   expect(await find({ text: 'rent leche' })).toEqual([]);
   expect(await find({ direction: 'sent' })).toEqual([idOf(2), idOf(1)]);
   expect(await find({ direction: 'received', method: 'lightning' })).toEqual([idOf(3), idOf(0)]);
@@ -71,12 +82,12 @@ test('a search finds words, amounts and ids, and obeys its filters', async () =>
 });
 
 test('a long history is searched in bounded steps, in order, and only what matches is read in full', async () => {
-  const count = 4 * MAX_SIFTED;
+  const count = 2.5 * MAX_SIFTED;
   // The first step reads 50, so these lie on both sides of where the second one ends.
-  const wanted = [count - 5000, count - 5001, count - 5002, count - 5003, 9000, 0];
+  const wanted = [count - 5000, count - 5001, count - 5002, count - 5003, 3000, 0];
   const payments = Array.from({ length: count }, (_, i) => (wanted.includes(i) ? { amount: 7_000_000n } : {}));
   const { node, store, find, deposit } = await setUp(payments);
-  const txid = await deposit(9500);
+  const txid = await deposit(3500);
   const gets = vi.spyOn(store, 'get');
   expect(await find({ text: '7000' }, 50)).toEqual(wanted.map(idOf).toSpliced(4, 0, txid));
   expect(gets).toHaveBeenCalledTimes(50 + wanted.length);

@@ -5,6 +5,7 @@ import type { History, Sieve } from '../history.ts';
 import { type Labels, labelKey } from './labels.ts';
 import { NotedWords } from './noted-words.ts';
 import type { ActivityQuery } from './query.ts';
+import { sieveOf } from './sieve.ts';
 
 /** Anything shorter would match ids by chance. */
 const MIN_ID_LENGTH = 6;
@@ -25,7 +26,8 @@ function hasWords(item: Activity, words: readonly string[]): boolean {
     (word) =>
       text.includes(word) ||
       word.replace(/[.,'’](?=\d{3})/g, '') === `${toSat(item.amount)}` ||
-      (word.length >= MIN_ID_LENGTH && [item.id, ...ids].some((id) => id?.toLowerCase().startsWith(word))),
+      (word.length >= MIN_ID_LENGTH &&
+        [item.id, ...ids].some((id) => id?.slice(0, word.length).toLowerCase() === word)),
   );
 }
 
@@ -47,21 +49,18 @@ function matcherOf({ text = '', direction, status, method }: ActivityQuery): (it
  */
 export function activitySearch(history: History, labels: Labels, store: Store): Wallet['searchActivity'] {
   const noted = new NotedWords(store);
-  return async (query, page) => {
+  async function sieveFor(query: ActivityQuery, isFirstPage: boolean): Promise<Sieve | undefined> {
+    // The first page is read the plain way, so that the latest matches show while the notes are still being read.
+    if (isFirstPage || !Object.values(query).some(Boolean)) return undefined;
     const matches = matcherOf(query);
-    let sieve: Sieve | undefined;
-    if (!query.text) {
-      if (query.direction || query.status || query.method)
-        sieve = (payment) => matches({ ...payment, kind: 'lightning' });
-    } else if (page.token !== undefined) {
-      // Not for the first page, so that the latest matches show while the notes are still being read.
-      const [labelled] = await Promise.all([labels.byKey(), noted.catchUp()]);
-      sieve = (payment) => {
-        const label = labelled.get(labelKey('payment', payment.id))?.label;
-        return matches({ ...payment, kind: 'lightning', label, recipient: noted.of(payment.id) });
-      };
-    }
-    const { items, ...rest } = await history.page(page, sieve);
-    return { ...rest, items: items.filter(matches) };
+    const [labelled] = await Promise.all([labels.byKey(), query.text && noted.catchUp()]);
+    return sieveOf(store, (payment) => {
+      const label = labelled.get(labelKey('payment', payment.id))?.label;
+      return matches({ ...payment, kind: 'lightning', label, recipient: noted.of(payment.id) });
+    });
+  }
+  return async (query, page) => {
+    const { items, ...rest } = await history.page(page, await sieveFor(query, page.token === undefined));
+    return { ...rest, items: items.filter(matcherOf(query)) };
   };
 }
