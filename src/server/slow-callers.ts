@@ -8,7 +8,7 @@ import type { Clock } from '../node/ports/environment.ts';
 /** Connections that have yet to send a whole request head. Each holds a file descriptor for up to a minute. */
 export const MAX_SILENT_CALLERS = 1024;
 /** Requests that have yet to send their whole body. Node.js gives each five minutes. */
-export const MAX_SLOW_BODIES = 128;
+export const MAX_SLOW_BODIES = 512;
 
 /** One too many pushes out the oldest of the busiest address, so idlers cannot block the door. */
 export function limitSilentCallers(server: Server, hasUpgrades: boolean): void {
