@@ -1,4 +1,5 @@
-import { expect, openToLdk, test } from './support/ldk-fixtures.ts';
+import { checkScreen } from './support/access.ts';
+import { expect, openToLdk, temptLdk, test } from './support/ldk-fixtures.ts';
 import { WalletPage } from './support/wallet-page.ts';
 
 const ANCHORS = 660n;
@@ -62,15 +63,7 @@ test('a peer that cheats while the tab is closed loses the whole channel', async
 }) => {
   // The wallet has to manage alone here.
   await context.route('**/tower/**', (route) => route.abort());
-  await wallet.page.goto('/');
-  const { channelId, funding } = await openToLdk(wallet, ldk, chain);
-  const settledAt = (balance) => expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance, pendingHtlcs: [] });
-  await wallet.pay(ldk.createInvoice(400_000_000n).invoice);
-  await settledAt(400_000_000n);
-  const revoked = ldk.signedCommitment(channelId);
-  await ldk.pay(await wallet.requestPayment(300_000));
-  await settledAt(100_000_000n);
-  await wallet.expectLightning(500_000);
+  const { funding, revoked } = await temptLdk(wallet, ldk, chain);
 
   await page.close();
   ldk.stop();
@@ -88,6 +81,7 @@ test('a peer that cheats while the tab is closed loses the whole channel', async
   await reopened.expectOnchain(Number(400_000n - chain.transaction(funding.txid).fee + won));
   await reopened.expectLightning(0);
   await expect(reopened.id('activity-item').first()).toContainText('Won from a cheat');
+  await checkScreen(reopened.page, 'cheat');
   await reopened.goTo('Channels');
   await expect(reopened.id('closed-channel')).toContainText('revoked state');
 });

@@ -1,3 +1,4 @@
+import { checkScreen } from './support/access.ts';
 import { expect, expectBackup, lose, phraseOf, shopInvoice, test } from './support/device-fixtures.ts';
 import { FrameGate } from './support/frame-gate.ts';
 
@@ -131,6 +132,7 @@ for (const fault of ['rollBack', 'wipe'] as const) {
     await second.restore(phrase);
     if (fault === 'wipe') {
       await expect(second.page.getByText('The server has no backup for this phrase')).toBeVisible();
+      await checkScreen(second.page, 'no backup');
       await second.id('restore-phrase-alone').click();
     }
     await expect.poll(() => chain.spender(funding)).toBeDefined();
@@ -179,7 +181,9 @@ test('a wallet that will not start saves a file, whose state is broadcast only a
   for (const typed of ['legal winner thank year wave sausage worth useful legal winner thank yellow', phrase]) {
     await second.page.getByLabel('Recovery phrase').fill(typed);
     await second.page.getByRole('button', { name: 'Restore' }).click();
-    if (typed !== phrase) await expect(second.problem).toContainText('another recovery phrase');
+    if (typed === phrase) break;
+    await expect(second.problem).toContainText('another recovery phrase');
+    await checkScreen(second.page, 'restore from a file');
   }
   await second.expectLightning(600_000);
 
@@ -188,6 +192,7 @@ test('a wallet that will not start saves a file, whose state is broadcast only a
   await second.id('channel-force-close').click();
   await second.id('channel-risk-close-confirm').click();
   await expect(second.problem).toContainText('Tick the box');
+  await checkScreen(second.page, 'risky close');
   expect(chain.spender(funding)).toBeUndefined();
   await second.page.getByLabel('I accept that I may lose all of it').check();
   await second.id('channel-risk-close-confirm').click();

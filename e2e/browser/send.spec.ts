@@ -32,6 +32,15 @@ function fakeCamera(squares: boolean[][]) {
   };
 }
 
+/** Runs in the page. Chromium on Linux has no detector of its own, so this one stands in, and finds `text` anywhere. */
+function fakeDetector({ formats, text }: { formats: string[]; text: string }) {
+  class BarcodeDetector {
+    static getSupportedFormats = async () => formats;
+    detect = async () => [{ rawValue: text }];
+  }
+  Object.assign(window, { BarcodeDetector });
+}
+
 test('pays by camera, image, clipboard and contact, in local currency, and then sends all', async ({
   page,
   context,
@@ -66,6 +75,17 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
     await confirm();
     await expect(wallet.id('send-receipt').getByTitle(/^[0-9a-f]{64}$/)).toBeVisible();
     await look('receipt');
+  });
+
+  await test.step('prefers the browser’s own detector, if that reads QR codes', async () => {
+    const text = await shopInvoice({ amountMsat: 1_000_000, description: 'Read by the browser' });
+    const image = imageOf(await shopInvoice({ amountMsat: 1_000_000, description: 'Read by the library' }));
+    for (const [format, reader] of Object.entries({ qr_code: 'browser', ean_13: 'library' })) {
+      await page.evaluate(fakeDetector, { formats: [format], text });
+      await wallet.goTo('Send');
+      await wallet.id('send-image').setInputFiles(image);
+      await expect(main).toContainText(`Read by the ${reader}`);
+    }
   });
 
   await test.step('turns on a price source', async () => {
@@ -133,6 +153,18 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
     await wallet.review(invoice);
     await expect(wallet.problem).toContainText('already');
     await page.goBack();
+    const progress = page.url();
+
+    await wallet.goTo('Channels');
+    await wallet.id('channel').click();
+    await expect(wallet.id('pending-htlc')).toContainText(/5,000\ssat.*block/);
+    await look('payment in flight');
+    await wallet.goTo('Settings');
+    await page.getByRole('link', { name: 'Delete this wallet' }).click();
+    await expect(wallet.problem).toContainText('cannot be deleted until it ends');
+    await expect(wallet.id('delete-confirm')).toBeHidden();
+
+    await page.goto(progress);
     await expect(() => regtest.hub.node.failHeldPayment(paymentHash)).toPass();
     await expect(main).toContainText('safe to try again');
     await look('failure');

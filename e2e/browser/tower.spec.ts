@@ -1,4 +1,4 @@
-import { expect, openToLdk, test } from './support/ldk-fixtures.ts';
+import { expect, temptLdk, test } from './support/ldk-fixtures.ts';
 import { WalletPage } from './support/wallet-page.ts';
 
 test("with the wallet closed, the peer cheats and the tower's transaction pays the wallet", async ({
@@ -8,15 +8,7 @@ test("with the wallet closed, the peer cheats and the tower's transaction pays t
   ldk,
   regtest: { chain },
 }) => {
-  await page.goto('/');
-  const { channelId, funding } = await openToLdk(wallet, ldk, chain);
-  const settledAt = (balance) => expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance, pendingHtlcs: [] });
-  await wallet.pay(ldk.createInvoice(400_000_000n).invoice);
-  await settledAt(400_000_000n);
-  const revoked = ldk.signedCommitment(channelId);
-  await ldk.pay(await wallet.requestPayment(300_000));
-  await settledAt(100_000_000n);
-  await wallet.expectLightning(500_000);
+  const { funding, revoked } = await temptLdk(wallet, ldk, chain);
   await wallet.goTo('Settings');
   await expect(wallet.id('tower-status')).toHaveAttribute('data-state', 'current');
 

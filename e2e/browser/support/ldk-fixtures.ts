@@ -38,3 +38,21 @@ export async function openToLdk(wallet: WalletPage, ldk: LdkNode, chain: Sandbox
   await ldk.event('channelReady');
   return { channelId, funding };
 }
+
+/**
+ * Opens as `openToLdk` does, pays LDK 400,000 sat and is paid 300,000 back. LDK gains by broadcasting `revoked`, its
+ * commitment from between the two.
+ */
+export async function temptLdk(wallet: WalletPage, ldk: LdkNode, chain: Sandbox['chain']) {
+  await wallet.page.goto('/');
+  const { channelId, funding } = await openToLdk(wallet, ldk, chain);
+  const settledAt = (balance: bigint) =>
+    expect.poll(() => ldk.channel(channelId)).toMatchObject({ balance, pendingHtlcs: [] });
+  await wallet.pay(ldk.createInvoice(400_000_000n).invoice);
+  await settledAt(400_000_000n);
+  const revoked = ldk.signedCommitment(channelId);
+  await ldk.pay(await wallet.requestPayment(300_000));
+  await settledAt(100_000_000n);
+  await wallet.expectLightning(500_000);
+  return { funding, revoked };
+}
