@@ -35,9 +35,6 @@ test('a payment is asked for, shared, labelled, found in a long list, and export
 
   const address = await wallet.address();
   await checkScreen(page, 'address');
-  await page.getByRole('link', { name: 'Reusable' }).click();
-  await expect(wallet.id('receive-offer')).toBeVisible();
-  await checkScreen(page, 'offer');
   for (let count = 1; count <= DEPOSITS; count++) await sandbox.faucet(address, 1000 + count);
   await sandbox.mine();
   await wallet.goTo('Wallet');

@@ -30,12 +30,10 @@ test('a channel shows its room and a payment its route; coins are chosen, and bo
   await wallet.id('channel').click();
   await wallet.id('channel-force-close').click();
   await checkScreen(page, 'force close');
-  for (const link of ['Open a channel', 'Buy room to receive']) {
-    await wallet.goTo('Channels');
-    await page.getByRole('link', { name: link }).click();
-    await expect(page.getByRole('textbox').first()).toBeVisible();
-    await checkScreen(page, link);
-  }
+  await wallet.goTo('Channels');
+  await page.getByRole('link', { name: 'Buy room to receive' }).click();
+  await expect(wallet.id('buy-amount')).toBeVisible();
+  await checkScreen(page, 'buy room');
 
   await wallet.goTo('Wallet');
   await sandbox.faucet(await wallet.address(), 30_000);

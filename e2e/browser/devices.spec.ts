@@ -44,6 +44,8 @@ test('of two devices only one is ever active, and the channel stays open', async
   await expectBackup(phone, 'unreachable');
   await phone.id('backup-off').click();
   await phone.id('backup-off-confirm').click();
+  await expect(phone.id('backup-status')).toHaveAttribute('data-state', 'off');
+  await phone.goTo('Wallet');
   await expect(phone.id('backup-paused')).toBeHidden();
   await pay(phone, 559_984);
 
@@ -54,10 +56,21 @@ test('of two devices only one is ever active, and the channel stays open', async
   await marked;
   await laptop.id('take-over-device').click();
   await expect(laptop.page.getByText('This backup is out of date')).toBeVisible();
+  await checkScreen(laptop.page, 'stale backup');
   await laptop.page.getByRole('button', { name: 'Cancel' }).click();
 
   await expectBackup(phone, 'off');
   await phone.id('backup-on').click();
+  await expect(phone.id('backup-status')).toHaveAttribute('data-state', 'current');
+
+  // A copy that cannot be read is replaced only at the user's word, and the other device then starts from the new one.
+  await vss.damage();
+  await phone.page.reload();
+  await expect(phone.id('backup-status')).toHaveAttribute('data-state', 'conflict');
+  await expect(phone.page.getByText('The backup on the server cannot be read')).toBeVisible();
+  await phone.id('backup-overwrite').click();
+  await checkScreen(phone.page, 'conflict');
+  await phone.id('backup-overwrite-confirm').click();
   await expect(phone.id('backup-status')).toHaveAttribute('data-state', 'current');
   await laptop.id('take-over-device').click();
   await expect(phone.title).toHaveText(MOVED);

@@ -1,7 +1,25 @@
 import { checkScreen } from './support/access.ts';
-import { expect, test } from './support/fixtures.ts';
+import { test as base, expect } from './support/fixtures.ts';
+import { FrameGate } from './support/frame-gate.ts';
 
-test('one balance, its chart, hidden amounts, and a lost connection', async ({ page, wallet, sandbox }) => {
+/** Tells the wallet that the Electrum server is at the gate. */
+const test = base.extend<{ gate: FrameGate }>({
+  gate: async ({ context, sandbox }, use) => {
+    const info = await sandbox.info();
+    const gate = await FrameGate.before(info.electrum.ws);
+    const json = { ...info, electrum: { ...info.electrum, ws: gate.url } };
+    await context.route('**/sandbox/info', (route) => route.fulfill({ json }));
+    await use(gate);
+    await gate.close();
+  },
+});
+
+test('one balance, its chart, hidden amounts, catching up, and a lost connection', async ({
+  page,
+  wallet,
+  sandbox,
+  gate,
+}) => {
   const sats = async (part: string) => Number(await wallet.id(`balance-${part}`).getAttribute('data-sats'));
   await wallet.create();
   await wallet.topUp();
@@ -18,11 +36,19 @@ test('one balance, its chart, hidden amounts, and a lost connection', async ({ p
   await expect(chart).toHaveAttribute('aria-valuetext', /: 0\ssat$/);
 
   await page.getByRole('button', { name: 'Hide amounts' }).press('Enter');
-  await wallet.reload();
+  // The wallet takes a new height only with its feerates, so it has the headers and is kept from the rest.
+  gate.holdWith('blockchain.estimatefee');
+  await sandbox.mine(12);
+  await page.reload();
+  const catchingUp = page.getByRole('progressbar', { name: 'Checking 12 new blocks' });
+  await expect(catchingUp).toBeVisible();
   await expect(page.getByRole('main')).toContainText('Coffee');
   await expect(chart).toHaveAttribute('aria-valuetext', 'Now: Hidden amount');
   await expect(page.locator('body')).not.toContainText(/\d\ssat/);
-  await checkScreen(page, 'hidden amounts');
+  await checkScreen(page, 'hidden amounts, catching up');
+  gate.release();
+  await wallet.expectConnection('online');
+  await expect(catchingUp).toBeHidden();
   await wallet.goTo('Settings');
   await expect(page.locator('body')).not.toContainText(/\d\ssat/);
 

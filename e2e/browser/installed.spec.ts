@@ -149,6 +149,16 @@ test('a lost worker is restarted, and what cannot be mended is explained', async
     await wallet.expectLightning(589_996);
   });
 
+  await test.step('an iPhone is told how to install', async () => {
+    await page.evaluate(() =>
+      Object.defineProperties(navigator, { userAgent: { value: 'iPhone' }, maxTouchPoints: { value: 5 } }),
+    );
+    await wallet.goTo('Settings');
+    await page.getByRole('link', { name: /^This app/ }).click();
+    await expect(page.getByRole('listitem').filter({ hasText: 'Add to Home Screen' })).toBeVisible();
+    await checkScreen(page, 'install on an iPhone');
+  });
+
   await test.step('a browser that lacks something is told what', async () => {
     await page.addInitScript(() => delete window.indexedDB);
     await page.reload();

@@ -68,7 +68,7 @@ test(`the browser is killed in ${KILLS} of ${PAYMENTS} payments, and nothing is 
     expect([ldk.events('paymentClaimed').length, ldk.events('paymentSent').length]).toEqual([25, 25]);
     expect([ldk.events('channelClosed'), regtest.chain.spender(funding)]).toEqual([[], undefined]);
     await wallet.goTo('Wallet');
-    for (const shown of [20, 40]) {
+    for (const shown of [5, 25, 45]) {
       await expect(wallet.id('activity-item')).toHaveCount(shown);
       await wallet.page.getByRole('button', { name: 'Show older' }).click();
     }

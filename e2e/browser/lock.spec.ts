@@ -38,11 +38,12 @@ test('a wallet is locked by password and by passkey, is paid while locked, and i
 
   // No lock before the phrase is safely on paper.
   await openSetting(/^Lock/);
+  await expectLock('none');
+  await checkScreen(page, 'no lock');
   await page.getByRole('link', { name: 'Write it down' }).click();
   await showWords.click();
   await expect(words).toHaveCount(12);
   const phrase = (await words.allTextContents()).join(' ');
-  await checkScreen(page, 'phrase');
   await page.getByRole('link', { name: 'Check my copy' }).click();
   await wallet.id('phrase-copy').fill(phrase);
   await wallet.id('phrase-check').click();
@@ -109,13 +110,6 @@ test('a wallet is locked by password and by passkey, is paid while locked, and i
   await checkScreen(page, 'unlock with the phrase');
   await wallet.id('unlock').click();
   await expectLock('none');
-
-  await openSetting(/^Backup/);
-  await expect(wallet.id('backup-status')).toBeVisible();
-  await checkScreen(page, 'backup');
-  await openSetting(/^Being away/);
-  await expect(wallet.id('kept-storage')).toBeVisible();
-  await checkScreen(page, 'away');
 
   await openSetting(/^Delete this wallet/);
   await expect(page.getByText(/It holds [\d,]+\ssat/)).toBeVisible();

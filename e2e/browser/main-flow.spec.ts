@@ -128,7 +128,7 @@ test('activity is shown a page at a time', async ({ page, wallet, sandbox }) => 
   for (let count = 1; count <= 20; count++) await sandbox.faucet(address, 1000);
   await sandbox.mine();
   await wallet.goTo('Wallet');
-  await expect(wallet.id('activity-item')).toHaveText(Array(20).fill(/Received.*\+1,000\ssat/));
+  await expect(wallet.id('activity-item')).toHaveText(Array(5).fill(/Received.*\+1,000\ssat/));
   await page.getByRole('button', { name: 'Show older' }).click();
   await expect(wallet.id('activity-item')).toHaveCount(22);
   await expect(page.getByRole('button', { name: 'Show older' })).toBeHidden();

@@ -19,6 +19,7 @@ test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, 
   await wallet.id('connection-create').click();
   await expect(wallet.problem).toContainText('needs a budget');
   await wallet.id('connection-budget').fill('10000');
+  await expect(wallet.problem).toBeHidden();
   await page.getByLabel('Budget renews').selectOption('Never');
   await page.getByLabel('Connection expires').selectOption('In a week');
   await checkScreen(page, 'form');
@@ -78,13 +79,15 @@ test("Alby's SDK uses the wallet, and is stopped at its budget", async ({ page, 
       expect(await client.getBalance()).toEqual({ balance: 602_500_000 - used });
       await wallet.goTo('Settings');
       await page.getByRole('link', { name: 'Connected apps' }).click();
+      await expect(wallet.id('connection-summary')).toBeVisible();
+      await checkScreen(page, 'apps');
       await page.getByRole('link', { name: '<b>Arcade</b>' }).click();
       await expect(wallet.title).toHaveText('Connected app');
       await expect(wallet.id('connection-spent')).toHaveAttribute('data-msat', `${used}`);
       await page.getByRole('button', { name: 'Revoke…' }).click();
       await checkScreen(page, 'connection');
       await page.getByRole('button', { name: 'Revoke it' }).click();
-      await expect(page.getByText('No apps yet.')).toBeVisible();
+      await expect(page.getByText('No apps yet')).toBeVisible();
       await checkScreen(page, 'no apps');
       await expect(client.getBalance()).rejects.toMatchObject({ code: 'UNAUTHORIZED' });
     });

@@ -75,6 +75,7 @@ test('offers, names, Lightning addresses, refunds and LNURL all go through one b
     await wallet.goTo('Send');
     await page.getByRole('link', { name: 'Give someone a refund' }).click();
     await wallet.id('refund-amount').fill('10000');
+    await checkScreen(page, 'refund form');
     await wallet.id('refund-create').click();
     const given = await wallet.id('refund-code').getAttribute('data-refund');
     await checkScreen(page, 'refund');

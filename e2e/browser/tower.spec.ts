@@ -1,3 +1,4 @@
+import { checkScreen } from './support/access.ts';
 import { expect, temptLdk, test } from './support/ldk-fixtures.ts';
 import { WalletPage } from './support/wallet-page.ts';
 
@@ -10,7 +11,9 @@ test("with the wallet closed, the peer cheats and the tower's transaction pays t
 }) => {
   const { funding, revoked } = await temptLdk(wallet, ldk, chain);
   await wallet.goTo('Settings');
+  await page.getByRole('link', { name: /^Watchtower/ }).click();
   await expect(wallet.id('tower-status')).toHaveAttribute('data-state', 'current');
+  await checkScreen(page);
 
   await page.close();
   ldk.stop();

@@ -41,6 +41,7 @@ const Refund = lazy(() => import('./screens/refund.tsx'));
 const Sandbox = lazy(() => import('./screens/sandbox.tsx'));
 const Settings = lazy(() => import('./screens/settings.tsx'));
 const ThisApp = lazy(() => import('./screens/this-app.tsx'));
+const Tower = lazy(() => import('./screens/tower.tsx'));
 
 function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode {
   if (path === '/') return <Home />;
@@ -77,6 +78,7 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
       if (id === 'lock') return <LockSettings />;
       if (id === 'delete') return <DeleteWallet />;
       if (id === 'away') return <Away />;
+      if (id === 'tower') return <Tower />;
       if (id === 'backup') return <Backup />;
       if (id === 'check-phrase') return <CheckPhrase />;
       if (id === 'network') return <Network parent="/settings" />;

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { BackupPause } from './components/backup-notices.tsx';
+import { BackupPause } from './components/backup-pause.tsx';
 import { LightningBalance } from './components/balance.tsx';
 import { OfflineMark } from './components/connection-status.tsx';
 import { Icon } from './components/icon.tsx';
@@ -60,7 +60,7 @@ export function Shell({ children }: { children: ReactNode }) {
             <strong>{t.common.cannotSave}</strong> {troubleText('storage', storageProblem)} {t.common.keepsTrying}
           </Notice>
         )}
-        <BackupPause linked={here !== '/settings/backup'} />
+        {here !== '/settings/backup' && <BackupPause />}
         {children}
       </main>
       <nav className="tabs" aria-label={t.common.navigation}>

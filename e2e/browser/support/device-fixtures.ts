@@ -4,6 +4,7 @@ import { systemEnvironment } from '../../../src/adapters/system-environment.ts';
 import { backupRoutes } from '../../../src/server/backup/routes.ts';
 import type { Database } from '../../../src/server/database/database.ts';
 import { openDatabase } from '../../../src/server/database/open.ts';
+import type { BackupView } from '../../../src/wallet/app-api.ts';
 import { test as base, expect } from './in-process-fixtures.ts';
 import { WalletPage } from './wallet-page.ts';
 
@@ -40,6 +41,11 @@ class FaultyBackupServer {
 
   wipe(): Promise<void> {
     return this.#forEachTable((table) => `DELETE FROM ${table}`);
+  }
+
+  /** Leaves every item in its place, but unreadable. */
+  async damage(): Promise<void> {
+    await this.database.transaction((sql) => sql.query('UPDATE vss_items SET value = substr(value, 2)'));
   }
 
   #forEachTable(statement: (table: string) => string): Promise<void> {
@@ -91,7 +97,7 @@ export async function phraseOf(device: WalletPage): Promise<string> {
 }
 
 /** Ends on the backup screen. */
-export async function expectBackup(device: WalletPage, state: 'current' | 'off' | 'unreachable'): Promise<void> {
+export async function expectBackup(device: WalletPage, state: BackupView['state']): Promise<void> {
   await device.goTo('Settings');
   await device.page.getByRole('link', { name: /^Backup/ }).click();
   await expect(device.id('backup-status')).toHaveAttribute('data-state', state);

@@ -8,6 +8,7 @@ import { WebSocket, WebSocketServer } from 'ws';
  */
 export class FrameGate {
   #allowance = Number.POSITIVE_INFINITY;
+  #heldText: string | undefined;
   #onFrame: (() => void) | undefined;
   readonly #held: (() => void)[] = [];
 
@@ -42,6 +43,11 @@ export class FrameGate {
     this.#allowance = frames;
   }
 
+  /** Holds the frames that contain `text`, and lets the others overtake them. */
+  holdWith(text: string): void {
+    this.#heldText = text;
+  }
+
   /** Resolves as this many more frames have passed, counting both directions. Nothing is held. */
   after(frames: number): Promise<void> {
     let left = frames;
@@ -55,6 +61,7 @@ export class FrameGate {
   /** Frames of a connection that has ended meanwhile are lost, as they would be on a real network. */
   release(): void {
     this.#allowance = Number.POSITIVE_INFINITY;
+    this.#heldText = undefined;
     for (const deliver of this.#held.splice(0)) deliver();
   }
 
@@ -66,7 +73,8 @@ export class FrameGate {
   #forward(from: WebSocket, to: WebSocket): void {
     from.on('message', (frame) => {
       const deliver = () => to.readyState === WebSocket.OPEN && to.send(frame);
-      if (this.#allowance-- > 0) deliver();
+      const isSingledOut = this.#heldText !== undefined && `${frame}`.includes(this.#heldText);
+      if (this.#allowance-- > 0 && !isSingledOut) deliver();
       else this.#held.push(deliver);
       this.#onFrame?.();
     });

@@ -1,6 +1,19 @@
-import { expect } from '@playwright/test';
+import { expect, type Locator } from '@playwright/test';
 import type { SandboxProcess } from './sandbox-process.ts';
 import type { WalletPage } from './wallet-page.ts';
+
+/** More than any screen has stops. */
+const MOST_TABS = 30;
+
+/** Tabs to `target`, which must then show that it has the focus, and presses Enter. */
+async function pressByKeyboard(target: Locator) {
+  const { keyboard } = target.page();
+  const hasFocus = () => target.evaluate((element) => element.matches(':focus'));
+  for (let count = 0; count < MOST_TABS && !(await hasFocus()); count++) await keyboard.press('Tab');
+  await expect(target).toBeFocused();
+  await expect(target).toHaveCSS('outline-style', 'solid');
+  await keyboard.press('Enter');
+}
 
 /** Goes through the app's screens as a new user would, and calls `look` at each once it is showing. */
 export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (screen: string) => Promise<void>) {
@@ -36,12 +49,12 @@ export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (s
 
   await wallet.review(await sandbox.invoice(undefined, 'A bag of coffee beans'));
   await at('send', 'You choose the amount');
-  await wallet.id('send-amount').fill('10000');
-  await tap('Review');
+  // This payment is made by keyboard alone.
+  await page.keyboard.type('10000\n');
   await at('review', 'Total');
-  await wallet.id('send-confirm').click();
+  await pressByKeyboard(wallet.id('send-confirm'));
   await at('sent', 'The fee was');
-  await tap('Details');
+  await pressByKeyboard(page.getByRole('link', { name: 'Details' }));
   await at('payment', 'Preimage');
   await wallet.goTo('Wallet');
   await at('home', 'A bag of coffee beans');
@@ -49,6 +62,7 @@ export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (s
   await wallet.goTo('Channels');
   await at('channels', 'Can send');
   await wallet.id('channel').click();
+  await page.getByText('Technical details').click();
   await tap('Close channel');
   await at('channel', 'Close this channel?');
   await tap('Keep it');
@@ -63,7 +77,8 @@ export async function tour(wallet: WalletPage, sandbox: SandboxProcess, look: (s
   await tap('Play money');
   await at('sandbox', 'The shop');
   await wallet.goTo('Settings');
-  await at('settings', 'Your node');
+  await page.getByText('Your node').click();
+  await at('settings', 'Block height');
   await tap('Recovery phrase');
   await tap('Show the words');
   await at('recovery phrase', 'Hide the words');

@@ -9,14 +9,17 @@ import { Link } from './link.tsx';
 import { Loading } from './loading.tsx';
 import { Notice } from './notice.tsx';
 
+/** The home screen starts with a glance. */
+const FIRST_PAGE_SIZE = 5;
 const PAGE_SIZE = 20;
 /** Every page here is read again at each change. Further back, the list of all activity takes over. */
-const MAX_PAGES = 3;
+const MAX_PAGES = 4;
 
 /** The latest payments and transactions. Each page shows the next below it, so all of them stay up to date. */
 export function ActivityList({ token, depth = 1 }: { token?: string; depth?: number }) {
   const [showsOlder, setShowsOlder] = useState(false);
-  const { value: page, problem } = useLiveAnswer(useCallback(() => api.activity({ limit: PAGE_SIZE, token }), [token]));
+  const limit = depth === 1 ? FIRST_PAGE_SIZE : PAGE_SIZE;
+  const { value: page, problem } = useLiveAnswer(useCallback(() => api.activity({ limit, token }), [limit, token]));
   if (!page) return problem ? <Notice tone="problem">{problem}</Notice> : <Loading />;
   if (page.items.length === 0 && token === undefined) {
     return (
@@ -36,7 +39,7 @@ export function ActivityList({ token, depth = 1 }: { token?: string; depth?: num
       {hasOlder && showsOlder ? (
         <ActivityList token={page.next} depth={depth + 1} />
       ) : (
-        <div className="side-by-side">
+        <div className="side-by-side more-activity">
           {hasOlder && (
             <Button look="quiet" onClick={() => setShowsOlder(true)}>
               {t.activity.older}

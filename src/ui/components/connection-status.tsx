@@ -1,4 +1,3 @@
-import { useState } from 'react';
 import type { WalletView } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
 import { useWallet } from '../state/wallet.ts';
@@ -33,16 +32,16 @@ export function Health() {
   );
 }
 
-/** The blocks that were missed, from where this catching up began. */
+/** The wallet checks all the blocks that it missed in one go, so the bar has no share to show. */
 function SyncProgress() {
   const { height, tipHeight = height } = useWallet().status;
-  const [start] = useState(height);
+  const missed = tipHeight - height;
   // A new wallet has no block yet, and starts at the tip.
-  if (height === 0 || tipHeight <= height) return null;
-  const words = t.home.atBlock(formatNumber(height), formatNumber(tipHeight));
+  if (height === 0 || missed <= 0) return null;
+  const words = t.home.checking(missed, formatNumber(missed));
   return (
     <>
-      <progress max={tipHeight - start} value={height - start} aria-label={words} />
+      <progress aria-label={words} />
       <span aria-hidden>{words}</span>
     </>
   );

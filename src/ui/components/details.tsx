@@ -27,7 +27,7 @@ export function IdDetail({ name, id }: { name: string; id: string | undefined })
     <div>
       <dt>{name}</dt>
       <dd className="id">
-        <span className="code" title={id}>
+        <span className="code one-line" title={id}>
           {abbreviate(id)}
         </span>
         <CopyButton text={id} what={t.common.inSentence(name)} compact />

@@ -11,12 +11,13 @@ interface Props {
   children: ReactNode;
 }
 
-/** Fields, then the reason if they were refused, then the button. */
+/** Fields, then the reason if they were refused and not changed since, then the button. */
 export function Form({ action, submit, submitTestId, children }: Props) {
   return (
     <form
       className="stack"
       noValidate
+      onChange={action.dismiss}
       onSubmit={(event) => {
         event.preventDefault();
         void action.run();

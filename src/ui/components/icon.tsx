@@ -23,6 +23,10 @@ const PATHS = {
   scan: 'M4 8V4h4m8 0h4v4m0 8v4h-4m-8 0H4v-4m0-4h16',
   image: 'M4 5h16v14H4zm0 11 5-5 5 5 2-2 4 4m-4.5-9v.01',
   erase: 'M9 5h12v14H9l-6-7zm3 4.5 5 5m0-5-5 5',
+  paste: 'M9 3.5h6v3H9zM9 5H5.5v15.5h13V5H15',
+  shield: 'M12 3l7.5 3v6c0 4.5-3.5 7.5-7.5 9-4-1.5-7.5-4.5-7.5-9V6z',
+  apps: 'M4 4h6v6H4zm10 0h6v6h-6zM4 14h6v6H4zm13 0v6m-3-3h6',
+  globe: 'M21 12a9 9 0 1 1-18 0 9 9 0 0 1 18 0H3m9-9c-5 5-5 13 0 18 5-5 5-13 0-18',
   person: 'M16 8a4 4 0 1 1-8 0 4 4 0 0 1 8 0zM5 20a7 5 0 0 1 14 0',
   banknote: 'M3 6h18v12H3zm11.5 6a2.5 2.5 0 1 1-5 0 2.5 2.5 0 0 1 5 0z',
 } as const;

@@ -19,7 +19,7 @@ const WAYS = [
 
 export function ReceiveScreen({ method, children }: { method: (typeof WAYS)[number]['way']; children: ReactNode }) {
   return (
-    <Screen title={t.receive.title}>
+    <Screen title={t.receive.title} parent={null}>
       <nav className="switcher" aria-label={t.receive.way}>
         {WAYS.map(({ way, path }) => (
           <Link key={way} to={path} aria-current={way === method ? 'page' : undefined}>

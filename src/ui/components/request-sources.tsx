@@ -36,7 +36,7 @@ export function RequestSources({ onRead }: { onRead(text: string): void }) {
         <Button icon={isScanning ? 'cross' : 'scan'} onClick={() => setIsScanning(!isScanning)} data-testid="send-scan">
           {isScanning ? t.common.close : t.send.scan.start}
         </Button>
-        <Button icon="copy" onClick={() => take.run(readClipboard)} data-testid="send-paste">
+        <Button icon="paste" onClick={() => take.run(readClipboard)} data-testid="send-paste">
           {t.send.paste}
         </Button>
         <Button icon="image" busy={take.busy} onClick={() => picker.current?.click()}>

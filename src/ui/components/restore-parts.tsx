@@ -6,10 +6,14 @@ import { Question } from './question.tsx';
 export function RestoreStatus({ progress }: { progress: RestoreProgress | undefined }) {
   if (!progress) return null;
   const { done, total } = progress;
+  const words = total === 0 ? t.backup.restore.looking : t.backup.restore.fetching(formatPercent(done / total));
   return (
-    <p className="soft centred" role="status" data-testid="restore-progress">
-      {total === 0 ? t.backup.restore.looking : t.backup.restore.fetching(formatPercent(done / total))}
-    </p>
+    <div className="stack tight" data-testid="restore-progress">
+      <progress value={total === 0 ? undefined : done / total} aria-hidden />
+      <p className="hint centred" role="status">
+        {words}
+      </p>
+    </div>
   );
 }
 

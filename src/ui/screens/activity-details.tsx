@@ -4,6 +4,7 @@ import type { Activity } from '../../wallet/app-api.ts';
 import { Amount } from '../components/amount.tsx';
 import { BumpFee } from '../components/bump-fee.tsx';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
+import { Empty } from '../components/empty.tsx';
 import { LabelEditor } from '../components/label-editor.tsx';
 import { Loading } from '../components/loading.tsx';
 import { MineButton } from '../components/mine-button.tsx';
@@ -23,11 +24,8 @@ export default function ActivityDetails({ id, parent }: { id: string; parent?: s
   return (
     <Screen title={t.common.details} parent={parent}>
       {!loaded && <Loading />}
-      {item ? (
-        <Facts item={item} />
-      ) : (
-        <Notice tone="problem">{loaded && (problem ?? t.activity.details.unknown)}</Notice>
-      )}
+      {item ? <Facts item={item} /> : <Notice tone="problem">{problem}</Notice>}
+      {loaded && !item && !problem && <Empty icon="clock">{t.activity.details.unknown}</Empty>}
     </Screen>
   );
 }

@@ -7,25 +7,34 @@ import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Question } from '../components/question.tsx';
 import { Screen } from '../components/screen.tsx';
+import { Standing } from '../components/standing.tsx';
 import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
+import { troubleText } from '../text/problem-text.ts';
 
 export default function Backup() {
   const { backup } = useWallet();
   return (
     <Screen title={t.backup.title} parent="/settings">
-      <p className="soft">{t.backup.what}</p>
-      <Details>
-        <Detail name={t.backup.status}>
-          <span data-testid="backup-status" data-state={backup.state}>
-            {t.backup.states[backup.state]}
-          </span>
-        </Detail>
-        <Detail name={t.backup.server}>{backup.server ?? t.backup.noServer}</Detail>
-      </Details>
-      <Notice tone="caution">{backup.state === 'off' && t.backup.offWarning}</Notice>
+      <Standing
+        icon="copy"
+        tone={backup.state === 'current' || backup.state === 'catchingUp' ? 'good' : 'caution'}
+        title={t.backup.states[backup.state]}
+        meaning={t.backup.what}
+        data-testid="backup-status"
+        data-state={backup.state}
+      >
+        {backup.server && (
+          <Details>
+            <Detail name={t.backup.server}>{backup.server}</Detail>
+          </Details>
+        )}
+      </Standing>
+      <Notice tone="caution">
+        {backup.state === 'off' ? t.backup.offWarning : troubleText('backup', backup.problem)}
+      </Notice>
       {backup.server ? (
         <Controls state={backup.state} />
       ) : (
@@ -33,7 +42,7 @@ export default function Backup() {
           {t.backup.setServer}
         </Link>
       )}
-      <section className="stack tight">
+      <section className="card stack tight">
         <h2>{t.backup.file.title}</h2>
         <p className="hint">{t.backup.file.what}</p>
         <SaveBackupFile />

@@ -52,14 +52,15 @@ function Offer({ order: { room, fee, invoice, lifetimeBlocks } }: { order: Order
   const canPay = useWallet().balances.sendable >= toMsat(fee);
   return (
     <>
+      <div className="summary">
+        <p className="soft">{t.channels.buy.price}</p>
+        <p className="figure" data-testid="buy-fee" data-sats={`${fee}`}>
+          {formatSats(fee)}
+        </p>
+      </div>
       <Details>
         <Detail name={t.channels.buy.size}>{formatSats(room)}</Detail>
         <Detail name={t.channels.buy.keptOpen}>{t.channels.buy.atLeast(formatBlockTime(lifetimeBlocks))}</Detail>
-        <Detail name={t.channels.buy.price}>
-          <span data-testid="buy-fee" data-sats={`${fee}`}>
-            {formatSats(fee)}
-          </span>
-        </Detail>
       </Details>
       {canPay ? (
         <Button look="primary" data-testid="buy-pay" onClick={() => navigate('/send', { handed: invoice })}>

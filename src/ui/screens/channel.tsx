@@ -8,6 +8,7 @@ import { CloseChannel } from '../components/close-channel.tsx';
 import { ClosingFeesWarning } from '../components/closing-fees-warning.tsx';
 import { ClosingFundsList } from '../components/closing-funds.tsx';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
+import { Disclosure } from '../components/disclosure.tsx';
 import { Empty } from '../components/empty.tsx';
 import { Link } from '../components/link.tsx';
 import { MineButton } from '../components/mine-button.tsx';
@@ -66,20 +67,26 @@ export default function Channel({ id }: { id: string }) {
         <Detail name={t.channels.one.minReceivable}>
           {channel.minReceivable > 1_000n && formatExact(channel.minReceivable)}
         </Detail>
-        <Detail name={t.channels.one.openedBy}>{channel.isFunder ? t.channels.one.you : t.channels.one.thePeer}</Detail>
-        <Detail name={t.channels.one.type}>
-          {channel.type === 'anchors' ? t.channels.one.anchors : t.channels.one.staticKey}
-        </Detail>
-        <Detail name={t.channels.one.visibleTo}>
-          {channel.isPublic ? t.channels.one.everyone : t.channels.one.bothSides}
-        </Detail>
-        <Detail name={t.channels.one.shortId}>
-          {shortChannelId !== undefined && formatShortChannelId(shortChannelId)}
-        </Detail>
-        <IdDetail name={t.channels.one.peer} id={channel.nodeId} />
-        <IdDetail name={t.channels.one.funding} id={`${funding.txid}:${funding.index}`} />
-        <IdDetail name={t.channels.one.closing} id={channel.closingTxid} />
       </Details>
+      <Disclosure title={t.channels.one.technical}>
+        <Details>
+          <Detail name={t.channels.one.openedBy}>
+            {channel.isFunder ? t.channels.one.you : t.channels.one.thePeer}
+          </Detail>
+          <Detail name={t.channels.one.type}>
+            {channel.type === 'anchors' ? t.channels.one.anchors : t.channels.one.staticKey}
+          </Detail>
+          <Detail name={t.channels.one.visibleTo}>
+            {channel.isPublic ? t.channels.one.everyone : t.channels.one.bothSides}
+          </Detail>
+          <Detail name={t.channels.one.shortId}>
+            {shortChannelId !== undefined && formatShortChannelId(shortChannelId)}
+          </Detail>
+          <IdDetail name={t.channels.one.peer} id={channel.nodeId} />
+          <IdDetail name={t.channels.one.funding} id={`${funding.txid}:${funding.index}`} />
+          <IdDetail name={t.channels.one.closing} id={channel.closingTxid} />
+        </Details>
+      </Disclosure>
       {channel.shutdown === 'agreed' && <MineButton />}
       <CloseChannel channel={channel} />
     </Screen>

@@ -20,7 +20,7 @@ export default function Channels() {
     ),
   );
   return (
-    <Screen title={t.channels.title}>
+    <Screen title={t.channels.title} parent={null}>
       {channels.filter(({ isUsable }) => isUsable).length > 1 && <ChannelTotals />}
       {channels.length === 0 ? (
         <Empty icon="channel" title={closedChannels.length > 0 ? t.channels.noneOpen : t.channels.noneYet}>

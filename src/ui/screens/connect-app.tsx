@@ -17,6 +17,7 @@ import { api } from '../state/worker.ts';
 import { canPay, type Renewal } from '../text/connection-words.ts';
 import { Refusal } from '../text/problem-text.ts';
 import { BLANK_AMOUNT, readTypedAmount } from '../text/typed-amount.ts';
+import '../styles/settings.css';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const LIFE_DAYS = { day: 1, week: 7, month: 30, year: 365, never: undefined };
@@ -93,12 +94,14 @@ function MethodChoices({ chosen, onChange }: { chosen: readonly AppMethod[]; onC
   return (
     <fieldset className="choices">
       <legend className="label">{t.settings.apps.may}</legend>
-      {(Object.keys(t.settings.apps.methods) as AppMethod[]).map((method) => (
-        <label key={method} className="choice">
-          <input type="checkbox" checked={chosen.includes(method)} onChange={() => toggle(method)} />
-          <span>{t.settings.apps.methods[method]}</span>
-        </label>
-      ))}
+      <div className="card ticks">
+        {(Object.keys(t.settings.apps.methods) as AppMethod[]).map((method) => (
+          <label key={method} className="choice">
+            <input type="checkbox" checked={chosen.includes(method)} onChange={() => toggle(method)} />
+            <span>{t.settings.apps.methods[method]}</span>
+          </label>
+        ))}
+      </div>
     </fieldset>
   );
 }

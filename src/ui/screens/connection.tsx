@@ -43,7 +43,7 @@ function Terms({ connection }: { connection: AppConnection }) {
         <Detail name={t.settings.apps.connected}>{formatDateTime(createdAt)}</Detail>
         <Detail name={t.settings.apps.relay}>{relay}</Detail>
       </Details>
-      <section className="stack tight">
+      <section className="card stack tight">
         <h2>{t.settings.apps.may}</h2>
         <ul className="points">
           {methods.map((method) => (

@@ -15,7 +15,7 @@ export default function Connections() {
       <Notice tone="problem">{problem}</Notice>
       {!connections && !problem && <Loading />}
       {connections?.length === 0 && (
-        <Empty icon="channel" title={t.settings.apps.none}>
+        <Empty icon="apps" title={t.settings.apps.none}>
           {t.settings.apps.what}
         </Empty>
       )}

@@ -1,6 +1,5 @@
 import { ActivityList } from '../components/activity-list.tsx';
 import { Amount } from '../components/amount.tsx';
-import { PhrasePrompt } from '../components/backup-notices.tsx';
 import { BalanceCard } from '../components/balance-card.tsx';
 import { BalanceChart } from '../components/balance-chart.tsx';
 import { CheatNotices } from '../components/cheat-notice.tsx';
@@ -10,7 +9,7 @@ import { Heading } from '../components/heading.tsx';
 import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
-import { OpenByLine } from '../components/open-by.tsx';
+import { Reminders } from '../components/reminders.tsx';
 import { TopUp } from '../components/top-up.tsx';
 import { t } from '../languages/words.ts';
 import { followPayment, useFollowedPayment } from '../state/followed-payment.ts';
@@ -43,15 +42,14 @@ export function Home() {
         <CheatNotices />
         <ClosingFundsList funds={closingFunds} linked />
         {sandbox ? <TopUp pointsToShop /> : <FirstSteps />}
-        <PhrasePrompt />
-        <OpenByLine />
+        <Reminders />
       </div>
       <div className="stack">
-        <BalanceChart />
         <section className="stack tight">
           <h2>{t.home.activity}</h2>
           <ActivityList />
         </section>
+        <BalanceChart />
       </div>
     </div>
   );

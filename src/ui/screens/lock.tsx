@@ -9,6 +9,7 @@ import { PasswordField } from '../components/password-field.tsx';
 import { Screen } from '../components/screen.tsx';
 import { useSecretPrompt } from '../components/secret-prompt.tsx';
 import { SelectField } from '../components/select-field.tsx';
+import { Standing } from '../components/standing.tsx';
 import { t } from '../languages/words.ts';
 import { autoLockMinutes } from '../state/auto-lock.ts';
 import { createPasskey, hasPasskeys } from '../state/passkey.ts';
@@ -32,15 +33,20 @@ export default function LockSettings() {
   return (
     <Screen title={t.lock.title} parent="/settings">
       <Notice tone="done">{isChanged && words.changed}</Notice>
-      <section className="card stack tight" data-testid="lock-status" data-kind={lock.kind}>
-        <h2>{t.lock.kinds[lock.kind]}</h2>
-        <p className="hint">{lock.kind === 'none' ? words.withoutLock : words.withLock}</p>
+      <Standing
+        icon="lock"
+        tone={lock.kind === 'none' ? undefined : 'good'}
+        title={t.lock.kinds[lock.kind]}
+        meaning={lock.kind === 'none' ? words.withoutLock : words.withLock}
+        data-testid="lock-status"
+        data-kind={lock.kind}
+      >
         {lock.kind !== 'none' && (
           <Button look="primary" icon="lock" onClick={() => api.lock()} data-testid="lock-now">
             {words.lockNow}
           </Button>
         )}
-      </section>
+      </Standing>
       {lock.kind !== 'none' && <AutoLockField />}
       {isPhraseChecked ? (
         <Choices present={lock.kind} onChoose={setNext} />

@@ -4,6 +4,7 @@ import { Link } from '../components/link.tsx';
 import { Loading } from '../components/loading.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { Standing } from '../components/standing.tsx';
 import { t } from '../languages/words.ts';
 import { canPush, subscribe, subscribedEndpoint, unsubscribe } from '../state/push.ts';
 import { useAction } from '../state/use-action.ts';
@@ -14,10 +15,21 @@ import { problemText } from '../text/problem-text.ts';
 export default function Notifications() {
   return (
     <Screen title={t.install.push.title} parent="/settings">
-      <p className="hint">{t.install.push.story}</p>
-      {canPush() ? <Switch /> : <Notice tone="caution">{t.install.push.unable}</Notice>}
+      {canPush() ? (
+        <Switch />
+      ) : (
+        <>
+          <State isOn={false} />
+          <Notice tone="caution">{t.install.push.unable}</Notice>
+        </>
+      )}
     </Screen>
   );
+}
+
+function State({ isOn }: { isOn: boolean }) {
+  const { areOn, story } = t.install.push;
+  return <Standing icon="bell" tone={isOn ? 'good' : undefined} title={isOn ? areOn : t.common.off} meaning={story} />;
 }
 
 function Switch() {
@@ -28,14 +40,18 @@ function Switch() {
     await api.turnOffPush();
   });
   if (!here.loaded) return <Loading />;
-  if (pushEndpoint === undefined || pushEndpoint !== here.value) return <TurnOn />;
+  const isOn = pushEndpoint !== undefined && pushEndpoint === here.value;
   return (
     <>
-      <Notice tone="done">{t.install.push.areOn}</Notice>
+      <State isOn={isOn} />
       <Notice tone="problem">{turnOff.problem}</Notice>
-      <Button busy={turnOff.busy} onClick={() => turnOff.run()} data-testid="push-off">
-        {t.install.push.turnOff}
-      </Button>
+      {isOn ? (
+        <Button busy={turnOff.busy} onClick={() => turnOff.run()} data-testid="push-off">
+          {t.install.push.turnOff}
+        </Button>
+      ) : (
+        <TurnOn />
+      )}
     </>
   );
 }

@@ -2,6 +2,8 @@ import { useState } from 'react';
 import { AmountField } from '../components/amount-field.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
+import { Link } from '../components/link.tsx';
+import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
 import { t } from '../languages/words.ts';
 import { navigate } from '../state/router.ts';
@@ -23,6 +25,14 @@ export default function OpenChannel() {
   });
   return (
     <Screen title={t.channels.open.title} parent="/channels">
+      {balances.onchainSpendable === 0n && (
+        <Notice tone="caution">
+          {t.channels.open.noCoins}{' '}
+          <Link to="/receive/onchain" className="text-link">
+            {t.channels.closingFees.action}
+          </Link>
+        </Notice>
+      )}
       <Form action={open} submit={t.channels.open.submit} submitTestId="channel-open">
         <AmountField
           value={typed}

@@ -6,6 +6,7 @@ import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Screen } from '../components/screen.tsx';
+import { Standing } from '../components/standing.tsx';
 import { t } from '../languages/words.ts';
 import { useAction } from '../state/use-action.ts';
 import { useWallet } from '../state/wallet.ts';
@@ -16,23 +17,25 @@ export default function ProviderSettings() {
   const { provider, sandbox, peers } = useWallet();
   const remove = useAction(() => api.chooseProvider(undefined));
   const peer = peers.find(({ nodeId }) => nodeId === provider?.nodeId);
+  const words = t.channels.provider;
   return (
-    <Screen title={t.channels.provider.title} parent="/settings">
-      <p className="hint">
-        {t.channels.provider.what}
-        {sandbox && ` ${t.channels.provider.isHub}`}
-      </p>
-      {provider ? (
-        <>
+    <Screen title={words.title} parent="/settings">
+      <Standing
+        icon="channel"
+        tone={peer?.connected ? 'good' : provider && 'caution'}
+        title={provider ? (peer?.connected ? words.connected : words.connecting) : words.none}
+        meaning={sandbox ? `${words.what} ${words.isHub}` : words.what}
+      >
+        {provider && (
           <Details>
             <IdDetail name={t.channels.nodeId} id={provider.nodeId} />
             <Detail name={t.channels.address}>{provider.url}</Detail>
-            <Detail name={t.channels.provider.connection}>
-              {peer?.connected
-                ? t.channels.provider.connected
-                : (troubleText('peer', peer?.problem) ?? t.channels.provider.connecting)}
-            </Detail>
           </Details>
+        )}
+      </Standing>
+      {provider ? (
+        <>
+          <Notice tone="caution">{!peer?.connected && troubleText('peer', peer?.problem)}</Notice>
           <Notice tone="problem">{remove.problem}</Notice>
           <div className="stack tight">
             <Link to="/channels/buy" className="button primary">
@@ -40,7 +43,7 @@ export default function ProviderSettings() {
             </Link>
             {!sandbox && (
               <Button look="quiet" busy={remove.busy} onClick={() => remove.run()}>
-                {t.channels.provider.stop}
+                {words.stop}
               </Button>
             )}
           </div>

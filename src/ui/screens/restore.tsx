@@ -13,6 +13,7 @@ import { enterWallet } from '../state/enter-wallet.ts';
 import { useAction } from '../state/use-action.ts';
 import { api } from '../state/worker.ts';
 import { Refusal, troubleText } from '../text/problem-text.ts';
+import '../styles/settings.css';
 
 /** Far above any real backup. A larger file is a wrong pick, and reading it could crash the tab. */
 const MAX_FILE_BYTES = 500_000_000;

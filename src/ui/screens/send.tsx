@@ -3,6 +3,7 @@ import { toMsat } from '../../values/amounts.ts';
 import type { Review, WalletView } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
 import { ContactList } from '../components/contact-list.tsx';
+import { Entry } from '../components/entry.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
@@ -66,7 +67,7 @@ export function Send({ initialText = '' }: { initialText?: string }) {
 
   const asksAmount = needed ?? withdrawal;
   return (
-    <Screen title={t.send.title}>
+    <Screen title={t.send.title} parent={null}>
       {!asksAmount && <RequestSources onRead={pick} />}
       <Form action={check} submit={t.send.review.title} submitTestId="send-review">
         <Field
@@ -74,7 +75,7 @@ export function Send({ initialText = '' }: { initialText?: string }) {
           placeholder={t.send.pasteHere}
           value={text}
           onChange={setText}
-          rows={asksAmount ? (maxNoteLength ? 1 : 2) : 3}
+          rows={asksAmount ? 1 : 3}
           testId="send-input"
         />
         {asksAmount && (
@@ -121,16 +122,10 @@ export function Send({ initialText = '' }: { initialText?: string }) {
       </Form>
       {text === '' && <ContactsToPay onChoose={pick} />}
       {text === '' && (
-        <div className="stack tight">
-          <Link to="/send/refund" className="button quiet">
-            {t.send.refund.give}
-          </Link>
-          {sandbox && (
-            <Link to="/sandbox-panel" className="button quiet">
-              {t.send.visitShop}
-            </Link>
-          )}
-        </div>
+        <ul className="card menu">
+          <Entry to="/send/refund" icon="banknote" name={t.send.refund.give} />
+          {sandbox && <Entry to="/sandbox-panel" icon="flask" name={t.send.visitShop} />}
+        </ul>
       )}
     </Screen>
   );
@@ -139,7 +134,7 @@ export function Send({ initialText = '' }: { initialText?: string }) {
 function ContactsToPay({ onChoose }: { onChoose(request: string): void }) {
   const { value: contacts = [], problem } = useContacts();
   return (
-    <section>
+    <section className="contacts-to-pay">
       <div className="contacts-title">
         <h2>{t.send.contacts.title}</h2>
         <Link to="/settings/contacts" className="text-link" data-testid="contacts">

@@ -40,7 +40,7 @@ export default function ThisApp() {
 
 function Part({ title, children }: { title: string; children: ReactNode }) {
   return (
-    <section className="stack tight app-part">
+    <section className="card stack tight">
       <h2>{title}</h2>
       {children}
     </section>

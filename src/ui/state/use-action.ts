@@ -7,6 +7,8 @@ export interface Action<Input extends unknown[]> {
   readonly busy: boolean;
   /** Why the last run failed. */
   readonly problem?: string;
+  /** Forgets the problem, for when the user has begun to mend it. */
+  dismiss(): void;
 }
 
 /** Runs what a button does, and keeps its progress and its failure for the screen to show. */
@@ -26,5 +28,6 @@ export function useAction<Input extends unknown[]>(action: (...input: Input) => 
       running.current = false;
     }
   }
-  return { run, ...status };
+  const dismiss = () => setStatus((last) => (last.problem ? { busy: false } : last));
+  return { run, dismiss, ...status };
 }

@@ -19,7 +19,7 @@ const percent = numbers({ style: 'percent' });
 const shortTime = dates({ dateStyle: 'medium', timeStyle: 'short' });
 const clockTime = dates({ timeStyle: 'short' });
 const shortDate = dates({ month: 'short', day: 'numeric' });
-const dayAndHour = dates({ month: 'short', day: 'numeric', hour: 'numeric' });
+const dayAndHour = dates({ month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' });
 const wholeDate = dates({ dateStyle: 'medium' });
 
 export const formatNumber = (value: bigint | number): string => wholeNumber().format(value);
@@ -38,7 +38,8 @@ export const formatDateTime = (time: number): string => shortTime().format(time)
 
 export const formatDate = (time: number): string => wholeDate().format(time);
 
-export const formatDayAndHour = (time: number): string => dayAndHour().format(time);
+/** Rounded down. The minutes are written all the same, since some locales give a bare hour no unit. */
+export const formatDayAndHour = (time: number): string => dayAndHour().format(new Date(time).setMinutes(0));
 
 /** `share` is between 0 and 1. */
 export const formatPercent = (share: number): string => percent().format(share);

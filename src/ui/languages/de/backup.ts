@@ -3,9 +3,7 @@ import type { Catalogue } from '../en/index.ts';
 export const backup: Catalogue['backup'] = {
   title: 'Backup',
   what: 'Ein Server verwahrt eine verschlüsselte Kopie deiner Kanäle und deines Verlaufs, die nur deine Wiederherstellungsphrase öffnet.',
-  status: 'Status',
   server: 'Server',
-  noServer: 'Keiner',
   states: {
     off: 'Aus',
     current: 'Aktuell',
@@ -25,6 +23,7 @@ export const backup: Catalogue['backup'] = {
   turnOn: 'Backup einschalten',
   waiting:
     'Die Wallet versucht es weiter und schützt deine Kanäle On-Chain. Warten ist am sichersten. Um jetzt zu zahlen, schalte das Backup aus.',
+  paused: 'Lightning-Zahlungen pausieren, bis sie gesichert werden können.',
   whatToDo: 'Was du tun kannst',
   turnOff: {
     ask: 'Backup ausschalten…',
@@ -105,8 +104,8 @@ export const backup: Catalogue['backup'] = {
   },
   tower: {
     title: 'Watchtower',
-    what: 'Er bestraft eine Gegenstelle, die betrügt, während diese Wallet geschlossen ist, und kann dein Geld nicht nehmen.',
-    add: 'Füge unter Netzwerk einen hinzu.',
+    what: 'Ein Watchtower bewacht deine Kanäle, solange diese Wallet geschlossen ist, und bestraft eine Gegenstelle, die betrügt. Er kann dein Geld nicht nehmen.',
+    add: 'Watchtower festlegen',
     states: {
       off: 'Keiner festgelegt',
       current: 'Aktuell',
@@ -122,7 +121,6 @@ export const backup: Catalogue['backup'] = {
     free: 'Bleib weg, so lange du willst',
     stay: 'Lass die Wallet vorerst offen',
     openBy: (time) => `Wieder öffnen bis ${time}`,
-    why: 'Warum?',
     nothing:
       'Kein Kanal und keine Zahlung muss überwacht werden. On-Chain-Coins sind auch bei geschlossener Wallet sicher.',
     behind: 'Sie muss erst die Blockchain einholen.',

@@ -3,7 +3,7 @@ import type { Catalogue } from '../en/index.ts';
 export const home: Catalogue['home'] = {
   welcome: {
     lead: 'Ein Blitz im Glas.',
-    what: 'Ein ganzer Lightning-Knoten, direkt in diesem Browser. Seine Schlüssel verlassen nie dein Gerät.',
+    what: 'Sende und empfange Bitcoin im Nu. Die ganze Wallet läuft in diesem Browser, und ihre Schlüssel verlassen nie dein Gerät.',
     create: 'Wallet erstellen',
     restore: 'Mit Phrase wiederherstellen',
     changeNetwork: 'Netzwerk wechseln',
@@ -30,7 +30,7 @@ export const home: Catalogue['home'] = {
     peerAway: 'Wartet auf Gegenstelle',
     online: 'Verbunden',
   },
-  atBlock: (height, tip) => `Block ${height} von ${tip}`,
+  checking: (count, written) => `${written} ${count === 1 ? 'neuer Block wird' : 'neue Blöcke werden'} geprüft`,
   backup: {
     off: 'Kein Backup',
     current: 'Gesichert',

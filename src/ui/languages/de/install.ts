@@ -88,7 +88,7 @@ export const install: Catalogue['install'] = {
       'Eine geschlossene Wallet kann keine Zahlung annehmen. Dein Anbieter kann eine kurz festhalten und dich benachrichtigen, damit du Leyden rechtzeitig öffnest. Ein Betrag wird nie angezeigt.',
     unable:
       'Dieser Browser kann keine Benachrichtigungen zeigen. Füge Leyden auf dem iPhone zum Home-Bildschirm hinzu und öffne es von dort.',
-    areOn: 'Benachrichtigungen sind in diesem Browser an.',
+    areOn: 'In diesem Browser an',
     turnOn: 'Benachrichtigungen einschalten',
     turnOff: 'Ausschalten',
     notSent: 'Diese Website sendet keine Benachrichtigungen. Lass Leyden offen, um Zahlungen zu empfangen.',

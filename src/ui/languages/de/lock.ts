@@ -94,7 +94,7 @@ export const lock: Catalogue['lock'] = {
     },
     prompt: {
       title: 'Schreib deine Phrase auf',
-      why: 'Verlierst du dieses Gerät oder löschst die Browserdaten, bringen nur diese Wörter dein Geld zurück.',
+      why: 'Ohne sie geht mit diesem Gerät auch dein Geld verloren',
       go: 'Aufschreiben',
     },
   },

@@ -21,7 +21,7 @@ export const send: Catalogue['send'] = {
   badQuantity: (most) => `Gib die Anzahl als ganze Zahl ein, von 1 ${most ? `bis ${most}` : 'aufwärts'}.`,
   note: 'Notiz für den Empfänger',
   noteLimit: (most) => `Optional, bis zu ${most} Zeichen`,
-  visitShop: 'Nichts zu bezahlen? Besuche den Sandbox-Shop',
+  visitShop: 'Den Sandbox-Laden besuchen',
   scan: {
     start: 'Scannen',
     image: 'Bild',

@@ -89,7 +89,7 @@ export const settings: Catalogue['settings'] = {
     unaudited: 'Leyden ist ungeprüft.',
     risk: 'Keine unabhängigen Fachleute haben es geprüft, es wurde nur in privaten Netzwerken getestet, und ein Fehler könnte alles in der Wallet kosten.',
     storage:
-      'Deine Kanäle liegen in diesem Browser. Löschst du seine Daten, sind sie verloren, und die Wiederherstellungsphrase bringt sie nicht zurück.',
+      'Deine Kanäle liegen in diesem Browser. Werden seine Daten gelöscht, kommen sie nur aus einem Backup zurück. Lege also einen Backup-Server fest.',
     away: 'Öffne die Wallet alle paar Tage. Bleibt sie eine Woche zu, kann sie Betrug durch die Gegenstelle eines Kanals nicht verhindern.',
     host: 'Wer diese Seite oder diesen Browser kontrolliert, kann das Geld nehmen.',
     promise: 'Ich nutze nur, was ich zu verlieren verkraften kann.',
@@ -125,7 +125,7 @@ export const settings: Catalogue['settings'] = {
   apps: {
     title: 'Verbundene Apps',
     one: 'Verbundene App',
-    none: 'Noch keine Apps.',
+    none: 'Noch keine Apps',
     what: 'Mit Nostr Wallet Connect kann eine andere App über diese Wallet zahlen und empfangen, in Grenzen, die du festlegst.',
     whileOpen: 'Apps erreichen die Wallet nur, solange Leyden geöffnet ist.',
     unknown: 'Diese App ist nicht verbunden.',

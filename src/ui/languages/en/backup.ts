@@ -2,9 +2,7 @@
 export const backup = {
   title: 'Backup',
   what: 'A server keeps an encrypted copy of your channels and history, which only your recovery phrase can open.',
-  status: 'Status',
   server: 'Server',
-  noServer: 'None',
   states: {
     off: 'Off',
     current: 'Up to date',
@@ -23,6 +21,7 @@ export const backup = {
   turnOn: 'Turn backup on',
   waiting:
     'The wallet keeps trying, and still guards your channels on chain. Waiting is safest. To pay now, turn backup off.',
+  paused: 'Lightning payments are paused until they can be backed up.',
   whatToDo: 'What you can do',
   turnOff: {
     ask: 'Turn backup off…',
@@ -100,8 +99,8 @@ export const backup = {
   },
   tower: {
     title: 'Watchtower',
-    what: 'It punishes a peer that cheats while this wallet is closed, and cannot take your money.',
-    add: 'Add one under Network.',
+    what: 'A watchtower guards your channels while this wallet is closed, and punishes a peer that cheats. It cannot take your money.',
+    add: 'Set a watchtower',
     states: {
       off: 'None is set',
       current: 'Up to date',
@@ -118,7 +117,6 @@ export const backup = {
     free: 'Stay away as long as you like',
     stay: 'Keep the wallet open for now',
     openBy: (time: string) => `Open again by ${time}`,
-    why: 'Why?',
     nothing: 'No channel or payment needs watching. On-chain coins are safe while the wallet is closed.',
     behind: 'It has to catch up with the chain first.',
     mustUnlock: 'Opening it counts only once you have unlocked it.',

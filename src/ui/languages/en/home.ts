@@ -2,7 +2,7 @@
 export const home = {
   welcome: {
     lead: 'Lightning in a jar.',
-    what: 'A whole Lightning node, right in this browser. Its keys never leave your device.',
+    what: 'Send and receive bitcoin in an instant. The whole wallet runs in this browser, and its keys never leave your device.',
     create: 'Create a wallet',
     restore: 'Restore from a recovery phrase',
     changeNetwork: 'Change network',
@@ -29,7 +29,7 @@ export const home = {
     peerAway: 'Waiting for a peer',
     online: 'Connected',
   },
-  atBlock: (height: string, tip: string) => `Block ${height} of ${tip}`,
+  checking: (count: number, written: string) => `Checking ${written} new ${count === 1 ? 'block' : 'blocks'}`,
   backup: {
     off: 'No backup',
     current: 'Backed up',

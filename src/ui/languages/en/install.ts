@@ -80,7 +80,7 @@ export const install = {
       'A closed wallet cannot take a payment. Your provider can hold one for a moment and send a notification, so that you open Leyden in time. It never shows an amount.',
     unable:
       'This browser cannot show notifications. On an iPhone, add Leyden to the Home Screen and open it from there.',
-    areOn: 'Notifications are on in this browser.',
+    areOn: 'On in this browser',
     turnOn: 'Turn on notifications',
     turnOff: 'Turn off',
     notSent: 'This site does not send notifications. Keep Leyden open to be paid.',

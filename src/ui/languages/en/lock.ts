@@ -90,7 +90,7 @@ export const lock = {
     },
     prompt: {
       title: 'Write down your phrase',
-      why: 'If you lose this device or clear its browser, only those words bring your money back.',
+      why: 'Without it, losing this device loses your money',
       go: 'Write it down',
     },
   },

@@ -20,7 +20,7 @@ export const send = {
   badQuantity: (most?: string) => `Type how many you want as a whole number, from 1 ${most ? `to ${most}` : 'up'}.`,
   note: 'Note for the recipient',
   noteLimit: (most: string) => `Optional, up to ${most} characters`,
-  visitShop: 'Nothing to pay? Visit the sandbox shop',
+  visitShop: 'Visit the sandbox shop',
   scan: {
     start: 'Scan',
     image: 'Image',

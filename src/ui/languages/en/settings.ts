@@ -88,7 +88,7 @@ export const settings = {
     unaudited: 'Leyden is unaudited.',
     risk: 'No independent expert has checked it, it has been tested on private networks only, and a bug could lose everything in the wallet.',
     storage:
-      'Your channels live in this browser. Clearing its data loses them, and the recovery phrase does not bring them back.',
+      'Your channels live in this browser. If its data is cleared, they come back only from a backup, so set a backup server.',
     away: 'Open the wallet every few days. Left closed for a week, it cannot stop a channel’s peer from cheating.',
     host: 'Whoever controls this site or this browser can take the money.',
     promise: 'I will use only what I can afford to lose.',
@@ -124,7 +124,7 @@ export const settings = {
   apps: {
     title: 'Connected apps',
     one: 'Connected app',
-    none: 'No apps yet.',
+    none: 'No apps yet',
     what: 'With Nostr Wallet Connect, another app can pay and be paid through this wallet, within limits that you set.',
     whileOpen: 'Apps reach the wallet only while Leyden is open.',
     unknown: 'This app is not connected.',

@@ -3,9 +3,7 @@ import type { Catalogue } from '../en/index.ts';
 export const backup: Catalogue['backup'] = {
   title: 'Copia de seguridad',
   what: 'Un servidor guarda una copia cifrada de tus canales y tu historial, que solo tu frase de recuperación puede abrir.',
-  status: 'Estado',
   server: 'Servidor',
-  noServer: 'Ninguno',
   states: {
     off: 'Desactivada',
     current: 'Al día',
@@ -24,6 +22,7 @@ export const backup: Catalogue['backup'] = {
   turnOn: 'Activar la copia',
   waiting:
     'La cartera sigue intentándolo y protege tus canales en cadena. Esperar es lo más seguro. Para pagar ahora, desactiva la copia.',
+  paused: 'Los pagos Lightning están en pausa hasta que se puedan copiar.',
   whatToDo: 'Qué puedes hacer',
   turnOff: {
     ask: 'Desactivar la copia…',
@@ -101,8 +100,8 @@ export const backup: Catalogue['backup'] = {
   },
   tower: {
     title: 'Torre de vigilancia',
-    what: 'Castiga a un par que haga trampa mientras esta cartera está cerrada, y no puede llevarse tu dinero.',
-    add: 'Añade una en Red.',
+    what: 'Una torre vigila tus canales mientras esta cartera está cerrada, y castiga al par que haga trampa. No puede llevarse tu dinero.',
+    add: 'Elegir una torre',
     states: {
       off: 'Ninguna',
       current: 'Al día',
@@ -118,7 +117,6 @@ export const backup: Catalogue['backup'] = {
     free: 'Auséntate el tiempo que quieras',
     stay: 'Mantén la cartera abierta por ahora',
     openBy: (time) => `Vuelve a abrirla antes del ${time}`,
-    why: '¿Por qué?',
     nothing: 'Ningún canal ni pago necesita vigilancia. Las monedas en cadena están seguras con la cartera cerrada.',
     behind: 'Primero tiene que ponerse al día con la cadena.',
     mustUnlock: 'Abrirla solo cuenta cuando la has desbloqueado.',

@@ -3,7 +3,7 @@ import type { Catalogue } from '../en/index.ts';
 export const home: Catalogue['home'] = {
   welcome: {
     lead: 'Un rayo en un frasco.',
-    what: 'Un nodo Lightning completo en este navegador. Sus claves nunca salen de tu dispositivo.',
+    what: 'Envía y recibe bitcoin al instante. Toda la cartera funciona en este navegador, y sus claves nunca salen de tu dispositivo.',
     create: 'Crear una cartera',
     restore: 'Restaurar con la frase de recuperación',
     changeNetwork: 'Cambiar de red',
@@ -30,7 +30,7 @@ export const home: Catalogue['home'] = {
     peerAway: 'Esperando a un par',
     online: 'Conectada',
   },
-  atBlock: (height, tip) => `Bloque ${height} de ${tip}`,
+  checking: (count, written) => `Revisando ${written} ${count === 1 ? 'bloque nuevo' : 'bloques nuevos'}`,
   backup: {
     off: 'Sin copia',
     current: 'Copia al día',

@@ -87,7 +87,7 @@ export const install: Catalogue['install'] = {
       'Una cartera cerrada no puede recibir pagos. Tu proveedor puede retener uno un momento y enviarte una notificación para que abras Leyden a tiempo. Nunca muestra un importe.',
     unable:
       'Este navegador no puede mostrar notificaciones. En un iPhone, añade Leyden a la pantalla de inicio y ábrela desde allí.',
-    areOn: 'Las notificaciones están activadas en este navegador.',
+    areOn: 'Activadas en este navegador',
     turnOn: 'Activar las notificaciones',
     turnOff: 'Desactivar',
     notSent: 'Este sitio no envía notificaciones. Mantén Leyden abierta para recibir pagos.',

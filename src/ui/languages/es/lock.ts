@@ -91,7 +91,7 @@ export const lock: Catalogue['lock'] = {
     },
     prompt: {
       title: 'Anota tu frase',
-      why: 'Si pierdes este dispositivo o borras su navegador, solo esas palabras recuperan tu dinero.',
+      why: 'Sin ella, si pierdes este dispositivo pierdes tu dinero',
       go: 'Anotarla',
     },
   },

@@ -21,7 +21,7 @@ export const send: Catalogue['send'] = {
   badQuantity: (most) => `Escribe cuántos quieres con un número entero, de 1 ${most ? `a ${most}` : 'en adelante'}.`,
   note: 'Nota para el destinatario',
   noteLimit: (most) => `Opcional, hasta ${most} caracteres`,
-  visitShop: '¿Nada que pagar? Visita la tienda de pruebas',
+  visitShop: 'Visitar la tienda de pruebas',
   scan: {
     start: 'Escanear',
     image: 'Imagen',

@@ -89,7 +89,7 @@ export const settings: Catalogue['settings'] = {
     unaudited: 'Leyden no está auditado.',
     risk: 'Ningún experto independiente lo ha revisado, solo se ha probado en redes privadas y un fallo podría hacerte perder todo lo que hay en la cartera.',
     storage:
-      'Tus canales viven en este navegador. Si borras sus datos los pierdes, y la frase de recuperación no los devuelve.',
+      'Tus canales viven en este navegador. Si se borran sus datos, solo vuelven desde una copia: elige un servidor de copias.',
     away: 'Abre la cartera cada pocos días. Si pasa una semana cerrada, no puede impedir que el par de un canal haga trampa.',
     host: 'Quien controle este sitio o este navegador puede llevarse el dinero.',
     promise: 'Solo usaré lo que pueda permitirme perder.',
@@ -125,7 +125,7 @@ export const settings: Catalogue['settings'] = {
   apps: {
     title: 'Apps conectadas',
     one: 'App conectada',
-    none: 'Aún no hay apps.',
+    none: 'Aún no hay apps',
     what: 'Con Nostr Wallet Connect, otra app puede pagar y cobrar con esta cartera, dentro de los límites que fijes.',
     whileOpen: 'Las apps solo llegan a la cartera mientras Leyden está abierto.',
     unknown: 'Esta app no está conectada.',
