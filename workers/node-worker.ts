@@ -55,3 +55,7 @@ expose(
       }),
   }),
 );
+
+// The first number or date that a process formats costs it tens of milliseconds, to load the locale's data. The page
+// shares our process and that data, so we spend them while the store opens, and the page's first drawing does not.
+for (const sample of [0, new Date()]) sample.toLocaleString();

@@ -28,7 +28,11 @@ declare const self: {
   };
   skipWaiting(): Promise<void>;
   addEventListener(type: 'message', listener: (event: LastingEvent & { data: unknown }) => void): void;
-  addEventListener(type: 'install' | 'activate', listener: (event: LastingEvent) => void): void;
+  addEventListener(
+    type: 'install',
+    listener: (event: LastingEvent & { addRoutes?(rule: object): Promise<void> }) => void,
+  ): void;
+  addEventListener(type: 'activate', listener: (event: LastingEvent) => void): void;
   addEventListener(type: 'fetch', listener: (event: LastingEvent & { request: Request }) => void): void;
   addEventListener(type: 'push', listener: (event: LastingEvent & { data: { text(): string } | null }) => void): void;
   addEventListener(
@@ -38,6 +42,11 @@ declare const self: {
 };
 
 self.addEventListener('message', (event) => event.data === 'takeOver' && event.waitUntil(self.skipWaiting()));
+
+// Each payment waits for several posts to the backup server. Where the browser lets us, they do not pass through here.
+self.addEventListener('install', (event) => {
+  event.addRoutes?.({ condition: { requestMethod: 'post' }, source: 'network' }).catch(console.warn);
+});
 
 const files = self.__WB_MANIFEST;
 const canWait = ({ url }: PrecacheEntry) => url.startsWith('assets/later/');

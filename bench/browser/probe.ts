@@ -72,7 +72,8 @@ export async function payInWaves({ invoices, atOnce }: { invoices: string[]; atO
         const item = await probe.api.activityItem(outcome.id);
         if (item?.kind !== 'lightning' || item.status === 'failed') throw new Error('A payment failed.');
         if (item.status === 'succeeded') break;
-        await new Promise((resolve) => setTimeout(resolve, 1));
+        // Each question is a read that the payment's next commit waits for, so asking more often only slows it.
+        await new Promise((resolve) => setTimeout(resolve, 5));
       }
     }
     times.push(performance.now() - start);

@@ -143,7 +143,8 @@ async function tasks(stage: Stage): Promise<Figures[]> {
   }));
   await tab.leave();
   const next = await Tab.open(stage);
-  await next.page.getByTestId('create-wallet').waitFor();
+  // This way of waiting puts Playwright's own script into the page, which is a long task, and none of the app's.
+  await next.page.waitForFunction(() => document.querySelector('[data-testid=create-wallet]'));
   const restoring = await longestTasks(next, SLOWDOWN, async () => {
     await next.page.evaluate((phrase) => probe.api.restoreWallet(phrase), phrase);
     await next.page.waitForFunction(
@@ -151,6 +152,7 @@ async function tasks(stage: Stage): Promise<Figures[]> {
       balance,
       { polling: 100 },
     );
+    await next.page.waitForFunction(() => document.querySelector('[data-testid=activity-item]'));
   });
   return [
     task('browser-tasks-paying', paying.page),

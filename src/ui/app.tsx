@@ -9,7 +9,7 @@ import { Welcome } from './screens/welcome.tsx';
 import { Shell } from './shell.tsx';
 import { useAutoLock } from './state/auto-lock.ts';
 import { useSpoken } from './state/language.ts';
-import { useVisit } from './state/router.ts';
+import { useLatestVisit, useVisit, VisitContext } from './state/router.ts';
 import { WalletContext } from './state/wallet.ts';
 import { fault, useAppState } from './state/worker.ts';
 import { brokenText } from './text/problem-text.ts';
@@ -80,12 +80,15 @@ function CurrentPhase() {
 
 export function App() {
   useAutoLock();
+  const visit = useLatestVisit();
   // Everything below is drawn again when the language changes. Until the first has loaded, nothing is said in another.
   if (!useSpoken()) return null;
   return (
     <Boundary fallback={(problem) => <Broken problem={problem} />}>
       <Suspense fallback={<Starting />}>
-        <CurrentPhase />
+        <VisitContext value={visit}>
+          <CurrentPhase />
+        </VisitContext>
       </Suspense>
     </Boundary>
   );

@@ -9,6 +9,7 @@ import { nodeId, txid } from '../wire/fields.ts';
 import { decodeStored, record } from '../wire/record.ts';
 import { Labels } from './activity/labels.ts';
 import type { ClosedChannel, OnchainActivity } from './api.ts';
+import { recentReads } from './recent-reads.ts';
 
 /** By payment id. */
 export const INVOICES = 'wallet/invoices';
@@ -55,7 +56,7 @@ export interface ChannelRole {
  */
 export class Notes {
   readonly labels: Labels;
-  readonly #store: Store;
+  readonly #store: Pick<Store, 'get' | 'commit'>;
   readonly #channels: Map<ChannelId, ChannelNote>;
   /** Closed channels that may still have transactions to come. */
   readonly #settling: Set<ChannelId>;
@@ -71,7 +72,7 @@ export class Notes {
 
   private constructor(store: Store, channels: Map<ChannelId, ChannelNote>) {
     this.labels = new Labels(store);
-    this.#store = store;
+    this.#store = recentReads(store);
     this.#channels = channels;
     this.#settling = new Set([...channels].filter(([, { closure }]) => closure).map(([channelId]) => channelId));
   }

@@ -1,3 +1,4 @@
+import { createContext, startTransition, use, useLayoutEffect, useState } from 'react';
 import { observable } from './observable.ts';
 
 export interface Visit {
@@ -6,6 +7,8 @@ export interface Visit {
   readonly handed?: string;
   /** Grows with every navigation, so that going to the same path again starts its screen afresh. */
   readonly serial: number;
+  /** Reached by the browser's Back or Forward, which also restores the scrolling. */
+  readonly isReturn?: boolean;
 }
 
 /** A half-filled form does not outlive the page, and a payment that was sent is followed on the home screen. */
@@ -27,15 +30,17 @@ const [load] = performance.getEntriesByType('navigation') as PerformanceNavigati
 if (load?.type === 'reload' && LEFT_ON_RELOAD.test(currentPath())) history.replaceState(null, '', ROOT);
 
 const visit = observable<Visit>({ path: currentPath(), serial: 0 });
-const arrive = (handed?: string) => visit.set({ path: currentPath(), handed, serial: visit.get().serial + 1 });
+const arrive = (how: Pick<Visit, 'handed' | 'isReturn'>) =>
+  visit.set({ ...how, path: currentPath(), serial: visit.get().serial + 1 });
+/** It trails `visit` while the next screen is being drawn. */
+let shown = visit.get();
 
-addEventListener('popstate', () => arrive());
+addEventListener('popstate', () => arrive({ isReturn: true }));
 
 export function navigate(path: string, options: { replace?: boolean; handed?: string } = {}): void {
   if (options.replace || path === currentPath()) history.replaceState(null, '', hrefOf(path));
   else history.pushState(null, '', hrefOf(path));
-  scrollTo(0, 0);
-  arrive(options.handed);
+  arrive({ handed: options.handed });
 }
 
 /** For when the wallet restarts under the page, which is to a form what a reload is. */
@@ -43,4 +48,28 @@ export function leaveForms(): void {
   if (LEFT_ON_RELOAD.test(currentPath())) navigate('/', { replace: true });
 }
 
-export const useVisit = visit.use;
+/** As `navigate`, but the screen that is showing stays, and answers, while React draws the next one in slices. */
+export function follow(path: string): void {
+  // A form that starts afresh does so at once, or what is typed meanwhile would be lost.
+  if (path === shown.path) navigate(path);
+  else startTransition(() => navigate(path));
+}
+
+/** The value for `VisitContext`. It is React's own state, since a change outside React cannot be drawn in slices. */
+export function useLatestVisit(): Visit {
+  const [latest, setLatest] = useState(visit.get);
+  useLayoutEffect(() => {
+    setLatest(visit.get());
+    return visit.subscribe(() => setLatest(visit.get()));
+  }, []);
+  useLayoutEffect(() => {
+    shown = latest;
+    // Scrolling takes a layout, which the frame makes anyway.
+    if (latest.serial > 0 && !latest.isReturn) requestAnimationFrame(() => scrollTo(0, 0));
+  }, [latest]);
+  return latest;
+}
+
+export const VisitContext = createContext(visit.get());
+
+export const useVisit = (): Visit => use(VisitContext);

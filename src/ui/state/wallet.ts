@@ -1,4 +1,4 @@
-import { createContext, use, useCallback, useEffect, useRef, useState } from 'react';
+import { createContext, startTransition, use, useCallback, useEffect, useRef, useState } from 'react';
 import { present } from '../../values/errors.ts';
 import type { Activity, WalletView } from '../../wallet/app-api.ts';
 import { problemText } from '../text/problem-text.ts';
@@ -34,7 +34,8 @@ export function useLiveAnswer<T>(ask: () => Promise<T>): Answer<T> {
           (value) => ({ value }),
           (error: unknown) => ({ problem: problemText(error) }),
         );
-        if (question.current === asked) setAnswer(({ value }) => ({ loaded: true, value, ...next }));
+        if (question.current !== asked) break;
+        startTransition(() => setAnswer(({ value }) => ({ loaded: true, value, ...next })));
       }
       asked.isOut = false;
     }
