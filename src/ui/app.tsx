@@ -1,6 +1,7 @@
 import { lazy, Suspense, useDeferredValue } from 'react';
 import type { AppState } from '../wallet/app-api.ts';
 import { Boundary } from './components/boundary.tsx';
+import { NextFrame } from './components/next-frame.tsx';
 import { UpdateOffer } from './components/update-offer.tsx';
 import { t } from './languages/words.ts';
 import { CurrentScreen } from './routes.tsx';
@@ -70,8 +71,10 @@ function CurrentPhase() {
       return (
         <WalletContext value={state.wallet}>
           <Shell>
-            {path === '/' && <UpdateOffer />}
-            <CurrentScreen />
+            <NextFrame>
+              {path === '/' && <UpdateOffer />}
+              <CurrentScreen />
+            </NextFrame>
           </Shell>
         </WalletContext>
       );

@@ -5,7 +5,13 @@ export function Heading({ children, hidden = false }: { children: string; hidden
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     document.title = children === 'Leyden' ? children : `${children} · Leyden`;
-    if (!document.activeElement?.matches('input, textarea, select')) heading.current?.focus({ preventScroll: true });
+    const focused = document.activeElement;
+    if (focused?.matches('input, textarea, select')) return;
+    // Focusing takes a layout, which the frame makes anyway.
+    const frame = requestAnimationFrame(() => {
+      if ([focused, document.body].includes(document.activeElement)) heading.current?.focus({ preventScroll: true });
+    });
+    return () => cancelAnimationFrame(frame);
   }, [children]);
   return (
     <h1 ref={heading} tabIndex={-1} className={hidden ? 'visually-hidden' : undefined}>

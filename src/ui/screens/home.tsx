@@ -8,6 +8,7 @@ import { FirstSteps } from '../components/first-steps.tsx';
 import { Heading } from '../components/heading.tsx';
 import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
+import { NextFrame } from '../components/next-frame.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Reminders } from '../components/reminders.tsx';
 import { TopUp } from '../components/top-up.tsx';
@@ -41,16 +42,20 @@ export function Home() {
         {followed && <FollowedPayment key={followed} id={followed} />}
         <CheatNotices />
         <ClosingFundsList funds={closingFunds} linked />
-        {sandbox ? <TopUp pointsToShop /> : <FirstSteps />}
-        <Reminders />
+        <NextFrame>
+          {sandbox ? <TopUp pointsToShop /> : <FirstSteps />}
+          <Reminders />
+        </NextFrame>
       </div>
-      <div className="stack">
-        <section className="stack tight">
-          <h2>{t.home.activity}</h2>
-          <ActivityList />
-        </section>
-        <BalanceChart />
-      </div>
+      <NextFrame>
+        <div className="stack">
+          <section className="stack tight">
+            <h2>{t.home.activity}</h2>
+            <ActivityList />
+          </section>
+          <BalanceChart />
+        </div>
+      </NextFrame>
     </div>
   );
 }
