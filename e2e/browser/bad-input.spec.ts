@@ -47,14 +47,6 @@ test('a payment to a wallet that is closed fails, and the money stays', async ({
   await wallet.expectLightning(600_000);
 });
 
-test("other people's text stays text", async ({ page, wallet, sandbox }) => {
-  const description = '<img src=x onerror=alert(1)><b>free</b>';
-  await wallet.create();
-  await wallet.topUp();
-  await wallet.review(await sandbox.invoice(10_000, `${description}\u202e`));
-  await expect(page.getByRole('definition').first()).toHaveText(`${description}\ufffd`);
-});
-
 test('a wallet that cannot save says so, and pays once it can', async ({ page, wallet, sandbox }) => {
   await wallet.create();
   await wallet.topUp();

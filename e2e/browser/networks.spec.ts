@@ -45,6 +45,16 @@ test('from a folder of a static host, a user chooses networks and servers, and e
     await page.getByRole('link', { name: /^Network/ }).click();
   }
 
+  await test.step('though the host sends no header against it, the wallet does not start in a frame', async () => {
+    await page.goto(`${regtest.url}/sandbox/info`);
+    await page.evaluate(
+      (src) => document.body.append(Object.assign(document.createElement('iframe'), { src })),
+      host.url,
+    );
+    await expect(page.frameLocator('iframe').getByRole('alert')).toContainText('does not run inside another page');
+    expect(page.workers()).toEqual([]);
+  });
+
   await test.step('nothing is proposed, and a server that a browser cannot reach is refused', async () => {
     await page.goto(host.url);
     await expect(wallet.title).toHaveText('Choose a network');

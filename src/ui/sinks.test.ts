@@ -6,9 +6,10 @@ const ROOT = new URL('../..', import.meta.url);
 
 /** Names through which a string becomes markup or code. */
 const PARSES =
-  /^(dangerouslySetInnerHTML|(inner|outer)HTML|insertAdjacentHTML|(set|parse)HTMLUnsafe|src[dD]oc|DOMParser|createContextualFragment|setAttribute(NS)?|eval|Function|cssText|insertRule)$/;
-/** Calls and assignments that take the user, or the page, to an address. */
-const LEAVES = /^((window\.)?open|location\.(assign|replace)|.*\.openWindow|document\.(write(ln)?|createElement))$/;
+  /^(dangerouslySetInnerHTML|(inner|outer)HTML|insertAdjacentHTML|(set|parse)HTMLUnsafe|src[dD]oc|DOMParser|createContextualFragment|setAttribute(NS)?|cssText|insertRule)$/;
+/** Calls that run a string, or can take the user or the page to an address. */
+const LEAVES =
+  /^(eval|Function|(window\.)?open|location\.(assign|replace)|.*\.openWindow|document\.(write(ln)?|createElement))$/;
 const SETS_ADDRESS = /(^|\.)(location|href|src|action)$/;
 const ADDRESSES = ['href', 'xlinkHref', 'src', 'srcSet', 'action', 'formAction', 'poster', 'data'];
 const EMBEDS = ['script', 'iframe', 'object', 'embed', 'base', 'link', 'meta', 'style'];
@@ -61,6 +62,7 @@ test('the app has no way to turn text into markup, and only its own addresses be
     'src/ui/components/link.tsx: href={hrefOf(to)}',
     // A blob of the app's, which is saved and never opened.
     "src/ui/state/download.ts: document.createElement('a')",
+    "src/ui/state/qr-reader.ts: document.createElement('canvas')",
     'workers/service-worker.ts: self.clients.openWindow(root)',
   ]);
 });

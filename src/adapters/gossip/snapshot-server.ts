@@ -1,7 +1,6 @@
 import { MAX_SNAPSHOT_BYTES } from '../../lightning/graph/snapshot-format.ts';
 import type { SnapshotSource } from '../../node/ports/snapshots.ts';
 import { LeydenError } from '../../values/errors.ts';
-import { Writer } from '../../wire/cursor.ts';
 
 export interface SnapshotServerOptions {
   /** For the whole download. Two minutes by default, in which a slow phone gets a full mainnet snapshot. */
@@ -47,15 +46,29 @@ export function snapshotServer(url: string, { timeoutMs = 120_000 }: SnapshotSer
   };
 }
 
+/** Filling megabytes of new memory takes a while, and a payment must not wait for all of it. */
+const BYTES_AT_ONCE = 512 * 1024;
+
 /** Counts what arrives, after decompression: the headers may lie. */
 async function readBounded(body: ReadableStream<Uint8Array>): Promise<Uint8Array> {
   const reader = body.getReader();
-  const received = new Writer();
+  const chunks: Uint8Array[] = [];
+  let length = 0;
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-    if (received.length + chunk.value.length > MAX_SNAPSHOT_BYTES) {
-      throw failed(`sent more than the ${MAX_SNAPSHOT_BYTES} bytes allowed`);
-    }
-    received.bytes(chunk.value);
+    length += chunk.value.length;
+    if (length > MAX_SNAPSHOT_BYTES) throw failed(`sent more than the ${MAX_SNAPSHOT_BYTES} bytes allowed`);
+    chunks.push(chunk.value);
   }
-  return received.finish();
+  const whole = new Uint8Array(length);
+  let filled = 0;
+  let pauseAt = BYTES_AT_ONCE;
+  for (const chunk of chunks) {
+    if (filled + chunk.length > pauseAt) {
+      await new Promise((resolve) => setTimeout(resolve));
+      pauseAt = filled + chunk.length + BYTES_AT_ONCE;
+    }
+    whole.set(chunk, filled);
+    filled += chunk.length;
+  }
+  return whole;
 }

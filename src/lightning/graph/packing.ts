@@ -4,7 +4,7 @@
  */
 import { malformed, Reader, Writer } from '../../wire/cursor.ts';
 import { numbersWhere } from './columns.ts';
-import { CHANNEL_ID_BYTES, Graph, MAX_CHANNELS, MAX_NODES, NODE_ID_BYTES } from './graph.ts';
+import { ABSENT, CHANNEL_ID_BYTES, Graph, MAX_CHANNELS, MAX_NODES, NODE_ID_BYTES } from './graph.ts';
 import { demandsUnknown } from './kept-features.ts';
 import { type Sliced, whole } from './slices.ts';
 
@@ -38,38 +38,48 @@ export function packGraph(graph: Graph): Uint8Array {
 
 /** Packs the graph as it is at the first step, whatever happens to it in the pauses. */
 export function* packInSlices(graph: Graph): Sliced<Uint8Array> {
-  const nodes = numbersWhere(graph.nodeCount, () => true);
-  const channels = numbersWhere(graph.channelCount, (channel) => graph.isOpen(channel));
-  const edges = numbersWhere(2 * graph.channelCount, (edge) => graph.isOpen(edge >> 1));
+  // The first step only copies, since it is the one that cannot be divided.
+  const { nodeCount, channelCount } = graph;
+  const copies = (columns: Numbers[], length: number) => columns.map((column) => column.slice(0, length));
+  const nodeKeys = graph.nodeKeys.slice(0, nodeCount * NODE_ID_BYTES);
+  const ids = graph.channelKeys.slice(0, channelCount * CHANNEL_ID_BYTES);
+  const source = graph.source.slice(0, 2 * channelCount);
+  const ofChannels = copies(channelColumns(graph), channelCount);
+  const ofEdges = copies(edgeColumns(graph), 2 * channelCount);
+  const ofNodes = copies(nodeColumns(graph), nodeCount);
+  // Features are kept rather than what we made of them, which a later release may judge otherwise.
+  const features = Array.from({ length: nodeCount }, (_, node) => graph.featuresOf(node));
+  const isLarge = channelCount > CHANNELS_AT_ONCE;
+
+  if (isLarge) yield;
+  const nodes = numbersWhere(nodeCount, () => true);
+  const channels = numbersWhere(channelCount, (channel) => source[2 * channel] !== ABSENT);
+  const edges = numbersWhere(2 * channelCount, (edge) => source[edge] !== ABSENT);
+
+  if (isLarge) yield;
   const writer = new Writer();
   writer.uint(4, nodes.length);
   writer.uint(4, channels.length);
-  writer.bytes(graph.nodeKeys.subarray(0, nodes.length * NODE_ID_BYTES));
-  const ids = graph.channelKeys;
+  writer.bytes(nodeKeys);
   const openIds = new Uint8Array(channels.length * CHANNEL_ID_BYTES);
   for (let row = 0, to = 0; row < channels.length; row++) {
     const from = (channels[row] as number) * CHANNEL_ID_BYTES;
     for (let i = 0; i < CHANNEL_ID_BYTES; i++) openIds[to++] = ids[from + i] as number;
   }
   writer.bytes(openIds);
+  const low = Uint32Array.from(features, (bits) => Number(bits & 0xffffffffn));
+  const high = Float64Array.from(features, (bits) => Number(bits >> 32n));
 
-  // Features are kept rather than what we made of them, which a later release may judge otherwise.
-  const [low, high] = [new Uint32Array(nodes.length), new Float64Array(nodes.length)];
-  for (const node of nodes) {
-    const features = graph.featuresOf(node);
-    low[node] = Number(features & 0xffffffffn);
-    high[node] = Number(features >> 32n);
-  }
-
-  const copies = (columns: Numbers[], rows: Int32Array) => columns.map((column) => ({ column: column.slice(), rows }));
-  for (const { column, rows } of [
-    ...copies([graph.source], edges),
-    ...copies(channelColumns(graph), channels),
-    ...copies(edgeColumns(graph), edges),
-    ...copies([...nodeColumns(graph), low, high], nodes),
-  ]) {
-    if (channels.length > CHANNELS_AT_ONCE) yield;
-    packColumn(writer, column, rows);
+  for (const [columns, rows] of [
+    [[source], edges],
+    [ofChannels, channels],
+    [ofEdges, edges],
+    [[...ofNodes, low, high], nodes],
+  ] as const) {
+    for (const column of columns) {
+      if (isLarge) yield;
+      packColumn(writer, column, rows);
+    }
   }
   return writer.finish();
 }

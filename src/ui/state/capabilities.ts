@@ -1,5 +1,7 @@
-/** What the wallet cannot run without. An insecure page hides some of the rest, so that comes first. */
+/** What the wallet cannot run without. An insecure page hides some of the rest, so that comes before them. */
 const NEEDS = {
+  // A page around ours could trick a person into confirming a payment, and a static host may send no header against it.
+  framed: () => top === self,
   insecure: () => isSecureContext,
   noStorage: () => indexedDB,
   oldBrowser: () => Worker && BroadcastChannel && navigator.locks && crypto.subtle,

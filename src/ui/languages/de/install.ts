@@ -73,6 +73,7 @@ export const install: Catalogue['install'] = {
     hostAway: 'Die Website ist nicht erreichbar, daher bleibt die App, wie sie ist. Prüfe die Verbindung.',
   },
   faults: {
+    framed: 'Leyden läuft nicht innerhalb einer anderen Seite. Öffne es in einem eigenen Tab.',
     insecure: 'Browser schützen Schlüssel nur auf einer sicheren Seite. Öffne Leyden über HTTPS oder auf localhost.',
     noStorage:
       'Dieser Browser gibt Leyden keinen Speicher für eine Wallet (IndexedDB). Erlaube dieser Website, Daten zu speichern, oder verlasse den privaten Modus.',

@@ -65,6 +65,7 @@ export const install = {
     hostAway: 'The site cannot be reached, so the app was left as it is. Check the connection.',
   },
   faults: {
+    framed: 'Leyden does not run inside another page. Open it in a tab of its own.',
     insecure: 'Browsers guard keys only on a secure page. Open Leyden over HTTPS, or at localhost.',
     noStorage:
       'This browser gives Leyden nowhere to keep a wallet (IndexedDB). Allow this site to store data, or leave private browsing.',

@@ -72,6 +72,7 @@ export const install: Catalogue['install'] = {
     hostAway: 'No se puede acceder al sitio, así que la app queda como estaba. Comprueba la conexión.',
   },
   faults: {
+    framed: 'Leyden no funciona dentro de otra página. Ábrelo en su propia pestaña.',
     insecure: 'Los navegadores solo protegen las claves en una página segura. Abre Leyden por HTTPS o en localhost.',
     noStorage:
       'Este navegador no deja a Leyden guardar una cartera (IndexedDB). Permite que este sitio guarde datos o sal de la navegación privada.',

@@ -1,0 +1,124 @@
+import { Connection } from '../../src/node/peers/connection.ts';
+import { msat } from '../../src/values/amounts.ts';
+import { fromUtf8 } from '../../src/values/bytes.ts';
+import { errorResponse, VSS_ERRORS } from '../../src/wire/vss.ts';
+import { expect, test } from './support/in-process-fixtures.ts';
+
+// Not here, because the page never shows them: a node's alias, a provider's own words for an error, and the text of a
+// push. A connected app's name is in nwc.spec.ts. `ui/sinks.test.ts` holds for every field, present and to come.
+
+const marked = (field: string) => `<img src=x onerror=f()><i>${field}</i>`;
+
+/** Runs in the page. It counts the elements of `marked` that were ever made, however briefly. */
+function watchForMarkup() {
+  window.parsed = 0;
+  new MutationObserver(() => {
+    window.parsed += document.querySelectorAll('img[src=x], i, [href^=javascript]').length;
+  }).observe(document, { childList: true, subtree: true, attributes: true });
+}
+
+test("other people's text stays text, in every field", async ({ page, context, wallet, regtest }) => {
+  const shop = regtest.shop.node;
+  const amount = msat(10_000_000);
+  async function expectShown(...fields: string[]) {
+    for (const field of fields) await expect(page.getByRole('main')).toContainText(marked(field));
+  }
+  await page.addInitScript(watchForMarkup);
+  await wallet.create();
+  await wallet.topUp();
+
+  await test.step("an invoice's description, from the review to the history", async () => {
+    await wallet.review(shop.createInvoice({ amount, description: `${marked('invoice')}\u202e` }).invoice);
+    await expect(page.getByRole('definition').first()).toHaveText(`${marked('invoice')}\ufffd`);
+    await wallet.id('send-confirm').click();
+    await expect(wallet.id('send-receipt')).toContainText(marked('invoice'));
+    await wallet.goTo('Wallet');
+    await expectShown('invoice');
+  });
+
+  await test.step('an offer, a refund, a bitcoin: URI and a name', async () => {
+    await wallet.review(shop.createOffer({ amount, description: marked('offer'), issuer: marked('issuer') }).offer);
+    await expectShown('offer', 'issuer');
+    await wallet.review((await regtest.shop.createRefund({ amount, description: marked('refund') })).refund);
+    await expectShown('refund');
+    const { invoice } = shop.createInvoice({ amount, description: '' });
+    const [label, message] = ['label', 'message'].map((field) => encodeURIComponent(marked(field)));
+    await wallet.review(`bitcoin:?lightning=${invoice}&label=${label}&message=${message}`);
+    await expectShown('message');
+    await wallet.review('<i>shop</i>@leyden.test');
+    await expect(wallet.problem).toBeVisible();
+  });
+
+  await test.step("a payer's note", async () => {
+    await wallet.goTo('Receive');
+    await page.getByRole('link', { name: 'Reusable' }).click();
+    const offer = await wallet.id('receive-offer').getAttribute('data-offer');
+    await shop.payOffer(offer, { amount, payerNote: marked('note') });
+    await wallet.expectLightning(599_996);
+    await wallet.goTo('Wallet');
+    await wallet.id('activity-item').filter({ hasText: '+10,000' }).click();
+    await expectShown('note');
+  });
+
+  await test.step("an LNURL server's reason, metadata and success action, and a contact", async () => {
+    const successAction = { tag: 'url', description: marked('success'), url: 'https://shop.example/thanks' };
+    const answers = {
+      '/.well-known/lnurlp/no': { status: 'ERROR', reason: marked('reason') },
+      '/.well-known/lnurlp/yes': {
+        ...{ tag: 'payRequest', callback: `${regtest.url}/callback`, minSendable: 1e7, maxSendable: 1e7 },
+        metadata: JSON.stringify([['text/plain', marked('metadata')]]),
+      },
+      '/callback': { pr: shop.createInvoice({ amount, description: '' }).invoice, successAction },
+    };
+    await context.route(
+      ({ pathname }) => pathname in answers,
+      (route) => route.fulfill({ json: answers[new URL(route.request().url()).pathname] }),
+    );
+    const { host } = new URL(regtest.url);
+    await wallet.review(`no@${host}`);
+    await expectShown('reason');
+    await wallet.review(`yes@${host}`);
+    await expectShown('metadata');
+    await wallet.id('send-confirm').click();
+    await expectShown('success');
+    await expect(page.getByRole('main')).toContainText(successAction.url);
+    await expect(page.locator('a[href*="shop.example"]')).toHaveCount(0);
+
+    await page.getByRole('button', { name: 'Save as a contact' }).click();
+    await wallet.id('contact-name').fill(marked('name'));
+    await wallet.id('contact-save').click();
+    await expectShown('name');
+  });
+
+  await test.step('an imported label', async () => {
+    await wallet.goTo('Wallet');
+    await wallet.id('activity-all').click();
+    await page.getByRole('link', { name: 'Export and import' }).click();
+    const [{ funding }] = regtest.hub.node.channels().filter(({ capacity }) => capacity === 1_000_000n);
+    const buffer = Buffer.from(JSON.stringify({ type: 'tx', ref: funding.txid, label: marked('import') }));
+    await wallet.id('labels-file').setInputFiles({ name: 'labels.jsonl', mimeType: 'text/plain', buffer });
+    await expect(page.getByText('Labels imported: 1.')).toBeVisible();
+    await wallet.goTo('Wallet');
+    await expectShown('import');
+  });
+
+  await test.step("a peer's error, and a server's", async () => {
+    const { send } = Connection.prototype;
+    Connection.prototype.send = function (message) {
+      return send.call(this, message.type === 'error' ? { ...message, data: fromUtf8(marked('peer')) } : message);
+    };
+    const { status, code } = VSS_ERRORS.invalid;
+    const body = Buffer.from(errorResponse.encode({ errorCode: code, message: marked('server') }));
+    await context.route('**/vss/*', (route) => route.fulfill({ status, body }));
+    try {
+      const [{ channelId }] = regtest.hub.node.channels().filter(({ capacity }) => capacity === 1_000_000n);
+      await regtest.hub.node.forceCloseChannel(channelId);
+      await wallet.goTo('Channels');
+      await expectShown('peer', 'server');
+    } finally {
+      Connection.prototype.send = send;
+    }
+  });
+
+  expect(await page.evaluate(() => window.parsed)).toBe(0);
+});
