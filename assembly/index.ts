@@ -17,7 +17,7 @@ export {
   deriveCommitmentKeys,
   deriveCommitmentSecret,
   deriveRevocationSecret,
-  deriveSecret,
+  verifyInChannel,
 } from './lightning/commitment-keys';
 export { buildOnion, peelOnion } from './lightning/sphinx';
 export { exchangeStart, wipe } from './memory';

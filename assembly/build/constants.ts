@@ -37,6 +37,7 @@ const NUMBERS = {
   SCALAR_ONE: words(1n),
   SCALAR_HALF: words((N + 1n) / 2n),
   TWO_TO_129: words(2n ** 129n),
+  TWO_TO_131: words(2n ** 131n),
   MINUS_LAMBDA: words(N - LAMBDA),
   MINUS_B1: words(-B1),
   MINUS_B2: words(N - B2),

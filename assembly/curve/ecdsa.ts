@@ -9,6 +9,7 @@ import { writePublicKey } from './keys';
 import { multiplyPublic } from './multiply-public';
 import { drawNonce, rejectNonce, seedNonces } from './nonce';
 import { POINT, Z } from './point';
+import { multiplyRecurring, recurringKey } from './recurring';
 import {
   scalarAdd,
   scalarFromBytes,
@@ -92,11 +93,29 @@ function sumHasX(xWords: usize): bool {
   return fieldIsZeroPublic(CANDIDATE_X);
 }
 
+function sumMatchesR(): bool {
+  if (fieldIsZeroPublic(SUM + Z)) return false;
+  return sumHasX(R) || (wordsAdd(R, R, ORDER) === 0 && sumHasX(R));
+}
+
 export function verify(signature: usize, hash: usize, key: usize): bool {
   if (!readSigned(signature, hash) || scalarHighMask(S) !== 0 || !pointFromBytes(SUM, key)) return false;
   combine(R, S);
-  if (fieldIsZeroPublic(SUM + Z)) return false;
-  return sumHasX(R) || (wordsAdd(R, R, ORDER) === 0 && sumHasX(R));
+  return sumMatchesR();
+}
+
+/** As `verify`, under the key `base` + tweak·G. That sum is never formed, so the comb of `base` serves every tweak. */
+export function verifyTweaked(signature: usize, hash: usize, base: usize, tweak: usize): bool {
+  const key = recurringKey(base);
+  if (key === 0 || !readSigned(signature, hash) || scalarHighMask(S) !== 0) return false;
+  scalarInvert(INVERSE, S);
+  scalarMul(FACTOR, R, INVERSE);
+  multiplyRecurring(SUM, FACTOR, key);
+  scalarMul(FACTOR, FACTOR, tweak);
+  scalarMul(HASH, HASH, INVERSE);
+  scalarAdd(FACTOR, FACTOR, HASH);
+  addGeneratorMultiplePublic(SUM, FACTOR);
+  return sumMatchesR();
 }
 
 export function recover(out: usize, signature: usize, hash: usize): bool {

@@ -4,6 +4,7 @@ import { permanent } from '../memory';
 import { fieldMul } from '../unrolled/field.generated';
 import { addMultiplePublic, tabulateAffine, tabulateEndomorphism, tabulateSharingZ } from './multiples';
 import { AFFINE, pointDouble, pointSetInfinity, Z } from './point';
+import { addColumn, COLUMNS, prepareColumns } from './recurring';
 import { scalarHighMask, scalarNegateIf, scalarSplit } from './scalar';
 import { NUMBER, wordsBits } from './words';
 
@@ -15,7 +16,7 @@ const DIGITS = 129;
 /** A lane is the work for one half: a table of odd multiples, then one byte for each digit. */
 const TABLE_SIZE = ENTRIES * AFFINE;
 const LANE = TABLE_SIZE + 144;
-const LANES = permanent(4 * LANE);
+const LANES = permanent(2 * LANE);
 
 const SHARED_Z = memory.data(NUMBER, 8);
 const FIRST = memory.data(NUMBER, 8);
@@ -38,38 +39,33 @@ function writeDigits(lane: usize, half: usize): void {
   }
 }
 
-/** Completes two lanes, the first of which already has its table. */
-function fillLanes(lanes: usize, k: usize): void {
-  tabulateEndomorphism(lanes + LANE, lanes, ENTRIES);
+/** p = k times the point whose table is in the first lane, plus the prepared comb's product if it has `columns`. */
+function sumLanes(p: usize, k: usize, columns: i32): void {
+  tabulateEndomorphism(LANES + LANE, LANES, ENTRIES);
   scalarSplit(FIRST, SECOND, k);
-  writeDigits(lanes, FIRST);
-  writeDigits(lanes + LANE, SECOND);
-}
-
-function sumLanes(p: usize, count: i32): void {
+  writeDigits(LANES, FIRST);
+  writeDigits(LANES + LANE, SECOND);
   pointSetInfinity(p);
   for (let position = DIGITS - 1; position >= 0; position--) {
     pointDouble(p);
-    for (let lane = LANES; lane < LANES + count * LANE; lane += LANE) {
+    for (let lane = LANES; lane < LANES + 2 * LANE; lane += LANE) {
       const digit = i32(load<i8>(lane + position, TABLE_SIZE));
       if (digit !== 0) addMultiplePublic(p, lane, digit);
     }
+    if (position < columns) addColumn(p, position);
   }
 }
 
 /** p = k·q, where q is not infinity. `p` may be `q`. */
 export function multiplyPublic(p: usize, k: usize, q: usize): void {
   tabulateSharingZ(LANES, SHARED_Z, ENTRIES, q);
-  fillLanes(LANES, k);
-  sumLanes(p, 2);
+  sumLanes(p, k, 0);
   fieldMul(p + Z, p + Z, SHARED_Z);
 }
 
-/** p = k·q + l·r, where neither q nor r is infinity. `p` may be either. */
-export function multiplyTwoPublic(p: usize, k: usize, q: usize, l: usize, r: usize): void {
+/** p = k·q + l·key, where q is not infinity and the key is a recurring one. `p` may be `q`. */
+export function multiplyTwoPublic(p: usize, k: usize, q: usize, l: usize, key: usize): void {
   tabulateAffine(LANES, ENTRIES, q);
-  fillLanes(LANES, k);
-  tabulateAffine(LANES + 2 * LANE, ENTRIES, r);
-  fillLanes(LANES + 2 * LANE, l);
-  sumLanes(p, 4);
+  prepareColumns(key, l);
+  sumLanes(p, k, COLUMNS);
 }

@@ -1,9 +1,9 @@
 // A public point times a secret scalar, in constant time: two half-length scalars share their doublings.
-import { MINUS_LAMBDA, SCALAR_HALF, SCALAR_ONE, TWO_TO_129 } from '../unrolled/constants.generated';
+import { TWO_TO_129 } from '../unrolled/constants.generated';
 import { fieldMul } from '../unrolled/field.generated';
 import { lookUpSecret, tabulateEndomorphism, tabulateSharingZ } from './multiples';
 import { AFFINE, pointAddComplete, pointAddDistinct, pointDouble, pointFromAffine, Z } from './point';
-import { scalarAdd, scalarMul, scalarSplit, scalarSub } from './scalar';
+import { scalarSplitOdd } from './scalar';
 import { NUMBER, wordsBits } from './words';
 
 const WIDTH = 5;
@@ -13,7 +13,6 @@ const BITS = 130;
 const TABLE = memory.data(ENTRIES * AFFINE, 16);
 const LAMBDA_TABLE = memory.data(ENTRIES * AFFINE, 16);
 const SHARED_Z = memory.data(NUMBER, 8);
-const HALVED = memory.data(NUMBER, 8);
 const FIRST = memory.data(NUMBER, 8);
 const SECOND = memory.data(NUMBER, 8);
 
@@ -23,23 +22,13 @@ export function preparePoint(q: usize): void {
   tabulateEndomorphism(LAMBDA_TABLE, TABLE, ENTRIES);
 }
 
-/** As signed odd digits, the 130 bits of s + 2^129 stand for 2s + 1. So we split (k - 1 - λ)/2 and not k. */
-function recode(k: usize): void {
-  scalarSub(HALVED, k, SCALAR_ONE);
-  scalarAdd(HALVED, HALVED, MINUS_LAMBDA);
-  scalarMul(HALVED, HALVED, SCALAR_HALF);
-  scalarSplit(FIRST, SECOND, HALVED);
-  scalarAdd(FIRST, FIRST, TWO_TO_129);
-  scalarAdd(SECOND, SECOND, TWO_TO_129);
-}
-
 function term(table: usize, half: usize, position: i32): usize {
   return lookUpSecret(table, WIDTH, wordsBits(half, position, WIDTH));
 }
 
 /** p = k times the prepared point. */
 export function multiplyPrepared(p: usize, k: usize): void {
-  recode(k);
+  scalarSplitOdd(FIRST, SECOND, k, TWO_TO_129);
   pointFromAffine(p, term(TABLE, FIRST, BITS - WIDTH));
   pointAddDistinct(p, term(LAMBDA_TABLE, SECOND, BITS - WIDTH));
   for (let position = BITS - 2 * WIDTH; position >= 0; position -= WIDTH) {

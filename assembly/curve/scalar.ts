@@ -10,6 +10,8 @@ import {
   ORDER,
   ORDER_COMPLEMENT,
   ORDER_MODULUS,
+  SCALAR_HALF,
+  SCALAR_ONE,
 } from '../unrolled/constants.generated';
 import { limbsFromWords, limbsInvert, limbsToWords } from './limbs';
 import { NUMBER, reverseBytes, wordsAdd, wordsBelow, wordsMulAdd, wordsSub } from './words';
@@ -17,6 +19,7 @@ import { NUMBER, reverseBytes, wordsAdd, wordsBelow, wordsMulAdd, wordsSub } fro
 const ALTERNATIVE = memory.data(NUMBER, 8);
 const LIMBS = memory.data(NUMBER, 8);
 const PRODUCT = memory.data(64, 8);
+const HALVED = memory.data(NUMBER, 8);
 const UPPER = memory.data(NUMBER, 8);
 
 /** Reduces a value below 2n, whose bit 256 is the mask `carry`. Returns a mask: was it n or more? */
@@ -112,4 +115,17 @@ export function scalarSplit(first: usize, second: usize, k: usize): void {
   scalarAdd(second, first, second);
   scalarMul(first, second, MINUS_LAMBDA);
   scalarAdd(first, first, k);
+}
+
+/**
+ * As `scalarSplit`, for halves of m bits that are to be read as signed odd digits. `topBit` is 2^(m - 1), at least
+ * 2^129. Read that way, s + `topBit` stands for 2s + 1, so we split (k - 1 - λ)/2 and not k.
+ */
+export function scalarSplitOdd(first: usize, second: usize, k: usize, topBit: usize): void {
+  scalarSub(HALVED, k, SCALAR_ONE);
+  scalarAdd(HALVED, HALVED, MINUS_LAMBDA);
+  scalarMul(HALVED, HALVED, SCALAR_HALF);
+  scalarSplit(first, second, HALVED);
+  scalarAdd(first, first, topBit);
+  scalarAdd(second, second, topBit);
 }

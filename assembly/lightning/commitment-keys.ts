@@ -1,9 +1,12 @@
 // BOLT 3, "Key Derivation" and "Per-commitment Secret Requirements".
-import { COMPRESSED, pointFromBytes, pointFromRecurringBytes, pointsToBytes } from '../curve/encoding';
+import { verifyTweaked } from '../curve/ecdsa';
+import { affineToBytes, COMPRESSED, pointFromBytes } from '../curve/encoding';
 import { addGeneratorMultiplePublic } from '../curve/generator';
 import { writePublicKey, writeSecret } from '../curve/keys';
 import { multiplyTwoPublic } from '../curve/multiply-public';
-import { POINT } from '../curve/point';
+import { normalise } from '../curve/normalise';
+import { AFFINE, POINT, pointFromAffine } from '../curve/point';
+import { recurringKey } from '../curve/recurring';
 import { scalarAdd, scalarFromBytes, scalarFromBytesNonZero, scalarMul } from '../curve/scalar';
 import { NUMBER } from '../curve/words';
 import { Status } from '../status';
@@ -20,6 +23,7 @@ const TWEAK = memory.data(NUMBER, 8);
 const BASE_BYTES = memory.data(COMPRESSED);
 const COMMITMENT_BYTES = memory.data(COMPRESSED);
 const KEYS = memory.data(KEY_COUNT * POINT, 8);
+const AFFINE_KEYS = memory.data(KEY_COUNT * AFFINE, 8);
 const COMMITMENT = memory.data(POINT, 8);
 
 function hashPoints(r: usize, first: usize, second: usize): void {
@@ -32,31 +36,32 @@ function weighRevocation(basepoint: usize, commitmentPoint: usize): void {
   hashPoints(COMMITMENT_WEIGHT, commitmentPoint, basepoint);
 }
 
-/** Replaces four consecutive basepoints with their keys. The first is the revocation basepoint. */
-export function deriveCommitmentKeys(keys: usize, commitmentPoint: usize): Status {
+/** Replaces up to four consecutive basepoints with their keys. The first is the revocation basepoint. */
+export function deriveCommitmentKeys(keys: usize, count: i32, commitmentPoint: usize): Status {
   if (!pointFromBytes(COMMITMENT, commitmentPoint)) return Status.BadPublicKey;
-  for (let i = 0; i < KEY_COUNT; i++) {
+  for (let i = 0; i < count; i++) {
     const basepoint = keys + i * COMPRESSED;
-    const key = KEYS + i * POINT;
-    if (!pointFromRecurringBytes(key, basepoint)) return Status.BadPublicKey;
+    const base = recurringKey(basepoint);
+    if (base === 0) return Status.BadPublicKey;
     if (i === 0) {
       weighRevocation(basepoint, commitmentPoint);
-      multiplyTwoPublic(key, BASE_WEIGHT, key, COMMITMENT_WEIGHT, COMMITMENT);
+      multiplyTwoPublic(KEYS, COMMITMENT_WEIGHT, COMMITMENT, BASE_WEIGHT, base);
     } else {
       hashPoints(TWEAK, commitmentPoint, basepoint);
-      addGeneratorMultiplePublic(key, TWEAK);
+      pointFromAffine(KEYS + i * POINT, base);
+      addGeneratorMultiplePublic(KEYS + i * POINT, TWEAK);
     }
   }
-  return pointsToBytes(keys, KEYS, KEY_COUNT) ? Status.Ok : Status.AtInfinity;
+  if (!normalise(AFFINE_KEYS, KEYS, count)) return Status.AtInfinity;
+  for (let i = 0; i < count; i++) affineToBytes(keys + i * COMPRESSED, AFFINE_KEYS + i * AFFINE);
+  return Status.Ok;
 }
 
-export function deriveSecret(out: usize, baseSecret: usize, commitmentPoint: usize): Status {
-  if (!scalarFromBytesNonZero(BASE_SECRET, baseSecret)) return Status.BadSecret;
-  if (!pointFromBytes(COMMITMENT, commitmentPoint)) return Status.BadPublicKey;
-  writePublicKey(BASE_BYTES, BASE_SECRET);
-  hashPoints(TWEAK, commitmentPoint, BASE_BYTES);
-  scalarAdd(BASE_SECRET, BASE_SECRET, TWEAK);
-  return writeSecret(out, BASE_SECRET);
+/** Under `key` itself if `commitmentPoint` is 0, and otherwise under the key that the two of them derive. */
+export function verifyInChannel(signature: usize, hash: usize, key: usize, commitmentPoint: usize): bool {
+  if (commitmentPoint === 0) memory.fill(TWEAK, 0, NUMBER);
+  else hashPoints(TWEAK, commitmentPoint, key);
+  return verifyTweaked(signature, hash, key, TWEAK);
 }
 
 export function deriveRevocationSecret(out: usize, baseSecret: usize, commitmentSecret: usize): Status {

@@ -1,3 +1,4 @@
+import { etc } from '@noble/secp256k1';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
@@ -72,7 +73,13 @@ const ARGUMENTS = {
   signSchnorr: [bytes(0, 100), scalars, optional(bytes(32))],
   verifySchnorr: [fc.tuple(scalars, scalars).map((halves) => concatBytes(...halves)), bytes(0, 100), scalars],
   deriveCommitmentKeys: [mostlyPoints, basepoints],
-  deriveSecret: [scalars, pointsOrNot],
+  deriveRevocableKeys: [mostlyPoints, basepoints],
+  verifyInChannel: [
+    fc.tuple(scalars, scalars).map((halves) => concatBytes(...halves)),
+    scalars,
+    pointsOrNot,
+    optional(pointsOrNot),
+  ],
   deriveRevocationSecret: [scalars, scalars],
   deriveCommitmentSecret: [bytes(32), fc.integer({ min: -1, max: 49 }), fc.integer({ min: -1, max: 2 ** 48 })],
   buildOnion: [scalars, fc.array(hop, { maxLength: 3 }), bytes(0, 32), fc.constantFrom(0, 200, 1300, 1300, 1300)],
@@ -113,6 +120,27 @@ describe('what one back end makes, both accept, and neither after one bit change
       const highS = concatBytes(signature.slice(0, 32), toBytes(N - toNumber(signature.slice(32, 64))));
       expect(agreed('verify', highS, hash, key)).toBe(false);
       expect(agreed('recover', concatBytes(highS, Uint8Array.of(signature[64] ^ 1)), hash)).toEqual(key);
+    });
+  });
+
+  test("ECDSA by a channel's key, and by one derived from it", () => {
+    check(30, scalars, secrets, points, fc.nat(), (hash, secret, point, bit) => {
+      const key = wasm.publicKey(secret);
+      const derived = noble.addToSecret(secret, noble.sha256(concatBytes(point, key)));
+      for (const [signer, right, wrong] of [
+        [secret, undefined, point],
+        [derived, point, undefined],
+      ]) {
+        const signature = wasm.sign(hash, signer);
+        const highS = concatBytes(signature.slice(0, 32), toBytes(N - toNumber(signature.slice(32))));
+        expect(agreed('verifyInChannel', signature, hash, key, right)).toBe(true);
+        expect(wasm.verifyInChannel(signature, hash, key, wrong)).toBe(false);
+        expect(wasm.verifyInChannel(flipped(signature, bit), hash, key, right)).toBe(false);
+        expect(agreed('verifyInChannel', highS, hash, key, right)).toBe(false);
+        // The opposite key differs in its first byte alone, and ECDSA cannot tell the two apart on a hash of zero.
+        const isAlike = !right && modN(toNumber(hash)) === 0n;
+        expect(wasm.verifyInChannel(signature, hash, flipped(key, 0), right)).toBe(isAlike);
+      }
     });
   });
 
@@ -229,6 +257,7 @@ describe('special cases of the group law', () => {
     const r = toNumber(key.slice(1));
     const signature = concatBytes(toBytes(r), toBytes(1n));
     expect(agreed('verify', signature, toBytes(modN(-r * secret)), key)).toBe(false);
+    expect(agreed('verifyInChannel', signature, toBytes(modN(-r * secret)), key)).toBe(false);
     expect(agreed('recover', concatBytes(signature, Uint8Array.of(key[0] & 1)), toBytes(secret))).toBeUndefined();
   });
 
@@ -236,6 +265,30 @@ describe('special cases of the group law', () => {
     const signature = concatBytes(toBytes(2n), toBytes(7n));
     const signer = agreed('recover', concatBytes(signature, Uint8Array.of(2)), toBytes(secret));
     expect(agreed('verify', signature, toBytes(secret), signer)).toBe(true);
+    expect(agreed('verifyInChannel', signature, toBytes(secret), signer)).toBe(true);
+  });
+
+  test("a channel's key times scalars with long runs, and times those at the ends of its comb", () => {
+    const edges = fc.constantFrom(1n, 2n, N - 1n, LAMBDA, LAMBDA + 1n, 1n << 22n, 1n << 110n, 1n << 128n).map(toBytes);
+    // The verifier multiplies the key by r/s. So choose that, and make up the hash that it would be a signature on.
+    check(200, fc.oneof(secrets, edges), (weight) => {
+      const nonce = 1746n;
+      const r = toNumber(wasm.publicKey(toBytes(nonce)).slice(1));
+      const s = modN(r * etc.invert(toNumber(weight), N));
+      const signature = concatBytes(toBytes(r), toBytes(s > N / 2n ? N - s : s));
+      expect(wasm.verifyInChannel(signature, toBytes(modN(s * nonce - r * secret)), key)).toBe(true);
+    });
+  });
+
+  test('more channel keys than are remembered, twice over', () => {
+    const hash = toBytes(secret);
+    const signed = Array.from({ length: 1100 }, (_, i) => toBytes(BigInt(i + 1))).map((signer) => ({
+      signature: wasm.sign(hash, signer),
+      signer: wasm.publicKey(signer),
+    }));
+    for (const { signature, signer } of [...signed, ...signed.toReversed()]) {
+      expect(wasm.verifyInChannel(signature, hash, signer)).toBe(true);
+    }
   });
 });
 

@@ -63,8 +63,13 @@ export interface CryptoBackend {
 
   /** BOLT 3: the four keys of one commitment. Every argument is public. */
   deriveCommitmentKeys(commitmentPoint: Uint8Array, basepoints: CommitmentKeys): CommitmentKeys;
-  /** BOLT 3: the secret of an HTLC or delayed-payment key. */
-  deriveSecret(basepointSecret: Uint8Array, commitmentPoint: Uint8Array): Uint8Array;
+  /** The two of them that a commitment without HTLCs needs. */
+  deriveRevocableKeys(commitmentPoint: Uint8Array, basepoints: RevocableKeys): RevocableKeys;
+  /**
+   * As `verify`, but quicker from the second time on, for a key that lasts as long as its channel. With a
+   * `commitmentPoint`, that key is a basepoint, and the signature is by the key that BOLT 3 derives from the two.
+   */
+  verifyInChannel(signature: Uint8Array, hash: Uint8Array, key: Uint8Array, commitmentPoint?: Uint8Array): boolean;
   /** BOLT 3: the secret of a revocation key. */
   deriveRevocationSecret(basepointSecret: Uint8Array, commitmentSecret: Uint8Array): Uint8Array;
   /** BOLT 3 `derive_secret`: walks the low `bits` bits of a 48-bit `index`. With 48 bits it is `generate_from_seed`. */
@@ -76,11 +81,14 @@ export interface CryptoBackend {
   peelOnion(packet: Uint8Array, nodeSecret: Uint8Array, associatedData: Uint8Array): PeeledOnion;
 }
 
-/** The keys of one commitment, or their basepoints. Its owner is the side that can broadcast it. */
-export interface CommitmentKeys {
+/** The keys of a commitment's `to_local`, or their basepoints. Its owner is the side that can broadcast it. */
+export interface RevocableKeys {
   /** From the other side's revocation basepoint. */
   readonly revocation: Uint8Array;
   readonly ownerDelayed: Uint8Array;
+}
+
+export interface CommitmentKeys extends RevocableKeys {
   readonly ownerHtlc: Uint8Array;
   readonly otherHtlc: Uint8Array;
 }

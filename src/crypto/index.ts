@@ -3,7 +3,7 @@ import type { CryptoBackend } from './backend.ts';
 import { wasmBackend } from './wasm/backend.ts';
 import { instantiate } from './wasm/instantiate.ts';
 
-export type { BuiltOnion, CommitmentKeys, CryptoBackend, OnionHop, PeeledOnion } from './backend.ts';
+export type { BuiltOnion, CommitmentKeys, CryptoBackend, OnionHop, PeeledOnion, RevocableKeys } from './backend.ts';
 
 let loading: Promise<CryptoBackend> | undefined;
 let loaded: CryptoBackend | undefined;
@@ -67,8 +67,10 @@ export const verifySchnorr: CryptoBackend['verifySchnorr'] = (signature, message
   backend().verifySchnorr(signature, message, key);
 export const deriveCommitmentKeys: CryptoBackend['deriveCommitmentKeys'] = (commitmentPoint, basepoints) =>
   backend().deriveCommitmentKeys(commitmentPoint, basepoints);
-export const deriveSecret: CryptoBackend['deriveSecret'] = (basepointSecret, commitmentPoint) =>
-  backend().deriveSecret(basepointSecret, commitmentPoint);
+export const deriveRevocableKeys: CryptoBackend['deriveRevocableKeys'] = (commitmentPoint, basepoints) =>
+  backend().deriveRevocableKeys(commitmentPoint, basepoints);
+export const verifyInChannel: CryptoBackend['verifyInChannel'] = (signature, hash, key, commitmentPoint) =>
+  backend().verifyInChannel(signature, hash, key, commitmentPoint);
 export const deriveRevocationSecret: CryptoBackend['deriveRevocationSecret'] = (basepointSecret, commitmentSecret) =>
   backend().deriveRevocationSecret(basepointSecret, commitmentSecret);
 export const deriveCommitmentSecret: CryptoBackend['deriveCommitmentSecret'] = (base, bits, index) =>

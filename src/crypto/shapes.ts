@@ -107,7 +107,17 @@ export function withShapeChecks(inner: CryptoBackend): CryptoBackend {
         ownerHtlc: point(basepoints.ownerHtlc),
         otherHtlc: point(basepoints.otherHtlc),
       }),
-    deriveSecret: (base, commitmentPoint) => inner.deriveSecret(secret(base), point(commitmentPoint)),
+    deriveRevocableKeys: (commitmentPoint, basepoints) =>
+      inner.deriveRevocableKeys(point(commitmentPoint), {
+        revocation: point(basepoints.revocation),
+        ownerDelayed: point(basepoints.ownerDelayed),
+      }),
+    verifyInChannel: (signature, digest, key, commitmentPoint) =>
+      has(64, signature) &&
+      has(32, digest) &&
+      has(33, key) &&
+      (commitmentPoint === undefined || has(33, commitmentPoint)) &&
+      inner.verifyInChannel(signature, digest, key, commitmentPoint),
     deriveRevocationSecret: (base, revealed) => inner.deriveRevocationSecret(secret(base), secret(revealed)),
     deriveCommitmentSecret: (base, bits, index) =>
       inner.deriveCommitmentSecret(

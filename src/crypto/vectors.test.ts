@@ -29,10 +29,18 @@ describe.each(backends)('$name', (backend) => {
         ownerHtlc: local,
         otherHtlc: local,
       });
+      expect(backend.deriveRevocableKeys(point, { revocation: base, ownerDelayed: base })).toEqual({
+        revocation: fromHex(vector.revocationpubkey),
+        ownerDelayed: local,
+      });
     });
 
-    test('secrets', () => {
-      expect(toHex(backend.deriveSecret(secret, point))).toBe(vector.localprivkey);
+    test('a signature by the derived secret is good under the basepoint', () => {
+      const signature = backend.sign(secret, fromHex(vector.localprivkey));
+      expect(backend.verifyInChannel(signature, secret, fromHex(vector.base_point), point)).toBe(true);
+    });
+
+    test('the revocation secret', () => {
       const revealed = fromHex(vector.per_commitment_secret);
       expect(toHex(backend.deriveRevocationSecret(secret, revealed))).toBe(vector.revocationprivkey);
     });

@@ -3,7 +3,7 @@ import { hmac } from '@noble/hashes/hmac.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { Point, recoverPublicKey, schnorr, sign, utils, verify } from '@noble/secp256k1';
 import { concatBytes } from '../../values/bytes.ts';
-import type { CommitmentKeys, CryptoBackend } from '../backend.ts';
+import type { CommitmentKeys, CryptoBackend, RevocableKeys } from '../backend.ts';
 import { withShapeChecks } from '../shapes.ts';
 import {
   fromPoint,
@@ -34,22 +34,25 @@ function validSecret(secret: Uint8Array): Uint8Array {
 const plusMultipleOfG = (point: Point, scalar: bigint): Uint8Array =>
   fromPoint(scalar === 0n ? point : point.add(Point.BASE.multiply(scalar)));
 
-function deriveCommitmentKeys(commitmentPoint: Uint8Array, basepoints: CommitmentKeys): CommitmentKeys {
-  const derive = (base: Uint8Array) => plusMultipleOfG(toPoint(base), hashToScalar(commitmentPoint, base));
+const deriveKey = (commitmentPoint: Uint8Array, basepoint: Uint8Array): Uint8Array =>
+  plusMultipleOfG(toPoint(basepoint), hashToScalar(commitmentPoint, basepoint));
+
+function deriveRevocableKeys(commitmentPoint: Uint8Array, { revocation, ownerDelayed }: RevocableKeys): RevocableKeys {
   const weighted = (key: Uint8Array, other: Uint8Array) => toPoint(key).multiplyUnsafe(hashToScalar(key, other));
-  const { revocation } = basepoints;
   return {
     revocation: fromPoint(weighted(revocation, commitmentPoint).add(weighted(commitmentPoint, revocation))),
-    ownerDelayed: derive(basepoints.ownerDelayed),
-    ownerHtlc: derive(basepoints.ownerHtlc),
-    otherHtlc: derive(basepoints.otherHtlc),
+    ownerDelayed: deriveKey(commitmentPoint, ownerDelayed),
   };
 }
 
-function deriveSecret(basepointSecret: Uint8Array, commitmentPoint: Uint8Array): Uint8Array {
-  const base = toSecret(basepointSecret);
-  return fromSecret(base + hashToScalar(fromPoint(toPoint(commitmentPoint)), publicKeyOf(base)));
-}
+const deriveCommitmentKeys = (commitmentPoint: Uint8Array, basepoints: CommitmentKeys): CommitmentKeys => ({
+  ...deriveRevocableKeys(commitmentPoint, basepoints),
+  ownerHtlc: deriveKey(commitmentPoint, basepoints.ownerHtlc),
+  otherHtlc: deriveKey(commitmentPoint, basepoints.otherHtlc),
+});
+
+const verifyLowS: CryptoBackend['verify'] = (signature, hash, publicKey) =>
+  verify(signature, hash, publicKey, { prehash: false, lowS: true });
 
 function deriveRevocationSecret(basepointSecret: Uint8Array, commitmentSecret: Uint8Array): Uint8Array {
   const [base, commitment] = [toSecret(basepointSecret), toSecret(commitmentSecret)];
@@ -90,7 +93,7 @@ export const nobleBackend: CryptoBackend = withShapeChecks({
     const signature = sign(hash, validSecret(secret), { prehash: false, format: 'recovered' });
     return concatBytes(signature.subarray(1), signature.subarray(0, 1));
   },
-  verify: (signature, hash, publicKey) => verify(signature, hash, publicKey, { prehash: false, lowS: true }),
+  verify: verifyLowS,
   recover: (signature, hash) =>
     unlessRefused(() =>
       recoverPublicKey(concatBytes(signature.subarray(64), signature.subarray(0, 64)), hash, { prehash: false }),
@@ -108,7 +111,9 @@ export const nobleBackend: CryptoBackend = withShapeChecks({
   verifySchnorr: (signature, message, xOnlyPublicKey) => schnorr.verify(signature, message, xOnlyPublicKey),
 
   deriveCommitmentKeys,
-  deriveSecret,
+  deriveRevocableKeys,
+  verifyInChannel: (signature, hash, key, commitmentPoint) =>
+    unlessRefused(() => verifyLowS(signature, hash, commitmentPoint ? deriveKey(commitmentPoint, key) : key)) ?? false,
   deriveRevocationSecret,
   deriveCommitmentSecret,
   buildOnion,

@@ -103,7 +103,7 @@ export function wasmBackend(wasm: WasmExports): CryptoBackend {
         const ownerDelayed = io.put(basepoints.ownerDelayed);
         const ownerHtlc = io.put(basepoints.ownerHtlc);
         const otherHtlc = io.put(basepoints.otherHtlc);
-        accepted(wasm.deriveCommitmentKeys(revocation, io.put(commitmentPoint)));
+        accepted(wasm.deriveCommitmentKeys(revocation, 4, io.put(commitmentPoint)));
         return {
           revocation: io.take(revocation, 33),
           ownerDelayed: io.take(ownerDelayed, 33),
@@ -111,7 +111,18 @@ export function wasmBackend(wasm: WasmExports): CryptoBackend {
           otherHtlc: io.take(otherHtlc, 33),
         };
       }),
-    deriveSecret: combining(32, wasm.deriveSecret),
+    deriveRevocableKeys: (commitmentPoint, basepoints) =>
+      io.call(() => {
+        const revocation = io.put(basepoints.revocation);
+        const ownerDelayed = io.put(basepoints.ownerDelayed);
+        accepted(wasm.deriveCommitmentKeys(revocation, 2, io.put(commitmentPoint)));
+        return { revocation: io.take(revocation, 33), ownerDelayed: io.take(ownerDelayed, 33) };
+      }),
+    verifyInChannel: (signature, hash, key, commitmentPoint) =>
+      io.call(() => {
+        const point = commitmentPoint ? io.put(commitmentPoint) : ABSENT;
+        return wasm.verifyInChannel(io.put(signature), io.put(hash), io.put(key), point) === 1;
+      }),
     deriveRevocationSecret: combining(32, wasm.deriveRevocationSecret),
     deriveCommitmentSecret: (base, bits, index) =>
       compute(32, () => {

@@ -56,8 +56,8 @@ export interface WasmExports {
   signSchnorr(out: Address, message: Address, length: number, secret: Address, auxiliary: Address): Status;
   verifySchnorr(signature: Address, message: Address, length: number, keyX: Address): Bool;
 
-  deriveCommitmentKeys(keys: Address, commitmentPoint: Address): Status;
-  deriveSecret: Combine;
+  deriveCommitmentKeys(keys: Address, count: number, commitmentPoint: Address): Status;
+  verifyInChannel(signature: Address, hash: Address, key: Address, commitmentPoint: Address): Bool;
   deriveRevocationSecret: Combine;
   deriveCommitmentSecret(secret: Address, bits: number, index: number): void;
 

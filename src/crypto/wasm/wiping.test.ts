@@ -31,7 +31,6 @@ const CALLS = {
   multiplySecret: (crypto, secret) => crypto.multiplySecret(secret, hash),
   addToPublicKey: (crypto, secret) => crypto.addToPublicKey(key, secret),
   multiplyPublicKey: (crypto, secret) => crypto.multiplyPublicKey(key, secret),
-  deriveSecret: (crypto, secret) => crypto.deriveSecret(secret, key),
   deriveRevocationSecret: (crypto, secret) => crypto.deriveRevocationSecret(secret, secret),
   deriveCommitmentSecret: (crypto, secret) => crypto.deriveCommitmentSecret(secret, 48, 12_345),
   buildOnion: (crypto, secret) => crypto.buildOnion(secret, [hopTo(secret), hopTo(secret)], hash, 1300),

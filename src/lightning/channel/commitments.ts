@@ -1,6 +1,6 @@
 /** The exchange of `commitment_signed` and `revoke_and_ack`, by which updates become irrevocable. */
 import { sighash } from '../../bitcoin/sighash.ts';
-import { isSecret, publicKey, verify } from '../../crypto/index.ts';
+import { isSecret, publicKey, verifyInChannel } from '../../crypto/index.ts';
 import { equalBytes } from '../../values/bytes.ts';
 import { present } from '../../values/errors.ts';
 import type { ChannelId } from '../../values/ids.ts';
@@ -120,8 +120,9 @@ export function receiveCommitment(
   if (htlcSignatures.length !== htlcInputs.length) {
     return violation(`commitment ${number} has ${htlcInputs.length} HTLC outputs, not ${htlcSignatures.length}`);
   }
+  const basepoint = terms.counterparty.basepoints.htlc;
   const allSigned = htlcInputs.every((input, i) =>
-    verify(present(htlcSignatures[i], 'an HTLC signature'), sighash(input), commitment.keys.otherHtlc),
+    verifyInChannel(present(htlcSignatures[i], 'an HTLC signature'), sighash(input), basepoint, next.point),
   );
   if (!allSigned) return violation(`an HTLC signature for commitment ${number} is wrong`);
 

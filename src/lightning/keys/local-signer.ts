@@ -1,27 +1,29 @@
 import { sighash } from '../../bitcoin/sighash.ts';
 import {
+  addToSecret,
   deriveCommitmentSecret,
   deriveRevocationSecret,
-  deriveSecret,
   publicKey,
+  sha256,
   sha256d,
   sign,
 } from '../../crypto/index.ts';
+import { concatBytes } from '../../values/bytes.ts';
 import { deriveKey } from './node-keys.ts';
 import { INDEX_BITS, secretIndex } from './revocations.ts';
-import type { ChannelSigner, Signer, SigningKey } from './signer.ts';
+import type { Basepoints, ChannelSigner, Signer, SigningKey } from './signer.ts';
 
 export type ChannelSecrets = Readonly<Record<SigningKey['kind'] | 'commitmentSeed', Uint8Array>>;
 
 /** A copy of the secret behind `key`, for the caller to wipe. */
-function secretOf(secrets: ChannelSecrets, key: SigningKey): Uint8Array {
+function secretOf(secrets: ChannelSecrets, basepoints: Basepoints, key: SigningKey): Uint8Array {
   switch (key.kind) {
     case 'funding':
     case 'payment':
       return secrets[key.kind].slice();
     case 'htlc':
     case 'delayedPayment':
-      return deriveSecret(secrets[key.kind], key.commitmentPoint);
+      return addToSecret(secrets[key.kind], sha256(concatBytes(key.commitmentPoint, basepoints[key.kind])));
     case 'revocation':
       return deriveRevocationSecret(secrets.revocation, key.commitmentSecret);
   }
@@ -35,26 +37,45 @@ function wipedAfter<T>(secret: Uint8Array, use: (secret: Uint8Array) => T): T {
   }
 }
 
+/** 2^8 commitments in a row share all of the walk from the seed but its last 8 steps, of which half are hashes. */
+const BRANCH_BITS = 8;
+
+function commitmentSecrets(seed: Uint8Array): (number: number) => Uint8Array {
+  let branch: { readonly index: number; readonly secret: Uint8Array } | undefined;
+  return (number) => {
+    const index = secretIndex(number);
+    const shared = index - (index % 2 ** BRANCH_BITS);
+    if (branch?.index !== shared) {
+      const secret = deriveCommitmentSecret(seed, INDEX_BITS, shared);
+      branch?.secret.fill(0);
+      branch = { index: shared, secret };
+    }
+    return deriveCommitmentSecret(branch.secret, BRANCH_BITS, index);
+  };
+}
+
 export function channelSigner(secrets: ChannelSecrets): ChannelSigner {
-  const commitmentSecret = (number: number) =>
-    deriveCommitmentSecret(secrets.commitmentSeed, INDEX_BITS, secretIndex(number));
+  const commitmentSecret = commitmentSecrets(secrets.commitmentSeed);
+  const basepoints = {
+    revocation: publicKey(secrets.revocation),
+    payment: publicKey(secrets.payment),
+    delayedPayment: publicKey(secrets.delayedPayment),
+    htlc: publicKey(secrets.htlc),
+  };
   // Each point is asked for twice in a row: to tell the counterparty, and to check the commitment that it then signs.
   let latest: { readonly number: number; readonly point: Uint8Array } | undefined;
   return {
     fundingKey: publicKey(secrets.funding),
-    basepoints: {
-      revocation: publicKey(secrets.revocation),
-      payment: publicKey(secrets.payment),
-      delayedPayment: publicKey(secrets.delayedPayment),
-      htlc: publicKey(secrets.htlc),
-    },
+    basepoints,
     commitmentPoint(number) {
       if (latest?.number !== number) latest = { number, point: wipedAfter(commitmentSecret(number), publicKey) };
       return latest.point.slice();
     },
     releaseCommitmentSecret: commitmentSecret,
     sign: (key, inputs, entropy) =>
-      wipedAfter(secretOf(secrets, key), (secret) => inputs.map((input) => sign(sighash(input), secret, entropy))),
+      wipedAfter(secretOf(secrets, basepoints, key), (secret) =>
+        inputs.map((input) => sign(sighash(input), secret, entropy)),
+      ),
     signAnnouncement: (contents) => sign(sha256d(contents), secrets.funding),
   };
 }

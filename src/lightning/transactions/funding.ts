@@ -1,10 +1,11 @@
 import { assemble, p2wsh } from '../../bitcoin/script.ts';
 import { type InputToSign, SIGHASH_ALL, sighash, signatureInWitness, witnessSignature } from '../../bitcoin/sighash.ts';
 import { type Outpoint, type Transaction, type TxOutput, withWitness } from '../../bitcoin/transaction.ts';
-import { verify } from '../../crypto/index.ts';
+import { verify, verifyInChannel } from '../../crypto/index.ts';
 import type { Sat } from '../../values/amounts.ts';
 import { compareBytes, EMPTY } from '../../values/bytes.ts';
 import type { ChannelId } from '../../values/ids.ts';
+import { remembered } from '../../values/remembered.ts';
 import { type ChannelSigner, signInput } from '../keys/signer.ts';
 import type { BySide } from './terms.ts';
 
@@ -20,7 +21,7 @@ function inKeyOrder<T>(keys: Funding['keys'], { holder, counterparty }: BySide<T
   return compareBytes(keys.holder, keys.counterparty) < 0 ? [holder, counterparty] : [counterparty, holder];
 }
 
-const fundingScript = (keys: Funding['keys']): Uint8Array => assemble(2, ...inKeyOrder(keys, keys), 2, 'CHECKMULTISIG');
+const fundingScript = remembered((keys: Funding['keys']) => assemble(2, ...inKeyOrder(keys, keys), 2, 'CHECKMULTISIG'));
 
 export const fundingOutput = ({ amount, keys }: Omit<Funding, 'outpoint'>): TxOutput => ({
   amount,
@@ -47,7 +48,7 @@ export const signFundingSpend = (signer: ChannelSigner, funding: Funding, tx: Tr
   signInput(signer, { kind: 'funding' }, fundingInput(funding, tx), entropy);
 
 export const isSignedByCounterparty = (funding: Funding, tx: Transaction, signature: Uint8Array): boolean =>
-  verify(signature, sighash(fundingInput(funding, tx)), funding.keys.counterparty);
+  verifyInChannel(signature, sighash(fundingInput(funding, tx)), funding.keys.counterparty);
 
 /** Whether `tx` carries both sides' signatures, which nobody can forge for a transaction that they did not agree to. */
 export const isFullySigned = (funding: Funding, tx: Transaction): boolean =>

@@ -30,3 +30,8 @@ export interface Terms extends BySide<SideTerms> {
   /** The side that opened the channel, and pays the commitment's fee. */
   readonly funder: Side;
 }
+
+export const bySide = <T>(valueFor: (side: Side) => T): BySide<T> => ({
+  holder: valueFor('holder'),
+  counterparty: valueFor('counterparty'),
+});
