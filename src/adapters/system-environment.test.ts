@@ -9,6 +9,13 @@ test('entropy fills any length, to its end', () => {
   expect(bytes.subarray(-32)).not.toEqual(new Uint8Array(32));
 });
 
+test('short requests never get the same bytes, nor the zeros that those before them left', () => {
+  const { entropy } = systemEnvironment();
+  const drawn = Array.from({ length: 300 }, (_, i) => Buffer.from(entropy([16, 32, 1000, 1024][i % 4])));
+  const pieces = drawn.flatMap((bytes) => bytes.toString('hex').match(/.{16}/g));
+  expect(new Set([...pieces, '0'.repeat(16)]).size).toBe(75 * (2 + 4 + 125 + 128) + 1);
+});
+
 test('a timer can wait for months, and be cancelled on the way', () => {
   vi.useFakeTimers();
   const { clock } = systemEnvironment();

@@ -1,4 +1,5 @@
 import type { Clock, Entropy, Environment, Log } from '../node/ports/environment.ts';
+import { copyOf } from '../values/bytes.ts';
 
 /** `setTimeout` fires at once when asked to wait longer than this, which is under 25 days. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
@@ -20,7 +21,21 @@ const clock: Clock = {
   },
 };
 
+/** A call to the platform costs as much as a third of a signature, so short requests share one. */
+const pool = new Uint8Array(1024);
+let unused = 0;
+
+/** What is handed out does not stay behind. */
+function drawFromPool(length: number): Uint8Array {
+  if (length > unused) unused = crypto.getRandomValues(pool).length;
+  unused -= length;
+  const bytes = copyOf(pool, unused, length);
+  pool.fill(0, unused, unused + length);
+  return bytes;
+}
+
 const entropy: Entropy = (length) => {
+  if (length <= pool.length) return drawFromPool(length);
   const bytes = new Uint8Array(length);
   for (let start = 0; start < length; start += MOST_RANDOM_BYTES) {
     crypto.getRandomValues(bytes.subarray(start, start + MOST_RANDOM_BYTES));

@@ -20,10 +20,7 @@ export const u32le: Codec<number> = {
 
 export const u64le: Codec<bigint> = {
   read: (reader) => BigInt(u32le.read(reader)) | (BigInt(u32le.read(reader)) << 32n),
-  write(writer, value) {
-    u32le.write(writer, Number(value & 0xffffffffn));
-    u32le.write(writer, Number(value >> 32n));
-  },
+  write: (writer, value) => writer.uint64(value, true),
 };
 
 /** A count or a length. Nothing in a block needs the 8-byte form. */

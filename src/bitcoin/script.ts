@@ -52,8 +52,10 @@ function writeScript(writer: Writer, items: readonly ScriptItem[]): void {
   }
 }
 
+const scriptItems = { write: writeScript };
+
 /** Assembles a script, with the minimal pushes that relay policy demands. */
-export const assemble = (...items: ScriptItem[]): Uint8Array => encode({ write: writeScript }, items);
+export const assemble = (...items: ScriptItem[]): Uint8Array => encode(scriptItems, items);
 
 export const hash160 = (data: Uint8Array): Uint8Array => ripemd160(sha256(data));
 

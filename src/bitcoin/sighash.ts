@@ -2,7 +2,7 @@ import { sha256d } from '../crypto/index.ts';
 import type { Sat } from '../values/amounts.ts';
 import { equalBytes } from '../values/bytes.ts';
 import { present } from '../values/errors.ts';
-import { bytes, type Codec, encode, repeated, struct } from '../wire/codec.ts';
+import { bytes, type Codec, repeated, struct, withEncoded } from '../wire/codec.ts';
 import { u32le, u64le } from './integers.ts';
 import { outpoint, script, type Transaction, txOutput } from './transaction.ts';
 
@@ -37,34 +37,33 @@ const preimage = struct({
   sighashType: u32le,
 });
 
-const hashAll = <T>(codec: Codec<T>, items: readonly T[]): Uint8Array =>
-  items.length === 0 ? NOT_COMMITTED : sha256d(encode(repeated(codec), items));
+function hashOfAll<T>(codec: Codec<T>): (items: readonly T[]) => Uint8Array {
+  const all = repeated(codec);
+  return (items) => (items.length === 0 ? NOT_COMMITTED : withEncoded(all, items, sha256d));
+}
+
+const hashOutpoints = hashOfAll(struct({ outpoint }));
+const hashSequences = hashOfAll(struct({ sequence: u32le }));
+const hashOutputs = hashOfAll(txOutput);
 
 /** BIP 143: the hash that is signed. */
 export function sighash({ tx, inputIndex, scriptCode, amount, sighashType }: InputToSign): Uint8Array {
   const input = present(tx.inputs[inputIndex], 'the input to sign');
   const inputs = sighashType === SIGHASH_ALL ? tx.inputs : [];
   const outputs = sighashType === SIGHASH_ALL ? tx.outputs : tx.outputs.slice(inputIndex, inputIndex + 1);
-  return sha256d(
-    encode(preimage, {
-      version: tx.version,
-      outpoints: hashAll(
-        outpoint,
-        inputs.map((each) => each.outpoint),
-      ),
-      sequences: hashAll(
-        u32le,
-        inputs.map((each) => each.sequence),
-      ),
-      outpoint: input.outpoint,
-      scriptCode,
-      amount,
-      sequence: input.sequence,
-      outputs: hashAll(txOutput, outputs),
-      locktime: tx.locktime,
-      sighashType,
-    }),
-  );
+  const signed = {
+    version: tx.version,
+    outpoints: hashOutpoints(inputs),
+    sequences: hashSequences(inputs),
+    outpoint: input.outpoint,
+    scriptCode,
+    amount,
+    sequence: input.sequence,
+    outputs: hashOutputs(outputs),
+    locktime: tx.locktime,
+    sighashType,
+  };
+  return withEncoded(preimage, signed, sha256d);
 }
 
 function derInteger(value: Uint8Array): number[] {

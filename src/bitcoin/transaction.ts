@@ -2,7 +2,8 @@ import { sha256d } from '../crypto/index.ts';
 import type { Sat } from '../values/amounts.ts';
 import { EMPTY } from '../values/bytes.ts';
 import type { Txid } from '../values/ids.ts';
-import { type Codec, decode, encode, list, rest, sized, struct } from '../wire/codec.ts';
+import { remembered } from '../values/remembered.ts';
+import { type Codec, decode, encode, list, rest, sized, struct, withEncoded } from '../wire/codec.ts';
 import { malformed } from '../wire/cursor.ts';
 import { txid } from '../wire/fields.ts';
 import { compactSize, u32le, u64le } from './integers.ts';
@@ -78,13 +79,7 @@ export const transaction: Codec<Transaction> = {
   },
 };
 
-const txids = new WeakMap<Transaction, Txid>();
-
-export function txidOf(tx: Transaction): Txid {
-  const known = txids.get(tx) ?? decode(txid, sha256d(encode(withoutWitnesses, tx)));
-  txids.set(tx, known);
-  return known;
-}
+export const txidOf = remembered((tx: Transaction): Txid => decode(txid, withEncoded(withoutWitnesses, tx, sha256d)));
 
 /** The size without witnesses, in bytes. */
 export const baseSizeOf = (tx: Transaction): number => encode(withoutWitnesses, tx).length;

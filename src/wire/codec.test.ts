@@ -27,6 +27,22 @@ const anything = fc.record({
   nested: fc.array(fc.string({ unit: 'grapheme' })),
 });
 
+test('a length of any size goes in front of its bytes, and nothing is left behind them', () => {
+  for (const length of [0, 1, 252, 253, 255, 256, 65_535, 65_536]) {
+    const body = Buffer.alloc(length, 'leyden');
+    const written = encode(struct({ body: sized(u32, codecs.rest), after: u16 }), { body, after: 7 });
+    expect(toHex(written)).toBe(`${length.toString(16).padStart(8, '0')}${body.toString('hex')}0007`);
+  }
+});
+
+test('bytes that are only lent are wiped afterwards', () => {
+  const lent = codecs.withEncoded(text, 'héllo', (bytes) => {
+    expect(toHex(bytes)).toBe(Buffer.from('héllo').toString('hex'));
+    return bytes;
+  });
+  expect(toHex(lent)).toBe('00'.repeat(6));
+});
+
 test('whatever is written reads back, and no shorter or longer bytes do', () => {
   const property = fc.property(anything, fc.nat(), (value, cut) => {
     const encoded = encode(everything, value);

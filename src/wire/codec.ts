@@ -1,4 +1,4 @@
-import { fromUtf8, toUtf8 } from '../values/bytes.ts';
+import { toUtf8 } from '../values/bytes.ts';
 import { LeydenError } from '../values/errors.ts';
 import { malformed, Reader, type Writer } from './cursor.ts';
 
@@ -12,11 +12,13 @@ export type Infer<C> = C extends Codec<infer T> ? T : never;
 export type Fields = Readonly<Record<string, Codec<unknown>>>;
 export type InferFields<F extends Fields> = { readonly [Name in keyof F]: Infer<F[Name]> };
 
-export { encode } from './cursor.ts';
+export { encode, withEncoded } from './cursor.ts';
 
 /** Reads one value, which must fill `bytes` exactly. */
-export function decode<T>(codec: Codec<T>, bytes: Uint8Array): T {
-  const reader = new Reader(bytes);
+export const decode = <T>(codec: Codec<T>, bytes: Uint8Array): T => readWhole(codec, new Reader(bytes));
+
+/** Reads one value, which must be all that `reader` has left. */
+export function readWhole<T>(codec: Codec<T>, reader: Reader): T {
   const value = codec.read(reader);
   if (reader.remaining > 0) throw malformed(`The data has ${reader.remaining} bytes too many.`);
   return value;
@@ -43,10 +45,7 @@ export const u48 = uint(6);
 
 export const u64: Codec<bigint> = {
   read: (reader) => (BigInt(reader.uint(4)) << 32n) | BigInt(reader.uint(4)),
-  write(writer, value) {
-    writer.uint(4, Number(value >> 32n));
-    writer.uint(4, Number(value & 0xffffffffn));
-  },
+  write: (writer, value) => writer.uint64(value),
 };
 
 /** A two's complement integer of `length` bytes. */
@@ -103,12 +102,15 @@ export const rest: Codec<Uint8Array> = {
 };
 
 /** All the bytes that are left, as UTF-8. */
-export const text: Codec<string> = mapped(rest, toUtf8, fromUtf8);
+export const text: Codec<string> = {
+  read: (reader) => toUtf8(rest.read(reader)),
+  write: (writer, value) => writer.text(value),
+};
 
 /** A value preceded by its length in bytes. */
 export function sized<T>(length: Codec<number>, codec: Codec<T>): Codec<T> {
   return {
-    read: (reader) => decode(codec, reader.view(length.read(reader))),
+    read: (reader) => readWhole(codec, reader.part(length.read(reader))),
     write: (writer, value) => writer.lengthPrefixed(length, codec, value),
   };
 }

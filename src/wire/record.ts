@@ -5,8 +5,8 @@
  */
 import { concatBytes, equalBytes } from '../values/bytes.ts';
 import { hasCode, LeydenError } from '../values/errors.ts';
+import { remembered } from '../values/remembered.ts';
 import { type Codec, decode, encode, type Infer, mapped, repeated, sized, u8 } from './codec.ts';
-import { malformed } from './cursor.ts';
 import { bigLength, tlvStream } from './tlv.ts';
 
 const newerVersion = (): LeydenError =>
@@ -31,15 +31,8 @@ export const DECLARED: {
 export function record<const F extends RecordFields>(fields: F): Codec<InferRecord<F>> {
   const entries = Object.entries(fields);
   const required = entries.filter(([, field]) => field[2] !== 'optional').map(([name]) => name);
-  const stream = tlvStream(
-    Object.fromEntries(entries.map(([name, [type, codec]]) => [name, [type, codec] as const])),
-    newerVersion,
-  );
-  const complete = <T extends Readonly<Record<string, unknown>>>(value: T): T => {
-    for (const name of required) if (value[name] === undefined) throw malformed(`The field "${name}" is missing.`);
-    return value;
-  };
-  const codec = mapped(stream, (value) => complete(value) as InferRecord<F>, complete);
+  const tlvs = Object.fromEntries(entries.map(([name, [type, codec]]) => [name, [type, codec] as const]));
+  const codec = tlvStream(tlvs, newerVersion, required) as Codec<InferRecord<F>>;
   DECLARED.push({ codec, fields });
   return codec;
 }
@@ -49,12 +42,11 @@ export function record<const F extends RecordFields>(fields: F): Codec<InferReco
  * It must not be changed afterwards.
  */
 export function unchanging<T extends object>(codec: Codec<T>): Codec<T> {
-  const known = new WeakMap<T, Uint8Array>();
+  const bytesOf = remembered((value: T) => encode(codec, value));
   return {
     read: codec.read,
     write(writer, value) {
-      if (!known.has(value)) known.set(value, encode(codec, value));
-      writer.bytes(known.get(value) as Uint8Array);
+      writer.bytes(bytesOf(value));
     },
   };
 }

@@ -1,5 +1,5 @@
 import { LeydenError } from '../values/errors.ts';
-import { type Codec, decode, encode, type Infer, mapped, rest, u64 } from './codec.ts';
+import { type Codec, type Infer, mapped, readWhole, u64 } from './codec.ts';
 import { malformed, type Reader, type Writer } from './cursor.ts';
 
 function readMinimal(value: bigint, smallest: bigint): bigint {
@@ -7,18 +7,17 @@ function readMinimal(value: bigint, smallest: bigint): bigint {
   return value;
 }
 
-function writeBigSize(writer: Writer, value: bigint | number): void {
+function writeBigSize(writer: Writer, value: number): void {
   if (value < 0xfd) {
-    writer.uint(1, Number(value));
+    writer.uint(1, value);
   } else if (value <= 0xffff) {
     writer.uint(1, 0xfd);
-    writer.uint(2, Number(value));
+    writer.uint(2, value);
   } else if (value <= 0xffffffff) {
     writer.uint(1, 0xfe);
-    writer.uint(4, Number(value));
+    writer.uint(4, value);
   } else {
-    writer.uint(1, 0xff);
-    u64.write(writer, BigInt(value));
+    bigSize.write(writer, BigInt(value));
   }
 }
 
@@ -31,31 +30,39 @@ export const bigSize: Codec<bigint> = {
     if (first === 0xfe) return readMinimal(BigInt(reader.uint(4)), 0x10000n);
     return readMinimal(u64.read(reader), 0x100000000n);
   },
-  write: writeBigSize,
+  write(writer, value) {
+    if (value <= 0xffffffffn) return writeBigSize(writer, Number(value));
+    writer.uint(1, 0xff);
+    u64.write(writer, value);
+  },
 };
 
 /** A BigSize that is a length. One too large for a `number` is also too large for the data that follows it. */
 export const bigLength: Codec<number> = { read: (reader) => Number(bigSize.read(reader)), write: writeBigSize };
 
+const significantBytes = (word: number): number => 4 - (Math.clz32(word) >> 3);
+
 /** An integer without its leading zero bytes, which fills the rest of its TLV record. */
 function truncated(maxLength: number): Codec<bigint> {
-  return mapped(
-    rest,
-    (bytes) => {
-      if (bytes.length > maxLength) throw malformed(`An integer is longer than its ${maxLength} bytes.`);
-      if (bytes[0] === 0) throw malformed('A truncated integer is not minimally encoded.');
-      return bytes.reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
+  return {
+    read(reader) {
+      if (reader.remaining > maxLength) throw malformed(`An integer is longer than its ${maxLength} bytes.`);
+      let value = 0n;
+      while (reader.remaining > 0) {
+        value = (value << 8n) | BigInt(reader.uint(1));
+        if (value === 0n) throw malformed('A truncated integer is not minimally encoded.');
+      }
+      return value;
     },
-    (value) => {
-      const bytes = encode(u64, value);
-      const first = bytes.findIndex((byte) => byte !== 0);
-      const significant = bytes.subarray(first < 0 ? bytes.length : first);
-      if (significant.length > maxLength) {
+    write(writer, value) {
+      if (BigInt.asUintN(8 * maxLength, value) !== value) {
         throw new LeydenError('invalidArgument', `${value} does not fit an unsigned integer of ${maxLength} bytes.`);
       }
-      return significant;
+      const [high, low] = [Number(value >> 32n), Number(BigInt.asUintN(32, value))];
+      writer.uint(significantBytes(high), high);
+      writer.uint(high > 0 ? 4 : significantBytes(low), low);
     },
-  );
+  };
 }
 
 export const tu16: Codec<number> = mapped(truncated(2), Number, BigInt);
@@ -64,18 +71,20 @@ export const tu64: Codec<bigint> = truncated(8);
 
 export interface TlvRecord {
   readonly type: bigint;
-  /** A view into the stream's bytes. */
   readonly value: Uint8Array;
+}
+
+function readType(reader: Reader, previous: bigint): bigint {
+  const type = bigSize.read(reader);
+  if (type <= previous) throw malformed(`TLV type ${type} is repeated or out of order.`);
+  return type;
 }
 
 /** The records of a TLV stream, checked for order but not understood. */
 export function* readTlvRecords(reader: Reader): Generator<TlvRecord> {
-  let previous = -1n;
-  while (reader.remaining > 0) {
-    const type = bigSize.read(reader);
-    if (type <= previous) throw malformed(`TLV type ${type} is repeated or out of order.`);
-    previous = type;
-    yield { type, value: reader.view(bigLength.read(reader)) };
+  for (let type = -1n; reader.remaining > 0; ) {
+    type = readType(reader, type);
+    yield { type, value: reader.bytes(bigLength.read(reader)) };
   }
 }
 
@@ -85,29 +94,41 @@ export type InferTlvs<F extends TlvFields> = { readonly [Name in keyof F]?: Infe
 
 const unknownRequiredType = (type: bigint): Error => malformed(`TLV type ${type} is required but not known.`);
 
-/** BOLT 1 TLV stream up to the end of the bytes. Every field is optional, and unknown odd types are skipped. */
-export function tlvStream<F extends TlvFields>(fields: F, unknownEven = unknownRequiredType): Codec<InferTlvs<F>> {
+const missing = (name: string): Error => malformed(`The field "${name}" is missing.`);
+
+/** BOLT 1 TLV stream up to the end of the bytes. A field is optional unless `required`. Unknown odd types are skipped. */
+export function tlvStream<F extends TlvFields>(
+  fields: F,
+  unknownEven = unknownRequiredType,
+  required: readonly string[] = [],
+): Codec<InferTlvs<F>> {
   const ordered = Object.entries(fields)
-    .map(([name, [type, codec]]) => ({ name, type, codec }))
+    .map(([name, [type, codec]]) => ({ name, type, codec, isRequired: required.includes(name) }))
     .sort((a, b) => a.type - b.type);
-  const byType = new Map(ordered.map((field) => [BigInt(field.type), field]));
+  const byType = new Map(ordered.map((field) => [field.type, field]));
   if (byType.size !== ordered.length) throw new Error('Internal error: two TLV fields share a type.');
   return {
     read(reader) {
       const stream: Record<string, unknown> = {};
-      for (const { type, value } of readTlvRecords(reader)) {
-        const field = byType.get(type);
-        if (field) stream[field.name] = decode(field.codec, value);
+      for (let type = -1n; reader.remaining > 0; ) {
+        type = readType(reader, type);
+        const value = reader.part(bigLength.read(reader));
+        const field = byType.get(Number(type));
+        if (field) stream[field.name] = readWhole(field.codec, value);
         else if (type % 2n === 0n) throw unknownEven(type);
       }
+      for (const name of required) if (stream[name] === undefined) throw missing(name);
       return stream as InferTlvs<F>;
     },
     write(writer, stream) {
-      for (const { name, type, codec } of ordered) {
+      for (const { name, type, codec, isRequired } of ordered) {
         const value = stream[name];
-        if (value === undefined) continue;
-        writeBigSize(writer, type);
-        writer.lengthPrefixed(bigLength, codec, value);
+        if (value !== undefined) {
+          writeBigSize(writer, type);
+          writer.lengthPrefixed(bigLength, codec, value);
+        } else if (isRequired) {
+          throw missing(name);
+        }
       }
     },
   };

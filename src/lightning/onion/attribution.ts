@@ -3,7 +3,7 @@
  * So the payer learns who was slow, and between which two nodes a failure became unreadable.
  */
 import { chacha20, hmacSha256 } from '../../crypto/index.ts';
-import { EMPTY, equalBytes } from '../../values/bytes.ts';
+import { copyOf, EMPTY, equalBytes } from '../../values/bytes.ts';
 import { decode, encode, u32 } from '../../wire/codec.ts';
 import { ATTRIBUTION_LENGTH } from '../../wire/messages/channel.ts';
 import { deriveKey, wrapFailurePacket, ZERO_NONCE } from './failure-packet.ts';
@@ -19,23 +19,31 @@ const hmacsOffset = (hop: number): number => SLOT * (MAX_HOPS + hop * MAX_HOPS -
 /** Where that node's HMAC is for the case that it is `distance` hops from the end of the route. */
 const hmacOffset = (hop: number, distance: number): number => hmacsOffset(hop + 1) - SLOT * (distance + 1);
 
-const slotAt = (data: Uint8Array, offset: number): Uint8Array => data.subarray(offset, offset + SLOT);
+const slotAt = (data: Uint8Array, offset: number): Uint8Array => copyOf(data, offset, SLOT);
 
 const crypt = (sharedSecret: Uint8Array, data: Uint8Array): Uint8Array =>
   chacha20(deriveKey('ammagext', sharedSecret), ZERO_NONCE, data);
 
-/** The first node's HMAC, over the packet and over what each of the `distance` nodes after it added. */
-function hmacFor(key: Uint8Array, packet: Uint8Array, data: Uint8Array, distance: number): Uint8Array {
-  const holdTimes = data.subarray(0, SLOT * (distance + 1));
-  const signed = new Uint8Array(packet.length + holdTimes.length + SLOT * distance);
-  signed.set(packet);
-  signed.set(holdTimes, packet.length);
+/** The most that an HMAC covers besides the packet: every hold time, and an HMAC of each node downstream. */
+const MOST_SIGNED = SLOT * (2 * MAX_HOPS - 1);
+
+/** Room for all that an HMAC covers, with the packet at its front. */
+function roomToSign(packet: Uint8Array): Uint8Array {
+  const room = new Uint8Array(packet.length + MOST_SIGNED);
+  room.set(packet);
+  return room;
+}
+
+/** The first node's HMAC, over the packet in `room` and over what each of the `distance` nodes after it added. */
+function hmacFor(key: Uint8Array, room: Uint8Array, data: Uint8Array, distance: number): Uint8Array {
+  let end = room.length - MOST_SIGNED;
   // Byte by byte, since a view of each of the 190 slots would cost more than the 20 HMACs.
-  for (let hop = 1, to = packet.length + holdTimes.length; hop <= distance; hop++) {
+  for (let i = 0; i < SLOT * (distance + 1); i++) room[end++] = data[i] as number;
+  for (let hop = 1; hop <= distance; hop++) {
     const from = hmacOffset(hop, distance - hop);
-    for (let i = from; i < from + SLOT; i++) signed[to++] = data[i] as number;
+    for (let i = from; i < from + SLOT; i++) room[end++] = data[i] as number;
   }
-  return slotAt(hmacSha256(key, signed), 0);
+  return slotAt(hmacSha256(key, room.subarray(0, end)), 0);
 }
 
 /** Makes room for one more node in front, or takes the first away. Each node's farthest HMAC is lost. */
@@ -55,8 +63,9 @@ function attribute(sharedSecret: Uint8Array, packet: Uint8Array, heldMs: number,
   // A clock that stepped back gives zero, which means "not known".
   data.set(encode(u32, Math.min(Math.max(0, Math.floor(heldMs / HOLD_TIME_UNIT_MS)), 0xffff_ffff)));
   const key = deriveKey('um', sharedSecret);
+  const room = roomToSign(packet);
   for (let distance = 0; distance < MAX_HOPS; distance++) {
-    data.set(hmacFor(key, packet, data, distance), hmacOffset(0, distance));
+    data.set(hmacFor(key, room, data, distance), hmacOffset(0, distance));
   }
   return crypt(sharedSecret, data);
 }
@@ -96,7 +105,7 @@ export function readHoldTimes(
     data = crypt(secret, data);
     packet = wrapFailurePacket(secret, packet);
     const distance = secrets.length - hop - 1;
-    const expected = hmacFor(deriveKey('um', secret), packet, data, distance);
+    const expected = hmacFor(deriveKey('um', secret), roomToSign(packet), data, distance);
     if (equalBytes(slotAt(data, hmacOffset(0, distance)), expected) && holdTimes.length === hop) {
       holdTimes.push(decode(u32, slotAt(data, 0)) * HOLD_TIME_UNIT_MS);
     }

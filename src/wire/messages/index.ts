@@ -55,7 +55,7 @@ export const messageNumber = (bytes: Uint8Array): number | undefined =>
 export function decodeMessage(bytes: Uint8Array): PeerMessage | UnknownMessage {
   const number = messageNumber(bytes);
   if (number === undefined) throw malformed('A message is too short to have a type.');
-  const reader = new Reader(bytes.subarray(2));
+  const reader = new Reader(bytes, 2);
   const declaration = byNumber.get(number);
   if (!declaration) return { type: 'unknown', number, payload: reader.bytes(reader.remaining) };
   try {
