@@ -34,10 +34,11 @@ const SMALL_NUMBER_BASE = 0x50;
 
 /** Little-endian, with the top bit left clear because it is the sign. */
 function scriptNumber(value: number): Uint8Array {
-  const bytes: number[] = [];
-  for (let rest = value; rest > 0; rest = Math.floor(rest / 256)) bytes.push(rest % 256);
-  if ((bytes.at(-1) ?? 0) >= 0x80) bytes.push(0);
-  return Uint8Array.from(bytes);
+  let length = 1;
+  while (value >= 256 ** length / 2) length++;
+  const bytes = new Uint8Array(length);
+  for (let i = 0; i < length; i++) bytes[i] = value / 256 ** i;
+  return bytes;
 }
 
 function writeScript(writer: Writer, items: readonly ScriptItem[]): void {

@@ -7,6 +7,7 @@ import { concatBytes, equalBytes } from '../values/bytes.ts';
 import { hasCode, LeydenError } from '../values/errors.ts';
 import { remembered } from '../values/remembered.ts';
 import { type Codec, decode, encode, type Infer, mapped, repeated, sized, u8 } from './codec.ts';
+import { malformed } from './cursor.ts';
 import { bigLength, tlvStream } from './tlv.ts';
 
 const newerVersion = (): LeydenError =>

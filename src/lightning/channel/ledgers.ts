@@ -34,7 +34,7 @@ export function applyUpdates(ledger: Ledger, updates: Partial<Updates>): Ledger 
   }
   return {
     balances: { holder: msat(balances.holder), counterparty: msat(balances.counterparty) },
-    htlcs: [...ledger.htlcs.filter((htlc) => !removed.has(htlc)), ...added],
+    htlcs: (removed.size > 0 ? ledger.htlcs.filter((htlc) => !removed.has(htlc)) : ledger.htlcs).concat(added),
     feerate,
   };
 }
@@ -52,28 +52,27 @@ export const nextHolderLedger = (channel: LiveChannel): Ledger =>
   applyUpdates(channel.ledger, { holder: channel.acked.holder, counterparty: pendingUpdates(channel, 'counterparty') });
 
 /** The present feerate, and those that are on their way. */
-export const possibleFeerates = (channel: LiveChannel): FeeratePerKw[] => [
-  channel.ledger.feerate,
-  ...pendingUpdates(channel, channel.terms.funder).flatMap((update) => (update.kind === 'fee' ? [update.feerate] : [])),
-];
+export function possibleFeerates(channel: LiveChannel): FeeratePerKw[] {
+  const changes = pendingUpdates(channel, channel.terms.funder).filter((update) => update.kind === 'fee');
+  return [channel.ledger, ...changes].map(({ feerate }) => feerate);
+}
 
 /** A state never changes, and every limit on a new HTLC asks for this. */
-const fullestLedgers = new WeakMap<LiveChannel, Ledger>();
+let fullest: { readonly channel: LiveChannel; readonly ledger: Ledger } | undefined;
 
 /**
  * The dearest that any commitment can get from what is under way: every HTLC added, none removed, the highest feerate.
  * What we offer must fit here, since we cannot know in which order the counterparty sees things.
  */
 export function fullestLedger(channel: LiveChannel): Ledger {
-  const known = fullestLedgers.get(channel);
-  if (known) return known;
+  if (fullest?.channel === channel) return fullest.ledger;
   const holder = pendingUpdates(channel, 'holder');
   const counterparty = pendingUpdates(channel, 'counterparty');
   const ledger = {
     ...applyUpdates(channel.ledger, { holder: holder.filter(isAdd), counterparty: counterparty.filter(isAdd) }),
     feerate: Math.max(...possibleFeerates(channel)),
   };
-  fullestLedgers.set(channel, ledger);
+  fullest = { channel, ledger };
   return ledger;
 }
 

@@ -2,7 +2,7 @@
 import { transaction } from '../../bitcoin/transaction.ts';
 import { bool, type Codec, repeated, rest, struct, text, u16, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat, blockHash, bytes32, channelId, nodeId, shortChannelId, signature } from '../../wire/fields.ts';
-import { record, records, variant } from '../../wire/record.ts';
+import { record, records, unchanging, variant } from '../../wire/record.ts';
 import { storedRevocations } from '../keys/revocations.ts';
 import { storedEnding } from '../monitor/records.ts';
 import {
@@ -38,7 +38,7 @@ const identityFields = {
   nodeId: [4, nodeId],
 } as const;
 
-const options = record({
+const options = unchanging(record({
   keysId: [0, bytes32],
   destination: [2, rest],
   upfrontScript: [4, rest, 'optional'],
@@ -46,7 +46,7 @@ const options = record({
   announce: [8, bool],
   aliasOnly: [10, bool],
   alias: [12, shortChannelId],
-});
+}));
 
 const confirmation = record({ blockHash: [0, blockHash], height: [2, u32], index: [4, u32], isCoinbase: [6, bool] });
 
@@ -126,7 +126,8 @@ export const storedHtlcOutcome: Codec<HtlcOutcome> = variant({
 
 /** Whether a step changed anything that is stored. Parts that it did not touch are the same objects as before. */
 export function differsInStorage(before: Channel, after: Channel): boolean {
-  return Object.keys(after).some(
-    (field) => field !== 'session' && Reflect.get(after, field) !== Reflect.get(before, field),
-  );
+  for (const field in after) {
+    if (field !== 'session' && after[field as keyof Channel] !== before[field as keyof Channel]) return true;
+  }
+  return false;
 }

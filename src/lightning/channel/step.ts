@@ -68,6 +68,7 @@ export const step = <State>(state: State, ...effects: Effect[]): Step<State> => 
 /** Runs a second transition on the result of the first. */
 export function andThen<A, B>(first: Step<A>, next: (state: A) => Step<B>): Step<B> {
   const second = next(first.state);
+  if (first.effects.length === 0) return second;
   return { state: second.state, effects: [...first.effects, ...second.effects] };
 }
 

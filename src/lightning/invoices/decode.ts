@@ -51,8 +51,8 @@ function splitFields(data: Words): Field[] | undefined {
   let offset = TIMESTAMP_WORDS;
   while (offset < end) {
     const start = offset + 1 + FIELD_LENGTH_WORDS;
-    const [tag = 0, ...length] = data.slice(offset, start);
-    offset = start + Number(wordsToInteger(length));
+    const tag = data[offset] ?? 0;
+    offset = start + 32 * (data[offset + 1] ?? 0) + (data[offset + 2] ?? 0);
     fields.push({ tag, words: data.slice(start, offset) });
   }
   return offset === end ? fields : undefined;

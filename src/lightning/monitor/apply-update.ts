@@ -25,7 +25,7 @@ function preimagesFor(htlcs: readonly Htlc[], preimages: readonly KnownPreimage[
 
 /** Forgets the preimages of HTLCs that no valid commitment holds any more. */
 function pruned(monitor: ChannelMonitor): ChannelMonitor {
-  if (monitor.ending) return monitor;
+  if (monitor.ending || monitor.preimages.length === 0) return monitor;
   const htlcs = [monitor.holderCommitment, ...monitor.counterpartyCommitments].flatMap(({ ledger }) => ledger.htlcs);
   return { ...monitor, preimages: preimagesFor(htlcs, monitor.preimages) };
 }

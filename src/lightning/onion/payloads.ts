@@ -72,6 +72,7 @@ export function encodeForwardPayload(forward: ForwardPayload): Uint8Array {
 
 /** Throws `invalidArgument` if a custom record's type is repeated or is one of the protocol's own. */
 export function encodeFinalPayload({ customRecords = [], ...known }: FinalPayload): Uint8Array {
+  if (customRecords.length === 0) return encode(knownRecords, known);
   const refused = customRecords.find(
     ({ type }, index) =>
       isReserved(type) || FIELD_BY_TYPE.has(type) || customRecords.findIndex((other) => other.type === type) < index,
@@ -109,7 +110,7 @@ function readRecords(payload: Uint8Array, isRefused: (unknownType: bigint) => bo
       const field = FIELD_BY_TYPE.get(type);
       if (field) fields[field.name] = decode(field.codec, value);
       else if (isRefused(type)) return blame;
-      else customRecords.push({ type, value: value.slice() });
+      else customRecords.push({ type, value });
       blame = invalidPayload(0, payload.length - reader.remaining);
     }
   } catch (error) {

@@ -1,4 +1,4 @@
-import { type FeeratePerKw, feeFor, type Msat, type Sat, sat, toSat } from '../../values/amounts.ts';
+import { type FeeratePerKw, feeFor, type Msat, type Sat, sat, toMsat } from '../../values/amounts.ts';
 import type { PaymentHash } from '../../values/ids.ts';
 import type { HtlcSource } from '../forwarding/htlc-source.ts';
 import { FORMATS } from './format.ts';
@@ -41,10 +41,10 @@ export const trimThreshold = (terms: Terms, owner: Side, offerer: Side, feerate:
 /** The HTLCs that have an output in the commitment of `owner`. */
 export function untrimmedHtlcs(terms: Terms, owner: Side, { htlcs, feerate }: Ledger): Htlc[] {
   const threshold = {
-    holder: trimThreshold(terms, owner, 'holder', feerate),
-    counterparty: trimThreshold(terms, owner, 'counterparty', feerate),
+    holder: toMsat(trimThreshold(terms, owner, 'holder', feerate)),
+    counterparty: toMsat(trimThreshold(terms, owner, 'counterparty', feerate)),
   };
-  return htlcs.filter((htlc) => toSat(htlc.amount) >= threshold[htlc.offerer]);
+  return htlcs.filter((htlc) => htlc.amount >= threshold[htlc.offerer]);
 }
 
 /** What a commitment with that many HTLC outputs takes from the funder: its base fee and the anchors. */

@@ -91,7 +91,7 @@ export class ChannelRunner {
   }
 
   apply({ state, effects }: Step<Channel>): void {
-    const changes = effects.flatMap((effect) => (effect.kind === 'monitor' ? [effect.change] : []));
+    const changes = effects.filter((effect) => effect.kind === 'monitor').map(({ change }) => change);
     let record = { ...this.#record, channel: state };
     if (changes.length > 0) {
       // First, so that the channel stays as it was if the monitor refuses.
@@ -197,7 +197,7 @@ export class ChannelRunner {
   get #isBlocked(): boolean {
     const isPending = ({ runner, updateId }: { runner: ChannelRunner; updateId: number }) =>
       runner.#record.updatesInProgress.some(({ id }) => id <= updateId);
-    this.#dependencies = this.#dependencies.filter(isPending);
+    if (this.#dependencies.length > 0) this.#dependencies = this.#dependencies.filter(isPending);
     return (
       this.hasUpdatesInProgress || this.#dependencies.length > 0 || this.host.services.journal.problem !== undefined
     );
@@ -242,8 +242,9 @@ export class ChannelRunner {
   }
 
   #storeHeld(): void {
-    const heldOutcomes = this.#held.map(({ effect }) => effect).filter(isOutcome);
     const stored = this.#record.heldOutcomes;
+    if (stored.length === 0 && this.#held.length === 0) return;
+    const heldOutcomes = this.#held.map(({ effect }) => effect).filter(isOutcome);
     const isStored = stored.length === heldOutcomes.length && stored.every((outcome, i) => outcome === heldOutcomes[i]);
     if (!isStored) this.#store({ ...this.#record, heldOutcomes });
   }

@@ -101,9 +101,11 @@ export class SendingBook {
   }
 
   hopsInFlight(except: PaymentHash): Hop[] {
-    return [...this.pending.values()]
-      .filter(({ payment }) => payment.paymentHash !== except)
-      .flatMap(({ outbound }) => partsInFlight(outbound).flatMap(({ hops }) => hops));
+    const inFlight: Hop[] = [];
+    for (const { payment, outbound } of this.pending.values()) {
+      if (payment.paymentHash !== except) for (const { hops } of partsInFlight(outbound)) inFlight.push(...hops);
+    }
+    return inFlight;
   }
 
   /** `paid` is what `PAID` holds for the hash. */
