@@ -57,7 +57,7 @@ export class EventQueue {
     for (const [id, event] of this.pending) {
       if (!this.#handler || this.#stopped) break;
       try {
-        await this.#handler({ ...event, id });
+        await this.#handler({ id, ...event });
       } catch (error) {
         this.#retryLater(id, error);
         break;

@@ -16,6 +16,7 @@ import {
   type Channel,
   type ClosedChannel,
   type ConnectedChannel,
+  changed,
   isCloseAgreed,
   isConnected,
   isReady,
@@ -102,7 +103,7 @@ function commitUpdates(channel: LiveChannel, context: Context): Step<LiveChannel
     const feerate = dueFeerate(state, context);
     const holdingCell = feerate ? [...state.holdingCell, { kind: 'fee', feerate } as const] : state.holdingCell;
     const hasNews = holdingCell.length > 0 || state.acked.counterparty.length > 0;
-    return hasNews ? signCommitment({ ...state, holdingCell }, context) : step(state);
+    return hasNews ? signCommitment(changed(state, { holdingCell }), context) : step(state);
   });
 }
 

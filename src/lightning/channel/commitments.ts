@@ -18,6 +18,7 @@ import type { Context } from './policy.ts';
 import {
   type Channel,
   type ConnectedChannel,
+  changed,
   type LiveChannel,
   type SentCommitment,
   type Update,
@@ -93,13 +94,12 @@ export function signCommitment(channel: LiveChannel, { signer }: Context): Step<
       htlcInputs.length > 0 ? answered(signer.sign({ kind: 'htlc', commitmentPoint: next.point }, htlcInputs)) : [],
     holderNumber: channel.holderNumber,
   };
-  const state: LiveChannel = {
-    ...channel,
+  const state = changed(channel, {
     sent,
     holdingCell: [],
-    acked: { ...acked, counterparty: [] },
-    nextHtlcId: { ...nextHtlcId, holder: nextHtlcId.holder + holdingCell.filter(isAdd).length },
-  };
+    acked: { holder: acked.holder, counterparty: [] },
+    nextHtlcId: { holder: nextHtlcId.holder + holdingCell.filter(isAdd).length, counterparty: nextHtlcId.counterparty },
+  });
   return step(state, tellMonitor({ kind: 'counterpartyCommitment', commitment: next }), ...sendCommitment(state, sent));
 }
 
@@ -129,16 +129,15 @@ export function receiveCommitment(
   // A peer that keeps signing and never revokes must not make the list grow, and only the last feerate counts.
   const newFee = proposed.some(({ kind }) => kind === 'fee');
   const stillAcked = acked.counterparty.filter(({ kind }) => !(newFee && kind === 'fee'));
-  const state: ConnectedChannel = {
-    ...withSession(channel, { proposed: [] }),
+  const state = changed(withSession(channel, { proposed: [] }), {
     holderNumber: number,
     ledger: applyUpdates(channel.ledger, { holder: acked.holder }),
     acked: { holder: [], counterparty: [...stillAcked, ...proposed] },
-    nextHtlcId: { ...nextHtlcId, counterparty: nextHtlcId.counterparty + proposed.filter(isAdd).length },
-  };
+    nextHtlcId: { holder: nextHtlcId.holder, counterparty: nextHtlcId.counterparty + proposed.filter(isAdd).length },
+  });
   return step(
     state,
-    tellMonitor({ kind: 'holderCommitment', commitment: { ...next, signature, htlcSignatures } }),
+    tellMonitor({ kind: 'holderCommitment', commitment: { signature, htlcSignatures, ...next } }),
     sendRevocation(state, signer),
   );
 }
@@ -170,15 +169,14 @@ export function receiveRevocation(
   const revocations = isSecretOf(secret, channel.counterpartyPoint) && withRevocation(channel.revocations, secret);
   if (!revocations) return forceClose(channel, 'The peer revoked a commitment with the wrong secret.');
 
-  const state: LiveChannel = {
-    ...channel,
+  const state = changed(channel, {
     revocations,
     counterpartyPoint: present(channel.counterpartyNextPoint, "the counterparty's next point"),
     counterpartyNextPoint: nextCommitmentPoint,
     ledger: applyUpdates(channel.ledger, { counterparty: sent.updates.counterparty }),
-    acked: { ...acked, holder: [...acked.holder, ...sent.updates.holder] },
+    acked: { holder: [...acked.holder, ...sent.updates.holder], counterparty: acked.counterparty },
     sent: undefined,
-  };
+  });
   const outcomes = outcomesOf(sent.updates.counterparty, channel, state, context);
   return step(state, tellMonitor({ kind: 'revocation', secret }), ...outcomes);
 }

@@ -4,17 +4,23 @@ import type { Htlc } from '../transactions/ledger.ts';
 import { findHtlc, isAdd, isRemoval, pendingUpdates } from './ledgers.ts';
 import { offerRefusal } from './limits.ts';
 import type { Context } from './policy.ts';
-import { type AddUpdate, type Channel, isUsable, type LiveChannel, type Rejection, type Update } from './state.ts';
+import {
+  type AddUpdate,
+  type Channel,
+  changed,
+  isUsable,
+  type LiveChannel,
+  type Rejection,
+  type Update,
+} from './state.ts';
 import { type Effect, type Step, step, tellMonitor } from './step.ts';
 
 export type HtlcOffer = Omit<Htlc, 'offerer' | 'id'> &
   Required<Pick<Htlc, 'source'>> &
   Pick<AddUpdate, 'onion' | 'pathKey'>;
 
-const withQueued = (channel: LiveChannel, update: Update): LiveChannel => ({
-  ...channel,
-  holdingCell: [...channel.holdingCell, update],
-});
+const withQueued = (channel: LiveChannel, update: Update): LiveChannel =>
+  changed(channel, { holdingCell: [...channel.holdingCell, update] });
 
 const unsent = ({ htlc }: AddUpdate, reason: string): Effect => ({
   kind: 'htlcFailed',
@@ -43,7 +49,7 @@ export function offerHtlc(
   { onion, pathKey, ...offer }: HtlcOffer,
   context: Context,
 ): Step<LiveChannel> | { readonly refusal: string } {
-  const htlc: Htlc = { ...offer, offerer: 'holder', id: channel.nextHtlcId.holder };
+  const htlc: Htlc = { offerer: 'holder', id: channel.nextHtlcId.holder, ...offer };
   const refusal = refusalOf(channel, htlc, context);
   return refusal ? { refusal } : step(withQueued(channel, { kind: 'add', htlc, onion, pathKey }));
 }
@@ -68,7 +74,7 @@ export function fulfillHtlc(
   if (!findHtlc(channel.ledger, 'counterparty', id)) return step(channel);
   // A failure that has not left yet can still be taken back.
   const holdingCell = channel.holdingCell.filter((update) => !(isRemoval(update) && update.id === id));
-  const unqueued = { ...channel, holdingCell };
+  const unqueued = changed(channel, { holdingCell });
   if (!isUnanswered(unqueued, id)) return step(channel, remember);
   return step(withQueued(unqueued, { kind: 'fulfill', id, preimage, attribution }), remember);
 }
@@ -90,7 +96,7 @@ export function dropExpiringHtlcs(channel: LiveChannel, height: number): Step<Li
 /** Numbers the queued HTLCs, and gives up any that the channel has lost the room for while they waited. */
 export function prepareHoldingCell(channel: LiveChannel, context: Context): Step<LiveChannel> {
   const effects: Effect[] = [];
-  let prepared: LiveChannel = { ...channel, holdingCell: [] };
+  let prepared = changed(channel, { holdingCell: [] });
   let id = channel.nextHtlcId.holder;
   for (const update of channel.holdingCell) {
     if (!isAdd(update)) {

@@ -38,15 +38,17 @@ const identityFields = {
   nodeId: [4, nodeId],
 } as const;
 
-const options = unchanging(record({
-  keysId: [0, bytes32],
-  destination: [2, rest],
-  upfrontScript: [4, rest, 'optional'],
-  minimumDepth: [6, u32],
-  announce: [8, bool],
-  aliasOnly: [10, bool],
-  alias: [12, shortChannelId],
-}));
+const options = unchanging(
+  record({
+    keysId: [0, bytes32],
+    destination: [2, rest],
+    upfrontScript: [4, rest, 'optional'],
+    minimumDepth: [6, u32],
+    announce: [8, bool],
+    aliasOnly: [10, bool],
+    alias: [12, shortChannelId],
+  }),
+);
 
 const confirmation = record({ blockHash: [0, blockHash], height: [2, u32], index: [4, u32], isCoinbase: [6, bool] });
 

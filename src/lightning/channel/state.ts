@@ -179,10 +179,44 @@ export const newSession = (features: Features, inStep: boolean): Session => ({
   shutdownReceived: false,
 });
 
-export const withSession = (channel: ConnectedChannel, changes: Partial<Session>): ConnectedChannel => ({
-  ...channel,
-  session: { ...channel.session, ...changes },
-});
+/**
+ * `{ ...channel, ...changes }`, for the steps that every payment takes. Node.js 20 gives the result of each spread a
+ * shape of its own, and is slow with all of them from then on; these copies have one shape.
+ */
+export function changed<C extends LiveChannel>(
+  channel: C,
+  changes: Partial<Omit<LiveChannel, 'session'> & { session: Session }>,
+): C {
+  const copy = {
+    kind: channel.kind,
+    channelId: channel.channelId,
+    userChannelId: channel.userChannelId,
+    nodeId: channel.nodeId,
+    terms: channel.terms,
+    funding: channel.funding,
+    options: channel.options,
+    createdAt: channel.createdAt,
+    confirmation: channel.confirmation,
+    holderReady: channel.holderReady,
+    counterpartyAlias: channel.counterpartyAlias,
+    counterpartyPolicy: channel.counterpartyPolicy,
+    ledger: channel.ledger,
+    holdingCell: channel.holdingCell,
+    acked: channel.acked,
+    sent: channel.sent,
+    nextHtlcId: channel.nextHtlcId,
+    holderNumber: channel.holderNumber,
+    revocations: channel.revocations,
+    counterpartyPoint: channel.counterpartyPoint,
+    counterpartyNextPoint: channel.counterpartyNextPoint,
+    shutdown: channel.shutdown,
+    session: channel.session,
+  } satisfies Record<keyof LiveChannel, unknown>;
+  return Object.assign(copy as C, changes);
+}
+
+export const withSession = (channel: ConnectedChannel, changes: Partial<Session>): ConnectedChannel =>
+  changed(channel, { session: Object.assign({}, channel.session, changes) });
 
 export const isConnected = (channel: LiveChannel): channel is ConnectedChannel => channel.session !== undefined;
 

@@ -15,11 +15,13 @@
  *
  * Invoices outlive releases, so the labels and the layout of a method must never change.
  */
+
 import { chacha20, hmacSha256, sha256 } from '../../crypto/index.ts';
 import { greatest, type Msat, msat } from '../../values/amounts.ts';
 import { concatBytes, equalBytes, fromHex, fromUtf8, toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { NodeId, PaymentHash } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import { decode, encode, struct, u16, u32, u48 } from '../../wire/codec.ts';
 import { amountMsat } from '../../wire/fields.ts';
 import { MAX_OVERPAYMENT } from './invoice.ts';
@@ -176,7 +178,7 @@ function openSecret(
   }
   const preimage = derive(nodeKey, 'preimage', nonce, plain);
   if (!equalBytes(sha256(preimage), fromHex(paymentHash))) return undefined;
-  if (terms.method === DERIVED_PREIMAGE) return { ...terms, match: { kind: 'accepted', preimage } };
+  if (terms.method === DERIVED_PREIMAGE) return merged(terms, { match: { kind: 'accepted', preimage } });
   if (terms.method !== JIT_FIXED_AMOUNT && terms.method !== JIT_OPEN_AMOUNT) return undefined;
 
   const { size, minFee, expiresAtSecond } = decode(jitTermsCodec, plain);

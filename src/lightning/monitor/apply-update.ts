@@ -18,6 +18,29 @@ export const createMonitor = (setup: MonitorSetup): ChannelMonitor => ({
   preimages: [],
 });
 
+/** `{ ...monitor, ...changes }`, but always of one shape, for the same reason as a channel's `changed`. */
+function changed(monitor: ChannelMonitor, changes: Partial<ChannelMonitor>): ChannelMonitor {
+  const copy = {
+    channelId: monitor.channelId,
+    userChannelId: monitor.userChannelId,
+    nodeId: monitor.nodeId,
+    keysId: monitor.keysId,
+    terms: monitor.terms,
+    funding: monitor.funding,
+    destination: monitor.destination,
+    holderCommitment: monitor.holderCommitment,
+    counterpartyCommitments: monitor.counterpartyCommitments,
+    updateId: monitor.updateId,
+    revocations: monitor.revocations,
+    preimages: monitor.preimages,
+    irrevocableBelow: monitor.irrevocableBelow,
+    ending: monitor.ending,
+    unheardClosure: monitor.unheardClosure,
+    chain: monitor.chain,
+  } satisfies Record<keyof ChannelMonitor, unknown>;
+  return Object.assign(copy, changes);
+}
+
 function preimagesFor(htlcs: readonly Htlc[], preimages: readonly KnownPreimage[]): KnownPreimage[] {
   const hashes = new Set(htlcs.map((htlc) => htlc.paymentHash));
   return preimages.filter(({ paymentHash }) => hashes.has(paymentHash));
@@ -27,7 +50,7 @@ function preimagesFor(htlcs: readonly Htlc[], preimages: readonly KnownPreimage[
 function pruned(monitor: ChannelMonitor): ChannelMonitor {
   if (monitor.ending || monitor.preimages.length === 0) return monitor;
   const htlcs = [monitor.holderCommitment, ...monitor.counterpartyCommitments].flatMap(({ ledger }) => ledger.htlcs);
-  return { ...monitor, preimages: preimagesFor(htlcs, monitor.preimages) };
+  return changed(monitor, { preimages: preimagesFor(htlcs, monitor.preimages) });
 }
 
 function applyRevocation(monitor: ChannelMonitor, secret: Uint8Array): Updated {
@@ -45,7 +68,7 @@ function applyRevocation(monitor: ChannelMonitor, secret: Uint8Array): Updated {
     (below, { offerer, id }) => (offerer === 'counterparty' ? Math.max(below, id + 1) : below),
     monitor.irrevocableBelow ?? 0,
   );
-  const after = pruned({ ...monitor, revocations, irrevocableBelow, counterpartyCommitments: [next] });
+  const after = pruned(changed(monitor, { revocations, irrevocableBelow, counterpartyCommitments: [next] }));
   // It may be the very commitment that has confirmed.
   return { monitor: monitor.ending ? revoked.reduce(withRecalled, after) : after, revoked };
 }
@@ -61,9 +84,9 @@ function applyChange(monitor: ChannelMonitor, change: Exclude<MonitorChange, { k
   switch (change.kind) {
     case 'holderCommitment':
       // The one that we have may be broadcast already, so it has to stay the one that we can claim from.
-      return monitor.ending ? monitor : pruned({ ...monitor, holderCommitment: change.commitment });
+      return monitor.ending ? monitor : pruned(changed(monitor, { holderCommitment: change.commitment }));
     case 'counterpartyCommitment':
-      return { ...monitor, counterpartyCommitments: [...monitor.counterpartyCommitments, change.commitment] };
+      return changed(monitor, { counterpartyCommitments: [...monitor.counterpartyCommitments, change.commitment] });
     case 'preimage':
       return withPreimage(monitor, change.preimage);
     case 'closed':
@@ -82,7 +105,7 @@ export function applyUpdate(before: ChannelMonitor, { id, changes }: MonitorUpda
   if (id !== before.updateId + 1) {
     throw new Error(`The monitor of channel ${before.channelId} is at update ${before.updateId}, and was given ${id}.`);
   }
-  let monitor: ChannelMonitor = { ...before, updateId: id };
+  let monitor = changed(before, { updateId: id });
   const revoked: RevokedCommitment[] = [];
   for (const change of changes) {
     if (monitor.ending && !monitor.unheardClosure && movesCommitments(change)) {

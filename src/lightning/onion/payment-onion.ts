@@ -1,9 +1,11 @@
 /** BOLT 4: the onion in `update_add_htlc`. */
+
 import type { BuiltOnion, PeeledOnion } from '../../crypto/backend.ts';
 import { buildOnion, peelOnion, sha256 } from '../../crypto/index.ts';
 import { fromHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { PaymentHash } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import { encode } from '../../wire/codec.ts';
 import { bigLength } from '../../wire/tlv.ts';
 import { blindedNodeSecret } from '../blinding/blinding.ts';
@@ -53,7 +55,7 @@ export function onionLayers({ forwards, payee, blinded }: OnionRoute, recipient:
     })),
     ...(blinded
       ? blindedLayers(nodeId, blinded)
-      : [{ publicKey: fromHex(nodeId), payload: encodeFinalPayload({ ...recipient, amount, cltvExpiry }) }]),
+      : [{ publicKey: fromHex(nodeId), payload: encodeFinalPayload(merged(recipient, { amount, cltvExpiry })) }]),
   ];
   const needed = layers.reduce((sum, { payload }) => sum + layerLength(payload), 0);
   if (needed > HOP_PAYLOADS_LENGTH) {
@@ -158,7 +160,7 @@ export function peelPaymentOnion(
   if (peeled.kind === 'badPayload') return refuse(invalidPayload());
   if (peeled.kind === 'final') {
     const payload = decodeFinalPayload(peeled.payload);
-    return payload.kind === 'final' ? { ...payload, sharedSecret } : refuse(payload);
+    return payload.kind === 'final' ? { sharedSecret, ...payload } : refuse(payload);
   }
   const payload = decodeForwardPayload(peeled.payload);
   return payload.kind === 'forward' ? { ...payload, sharedSecret, nextPacket: peeled.next } : refuse(payload);

@@ -22,7 +22,7 @@ export function offerAlong(
   // In a path that began with us, our peer gets its key as from any introduction node. Reached by others, it must be one.
   const pathKey = route.blinded?.isEntered && forwards.length === 0 ? route.blinded.path.pathKey : undefined;
   const blinded = route.blinded && { ...route.blinded, pathKeyInHtlc: pathKey && (true as const) };
-  const { packet, sharedSecrets } = buildPaymentOnion({ ...route, blinded }, paymentHash, recipient, sessionKey);
+  const { packet, sharedSecrets } = buildPaymentOnion({ forwards, payee, blinded }, paymentHash, recipient, sessionKey);
   // Of a blinded path only the introduction node ever reports a failure, so the secrets beyond it are not kept.
   const path = [...forwards, payee].map(({ nodeId }, hop) => ({
     nodeId,

@@ -1,7 +1,9 @@
 /** What a caller asks to have paid, checked and with the defaults filled in. */
+
 import { MAX_MONEY, type Msat, msat, toMsat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { NodeId, PaymentHash } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import { supports } from '../../wire/features.ts';
 import type { TlvRecord } from '../../wire/tlv.ts';
 import type { BlindedPaymentPath } from '../blinding/path.ts';
@@ -136,8 +138,8 @@ export function orderForInvoice(invoice: Invoice, given: Msat | undefined, optio
   const maxParts = supports(invoice.features, 'basicMpp') ? (options.maxParts ?? DEFAULT_PARTS) : 1;
   const to = { payee, amount, paymentSecret, metadata, routeHints };
   const order = orderForHash(to, paymentHash, { ...options, maxParts });
-  const recipient = { ...order.recipient, upgradeAccountability: invoice.accountable };
-  return { ...order, recipient, minFinalCltvExpiryDelta, invoice };
+  const recipient = merged(order.recipient, { upgradeAccountability: invoice.accountable });
+  return merged(order, { recipient, minFinalCltvExpiryDelta, invoice });
 }
 
 /** The blocks that the recipient wants are part of each path's own delta. */

@@ -2,6 +2,7 @@
 
 import { type Msat, msat } from '../../values/amounts.ts';
 import type { FailureCause } from '../../values/failure-causes.ts';
+import { merged } from '../../values/merged.ts';
 import type { Hop } from '../routing/route.ts';
 
 /** One HTLC of a payment. */
@@ -83,9 +84,9 @@ export const withPart = (payment: Outbound, part: Part): Outbound =>
 /** A repeat changes nothing. A part that was given up comes back, since its money has gone after all. */
 export function partFulfilled(payment: Outbound, part: Part, preimage: Uint8Array): Outbound {
   const parts = withPart(payment, part).parts.map(
-    (each): Part => (each.id === part.id ? { ...each, isFulfilled: true } : each),
+    (each): Part => (each.id === part.id ? merged(each, { isFulfilled: true }) : each),
   );
-  return { ...payment, parts, preimage };
+  return merged(payment, { parts, preimage });
 }
 
 /** Changes nothing unless the part is in flight. */

@@ -1,6 +1,8 @@
 /** What the payee checks of one HTLC, before it joins a set: BOLT 4's final node, and bLIP 3's keysend. */
+
 import { type Msat, msat } from '../../values/amounts.ts';
 import type { NodeId, PaymentHash } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import { FAIL_BACK_BUFFER } from '../deadlines.ts';
 import { finalHopFailure, unknownPayment } from '../forwarding/checks.ts';
 import type { IncomingHtlc } from '../forwarding/htlc-source.ts';
@@ -62,7 +64,7 @@ export function examine(
   const allowedFee = verdict?.kind === 'accepted' ? verdict.allowedFee : undefined;
   if (skimmedFee > (allowedFee ?? 0n)) return { kind: 'finalIncorrectHtlcAmount', amount: htlc.amount };
   const owed = msat(amount > skimmedFee ? amount - skimmedFee : 0n);
-  const failure = finalHopFailure(htlc, { ...payload, amount: owed, customRecords: unknownRecords }, height);
+  const failure = finalHopFailure(htlc, merged(payload, { amount: owed, customRecords: unknownRecords }), height);
   if (failure) return failure;
 
   const unknown = unknownPayment(htlc, height);

@@ -1,7 +1,9 @@
 /** BOLT 4, "Basic Multi-Part Payments": the HTLCs of one payment to us, which are claimed together or not at all. */
+
 import { type Msat, msat, total } from '../../values/amounts.ts';
 import { equalBytes } from '../../values/bytes.ts';
 import type { PaymentHash } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import type { TlvRecord } from '../../wire/tlv.ts';
 import { FAIL_BACK_BUFFER } from '../deadlines.ts';
 import { unknownPayment } from '../forwarding/checks.ts';
@@ -160,7 +162,7 @@ export function addPart(before: HtlcSet | undefined, arrival: Arrival, context: 
     return { state: before, effects: [refuse(htlc, 'incorrectOrUnknownPaymentDetails', height)] };
   }
 
-  const set = withPart(before ?? { ...terms, parts: [], startedAt: now }, arrival);
+  const set = withPart(before ?? merged(terms, { parts: [], startedAt: now }), arrival);
   const isOvercharged = allowedFee !== undefined && deductedFrom(set) > allowedFee;
   if ((before && !agree(before, terms)) || isOvercharged || obstacle(set, context)) {
     return refuseAll(set, 'incorrectOrUnknownPaymentDetails', height);

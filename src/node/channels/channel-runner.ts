@@ -92,18 +92,16 @@ export class ChannelRunner {
 
   apply({ state, effects }: Step<Channel>): void {
     const changes = effects.filter((effect) => effect.kind === 'monitor').map(({ change }) => change);
-    let record = { ...this.#record, channel: state };
+    const { isWatched, heldOutcomes } = this.#record;
+    let { updateId, updatesInProgress } = this.#record;
     if (changes.length > 0) {
       // First, so that the channel stays as it was if the monitor refuses.
-      const update = { id: record.updateId + 1, changes };
+      const update = { id: ++updateId, changes };
       const isDone =
         this.host.watch.updateChannel(state.channelId, update) === 'completed' && !this.hasUpdatesInProgress;
-      record = {
-        ...record,
-        updateId: update.id,
-        updatesInProgress: isDone ? [] : [...record.updatesInProgress, update],
-      };
+      updatesInProgress = isDone ? [] : [...updatesInProgress, update];
     }
+    const record: ChannelRecord = { channel: state, isWatched, updateId, updatesInProgress, heldOutcomes };
     // A revocation that is still held may be for the very commitment that the monitor is about to broadcast.
     if (this.live && state.kind === 'closed') this.#held = this.#held.filter(({ effect }) => isOutcome(effect));
     if (changes.length > 0 || differsInStorage(this.channel, state)) this.#store(record);

@@ -21,6 +21,7 @@ import type { RouteHint } from '../../lightning/routing/hints.ts';
 import { MAX_MONEY, type Msat, msat, toMsat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { PaymentHash, PaymentId } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import { featureSet, supports } from '../../wire/features.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { Services } from '../services.ts';
@@ -82,7 +83,7 @@ function entranceOf(channel: LiveChannel, height: number): Entrance {
   const shortChannelId = incomingShortChannelId(channel);
   const { nodeId, counterpartyPolicy: policy } = channel;
   return {
-    hop: policy && shortChannelId !== undefined ? { ...policy, nodeId, shortChannelId } : undefined,
+    hop: policy && shortChannelId !== undefined ? merged(policy, { nodeId, shortChannelId }) : undefined,
     amount: offerLimit(channel, 'counterparty'),
     isAnnounced: channel.options.announce && confirmationsOf(channel, height) >= WELL_KNOWN_DEPTH,
   };

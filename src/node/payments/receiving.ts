@@ -31,6 +31,7 @@ import { storedHtlcSet } from '../../lightning/receiving/records.ts';
 import { msat } from '../../values/amounts.ts';
 import { LeydenError, messageOf, present } from '../../values/errors.ts';
 import type { PaymentHash } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import type { ChainObserver } from '../chain-view.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { Overtaken } from '../channels/reconcile.ts';
@@ -238,7 +239,7 @@ export class Receiving implements ChainObserver {
     const id = inboundPaymentId(set);
     const amount = amountOf(set);
     const about = { paymentId: id, paymentHash };
-    const delivered = { ...about, amount, ...(metadata && { metadata }), ...(customRecords && { customRecords }) };
+    const delivered = { amount, ...about, ...(metadata && { metadata }), ...(customRecords && { customRecords }) };
     const channelFee = deductedFrom(set);
     const payment = {
       id,
@@ -256,7 +257,7 @@ export class Receiving implements ChainObserver {
     switch (effect.kind) {
       case 'claim':
         this.#claimAll(set, effect.preimage);
-        journal.put(PAYMENTS, id, { ...payment, status: 'succeeded', preimage: effect.preimage, context });
+        journal.put(PAYMENTS, id, merged(payment, { status: 'succeeded', preimage: effect.preimage, context }));
         events.emit(id, {
           kind: 'paymentReceived',
           ...delivered,

@@ -60,12 +60,12 @@ export class Routes {
       routesBelow(ceilings, [...out, ...before.flatMap(hopsOf)], shortfall, (share, full, halves) => {
         const chosen = [...before, ...halves];
         return this.router.find({
-          ...query,
-          ...destination,
-          ...share,
           avoidChannels: [...avoidChannels, ...full],
           firstHops: firstHops.map((firstHop) => lessRoutes(firstHop, chosen)),
           inFlight: [...inFlight, ...chosen.flatMap(hopsOf)],
+          ...query,
+          ...destination,
+          ...share,
         });
       });
     const { blinded } = order;

@@ -17,6 +17,7 @@ import { msat } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import type { FailureCause } from '../../values/failure-causes.ts';
 import type { PaymentHash, PaymentId } from '../../values/ids.ts';
+import { merged } from '../../values/merged.ts';
 import type { Overtaken } from '../channels/reconcile.ts';
 import type { Services } from '../services.ts';
 import type { Payment } from './history-api.ts';
@@ -137,7 +138,8 @@ export class SendingBook {
     const [status, fee] = [statusOf(outbound), feeOf(outbound)];
     const failure = status === 'failed' ? (outbound.failure ?? CHANNEL_CLOSED) : undefined;
     const failureCause = status !== 'failed' ? undefined : outbound.failure ? outbound.failureCause : 'ownChannel';
-    const payment = { ...before, status, fee, preimage, failure, failureCause, routes: preimage && routesOf(outbound) };
+    const routes = preimage && routesOf(outbound);
+    const payment = merged(before, { status, fee, preimage, failure, failureCause, routes });
     // Also for an HTLC that only a monitor remembered: an invoice was taken, and no other may be.
     this.#endWait(paymentId);
     if (!this.pending.has(paymentId) || status !== before.status || fee !== before.fee) {

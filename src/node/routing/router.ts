@@ -25,7 +25,7 @@ export class Router {
   find(query: RouteQuery): Route[] {
     const { keys, chain, environment } = this.services;
     const { graph } = this.services.graph;
-    const request = { ...query, payer: keys.nodeId, height: chain.height };
+    const request = { payer: keys.nodeId, height: chain.height, ...query };
     const routes = findRoutes(request, { graph, search: this.#search, odds: this.scores.odds(graph) });
     // A blinded path hides the recipient already, and limits the expiry by a height that we are not told.
     if (graph.nodeCount === 0 || query.blinded) return routes;
