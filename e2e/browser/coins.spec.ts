@@ -55,7 +55,7 @@ test('a channel shows its room and a payment its route; coins are chosen, and bo
   expect(before).toBeLessThan(120_000);
 
   await wallet.goTo('Settings');
-  await page.getByRole('link', { name: 'Coins' }).click();
+  await page.getByRole('link', { name: /^Coins/ }).click();
   await wallet.id('coin').first().click();
   await expect(wallet.id('coin').first().getByRole('checkbox')).toBeChecked();
   await checkScreen(page, 'coins');
