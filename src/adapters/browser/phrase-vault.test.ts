@@ -123,3 +123,23 @@ test('a new lock that would not open never replaces the old one', async () => {
   await expect(vault.relock(PHRASE, passkey(1))).rejects.toThrow();
   expect(await vault.read(NONE)).toBe(PHRASE);
 });
+
+test.each([
+  ['no passes', [0, 1, 0, 0], 0, 4],
+  ['no lanes', [0, 1, 0, 0], 3, 0],
+  ['no memory', [0, 0, 0, 0], 3, 4],
+])('a lock that asks for %s is damaged', async (name, memory, passes, lanes) => {
+  const { vault, replace } = await savedVault(name);
+  const zeros = (type, length) => [type, length, ...Array(length).fill(0)];
+  const sealed = [...zeros(0, 12), ...zeros(2, 90), ...zeros(4, 16), ...zeros(6, 32)];
+  await replace(Uint8Array.of(1, ...sealed, 8, 4, ...memory, 10, 1, passes, 12, 1, lanes));
+  await expect(vault.read(password('any'))).rejects.toMatchObject({
+    code: 'storageDamaged',
+    message: expect.stringContaining('cannot be decrypted'),
+  });
+});
+
+test("a later release's database is named as such", async () => {
+  (await openDB('later', 2)).close();
+  await expect(new PhraseVault('later').lock()).rejects.toMatchObject({ code: 'newerVersion' });
+});

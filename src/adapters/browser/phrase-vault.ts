@@ -1,6 +1,7 @@
 import { type DBSchema, type IDBPDatabase, type IDBPObjectStore, openDB } from 'idb';
 import type { Lock, Secret, Vault } from '../../node/ports/vault.ts';
 import { LeydenError, messageOf } from '../../values/errors.ts';
+import { isNamed, newerSchema } from '../storage/refusals.ts';
 import { isSealOf, lockOf, type SealedPhrase, seal, unseal } from './sealed-phrase.ts';
 
 interface Schema extends DBSchema {
@@ -67,6 +68,7 @@ export class PhraseVault implements Vault {
       database = await openDB<Schema>(this.databaseName, 1, { upgrade: (fresh) => fresh.createObjectStore('vault') });
       return await action(database);
     } catch (cause) {
+      if (isNamed(cause, 'VersionError')) throw newerSchema();
       const sentence = 'The browser would not store or read the recovery phrase. Allow site data, and free some space.';
       throw new LeydenError('storageFailed', `${sentence} (${messageOf(cause)})`, { cause });
     } finally {

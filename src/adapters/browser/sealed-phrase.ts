@@ -113,7 +113,8 @@ async function derivedKey(material: Uint8Array, salt: Uint8Array): Promise<Crypt
 }
 
 async function passwordKey(password: string, salt: Uint8Array, cost: typeof ARGON2_COST): Promise<CryptoKey> {
-  if (cost.memoryKib > MAX_MEMORY_KIB) throw damaged();
+  const isPossible = cost.passes > 0 && cost.lanes > 0 && cost.memoryKib >= 8 * cost.lanes;
+  if (!isPossible || cost.memoryKib > MAX_MEMORY_KIB) throw damaged();
   const { argon2idAsync } = await import('@noble/hashes/argon2.js');
   // Keyboards differ in how they spell an accented letter.
   const typed = fromUtf8(password.normalize('NFKC'));
