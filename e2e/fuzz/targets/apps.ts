@@ -100,7 +100,14 @@ export const nwc: Target = {
 
 /** A review and its confirmation. Only public HTTPS is asked, and nothing is paid but the amount that was chosen. */
 export const lnurl: Target = {
-  refusals: ['malformed', 'serverRefused', 'unsupportedRequest', 'invalidAmount', 'invalidArgument'],
+  refusals: [
+    'malformed',
+    'serverRefused',
+    'unsupportedRequest',
+    'invalidAmount',
+    'invalidArgument',
+    'insufficientFunds',
+  ],
   prepare() {
     const { environment } = strictEnvironment();
     const [network, callback, metadata] = ['mainnet', 'https://shop.example/back?id=1', '[["text/plain","Tea"]]'];

@@ -67,6 +67,8 @@ export const backupServer: Target = {
     'backupStale',
     'storageDamaged',
     'newerVersion',
+    // A forged head whose count of takeovers cannot go up.
+    'invalidArgument',
   ],
   quickCases: 30,
   async prepare() {

@@ -1,8 +1,9 @@
 /** The little that has to outlive a wallet's storage for it to collect its share of a channel that the peer closes. */
 import { decrypt, encrypt, hmacSha256 } from '../../crypto/index.ts';
-import { FEERATE_FLOOR, least, type Msat, msat, toMsat } from '../../values/amounts.ts';
+import { FEERATE_FLOOR, least, MAX_MONEY, type Msat, msat, toMsat } from '../../values/amounts.ts';
 import { concatBytes, EMPTY } from '../../values/bytes.ts';
 import { type Codec, decode, encode, rest, struct, text, varBytes } from '../../wire/codec.ts';
+import { malformed } from '../../wire/cursor.ts';
 import { amountMsat, bytes32, channelId, nodeId } from '../../wire/fields.ts';
 import { MAX_BLOB_LENGTH } from '../../wire/messages/peer-storage.ts';
 import { record, records } from '../../wire/record.ts';
@@ -95,5 +96,7 @@ export function sealLifelines(channelsKey: Uint8Array, all: readonly Lifeline[])
 export function openLifelines(channelsKey: Uint8Array, blob: Uint8Array): readonly Lifeline[] | undefined {
   if (blob.length < OVERHEAD) return undefined;
   const plaintext = decrypt(cipherKey(channelsKey), blob.subarray(0, NONCE_LENGTH), EMPTY, blob.subarray(NONCE_LENGTH));
-  return plaintext && decode(lifelines, decode(padded, plaintext).contents);
+  const found = plaintext && decode(lifelines, decode(padded, plaintext).contents);
+  if (found?.some(({ funding }) => funding.amount > MAX_MONEY)) throw malformed('A channel is impossibly large.');
+  return found;
 }

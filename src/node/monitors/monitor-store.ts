@@ -49,7 +49,7 @@ export class MonitorStore {
     for (let monitor of snapshots.values()) {
       const next = () => updates.get(updateKey(monitor.channelId, monitor.updateId + 1));
       this.#snapshotIds.set(monitor.channelId, monitor.updateId);
-      for (let update = next(); update; update = next()) monitor = applyUpdate(monitor, update).monitor;
+      for (let update = next(); update; update = next()) monitor = replayed(monitor, update);
       monitors.set(monitor.channelId, monitor);
     }
     for (const [key, { id }] of updates) {
@@ -106,5 +106,18 @@ export class MonitorStore {
   #deleteUpdates({ channelId, updateId }: ChannelMonitor): void {
     const first = (this.#snapshotIds.get(channelId) ?? updateId) + 1;
     for (let id = first; id <= updateId; id++) this.journal.delete(UPDATES, updateKey(channelId, id));
+  }
+}
+
+/** A stored update was applied once before, so if it does not fit now, it or the snapshot is damaged. */
+function replayed(monitor: ChannelMonitor, update: MonitorUpdate): ChannelMonitor {
+  try {
+    return applyUpdate(monitor, update).monitor;
+  } catch (cause) {
+    throw new LeydenError(
+      'storageDamaged',
+      `The monitor of channel ${monitor.channelId} is damaged. Restore the wallet's newest data; nothing was changed.`,
+      { cause },
+    );
   }
 }
