@@ -74,7 +74,7 @@ test('links only fill in a form, and an update is whole, is offered, and waits f
     const assets = join(appDir, 'assets');
     const script = join(
       assets,
-      (await readdir(assets)).find((name) => name.startsWith('on-demand')),
+      (await readdir(assets)).find((name) => /^index-.*js$/.test(name)),
     );
     await rename(script, `${script}.late`);
     await wallet.id('update-check').click();
