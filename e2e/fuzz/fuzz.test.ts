@@ -12,6 +12,15 @@ test.each(Object.keys(TARGETS))('%s: damaged input is read or refused, and nothi
 });
 
 test.each([
+  ['a monitor update out of turn', 'start', 250],
+  ['billions of watched addresses', 'start', 323],
+  ['a lifeline with more than its channel', 'peer-storage', 13],
+  ['a lifeline of an impossible channel', 'peer-storage', 3061],
+])('what was once a fault stays mended: %s', async (_, name, seed) => {
+  expect((await fuzz(name, TARGETS[name], { seed, cases: 1 })).fault).toBeUndefined();
+});
+
+test.each([
   ['a foreign error', () => BigInt('x'), 'SyntaxError'],
   ['an error of ours that was not promised', () => Promise.reject(new LeydenError('invalidArgument', 'No.')), 'No.'],
   ['a hang', () => /^(a+)+$/.test(`${'a'.repeat(64)}!`), 'timed out'],

@@ -127,7 +127,7 @@ export const start: Target = {
         const chain = new ElectrumChain({ url: [], dial: offline, network: NETWORKS.regtest, environment });
         const opening = openWallet({ phrase: PHRASE, network: 'regtest', store, chain, dial: offline, environment });
         const wallet = await finished(opening).catch((error) => {
-          assert.equal(commits, 0);
+          assert.equal(commits, 0, `It wrote, and then refused: ${error.stack}`);
           throw error;
         });
         const shown = [wallet.balances(), wallet.closingFunds(), wallet.closedChannels(), wallet.node.channels()];

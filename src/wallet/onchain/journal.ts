@@ -23,6 +23,9 @@ const writeOf = (txid: Txid, entry?: StoredTransaction): Write => ({
   value: entry && encode(storedTransaction, entry),
 });
 
+/** Far more than a server would watch for one client. Obeying a count beyond it would hang the start. */
+const MAX_ADDRESSES = 2 ** 20;
+
 /** Reads the account, or creates it in an empty store. Refuses a store that belongs to another wallet. */
 async function openAccount(store: Store, network: Network, fingerprint: Uint8Array): Promise<StoredAccount> {
   const stored = await store.get(ACCOUNT.namespace, ACCOUNT.key);
@@ -39,6 +42,11 @@ async function openAccount(store: Store, network: Network, fingerprint: Uint8Arr
   if (!equalBytes(account.fingerprint, fingerprint)) {
     const message = 'This storage holds the wallet of another recovery phrase. Use that phrase, or other storage.';
     throw new LeydenError('invalidPhrase', message);
+  }
+  const { watched, issued, shown = 0 } = account;
+  if (Math.max(watched.receive, watched.change, issued, shown) > MAX_ADDRESSES) {
+    const message = 'The stored on-chain account is damaged, and was left as it is. It counts too many addresses.';
+    throw new LeydenError('storageDamaged', message);
   }
   return account;
 }
