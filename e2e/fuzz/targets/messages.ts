@@ -28,6 +28,14 @@ class Inventor extends Reader {
     return this.parts.at(-1).slice();
   }
 
+  override bytes(length: number): Uint8Array {
+    return this.view(length);
+  }
+
+  override part(length: number): Reader {
+    return new Reader(this.view(length));
+  }
+
   /** Two bytes are mostly a length or a count. */
   override uint(length: number): number {
     if (length !== 2 || this.dice.oneIn(50)) return new Reader(this.view(length)).uint(length);
