@@ -13,6 +13,8 @@ import type { ManualClock } from '../../test/manual-clock.ts';
 import { type MemorySocket, settle, socketPair } from '../../test/memory-sockets.ts';
 import { seededEntropy } from '../../test/seeded-entropy.ts';
 
+const KILLED = 'The node was killed.';
+
 export interface Surroundings {
   readonly seed: number;
   readonly folder: string;
@@ -54,7 +56,9 @@ export class Member {
     this.#lands = undefined;
     this.#disk = await openSqliteStore(join(folder, `${this.name}.sqlite`));
     this.#source = localChain(chain);
-    const log = (level, message) => level === 'error' && violations.push(`${this.name} logged an error: ${message}`);
+    const log = (level, message) => {
+      if (level === 'error' && !message.includes(KILLED)) violations.push(`${this.name} logged an error: ${message}`);
+    };
     const shared = {
       seed: seededEntropy(`${this.name}/seed`)(64),
       store: { ...this.#disk, commit: (writes) => this.#commit(writes) },
@@ -90,7 +94,7 @@ export class Member {
     await settle();
     if (this.#lands === undefined) return this.#disk.commit(writes);
     if (wasAlive && this.#lands) await this.#disk.commit(writes);
-    throw new LeydenError('storageFailed', 'The node was killed.');
+    throw new LeydenError('storageFailed', KILLED);
   }
 
   async #dial(url: string): Promise<MemorySocket> {
