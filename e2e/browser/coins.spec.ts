@@ -56,8 +56,8 @@ test('a channel shows its room and a payment its route; coins are chosen, and bo
 
   await wallet.goTo('Settings');
   await page.getByRole('link', { name: /^Coins/ }).click();
-  await wallet.id('coin').first().click();
-  await expect(wallet.id('coin').first().getByRole('checkbox')).toBeChecked();
+  await wallet.id('coin').last().click();
+  await expect(wallet.id('coin').last().getByRole('checkbox')).toBeChecked();
   await checkScreen(page, 'coins');
   await wallet.goTo('Wallet');
 
@@ -66,8 +66,8 @@ test('a channel shows its room and a payment its route; coins are chosen, and bo
   await page.getByLabel('My own rate').check();
   await wallet.id('fee-rate').fill('0');
   await page.getByLabel('Choose the coins myself').check();
-  await expect(wallet.id('coin').first()).toContainText('frozen');
-  await wallet.id('coin').first().getByRole('checkbox').check();
+  await expect(wallet.id('coin').last()).toContainText('frozen');
+  await wallet.id('coin').last().getByRole('checkbox').check();
   await wallet.id('onchain-apply').click();
   await expect(wallet.problem).toContainText('from 1 to 10,000 sat/vB');
   await checkScreen(page, 'speed and coins');
