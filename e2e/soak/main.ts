@@ -6,7 +6,7 @@ import { soak } from './soak.ts';
 
 const options = new Command('npm run soak --')
   .description('Forwards payments between real nodes that restart. Exits 1 if a balance is wrong or memory grows.')
-  .option('--payments <number>', 'how many must succeed', atLeast(100), 100_000)
+  .option('--payments <number>', 'how many must succeed', atLeast(1_000), 100_000)
   .option('--seed <number>', 'chooses the payments and the restarts', atLeast(0), 1)
   .parse()
   .opts();
