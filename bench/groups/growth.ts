@@ -1,6 +1,6 @@
 import type { Figures, Group } from '../comparison.ts';
 import { LeydenPayers } from './payments-leyden.ts';
-import { interleaveRounds, type Load, runRounds } from './payments-rounds.ts';
+import { interleaveRounds, type Load, runRounds, timeRound } from './payments-rounds.ts';
 
 /** A round makes several snapshots of each monitor, so the median round has its share of them. */
 const SERIAL: Load = { paymentsPerRound: 32, inFlight: 1 };
@@ -22,9 +22,13 @@ async function measure(large: LeydenPayers, small: LeydenPayers, rivalName: stri
   try {
     for (const payers of [large, small]) await runRounds(payers, SERIAL, 4);
     for (const payers of [large, small]) payers.bytesWritten = 0;
-    const times = await interleaveRounds(large, small, SERIAL, ROUNDS);
+    const timers = [large, small].map((payers) => (round: number) => timeRound(payers, SERIAL, round));
+    const [inLarge = Number.NaN, inSmall = Number.NaN] = await interleaveRounds(timers, ROUNDS);
     const bytesOf = ({ bytesWritten }: LeydenPayers) => bytesWritten / (ROUNDS * SERIAL.paymentsPerRound);
-    return { time: figures('ms', ...times, rivalName), bytes: figures('B', bytesOf(large), bytesOf(small), rivalName) };
+    return {
+      time: figures('ms', inLarge, inSmall, rivalName),
+      bytes: figures('B', bytesOf(large), bytesOf(small), rivalName),
+    };
   } finally {
     await Promise.all([large.stop(), small.stop()]);
   }

@@ -40,15 +40,14 @@ export async function runRounds(payers: Payers, load: Load, rounds: number): Pro
   for (let round = 0; round < rounds; round++) await timeRound(payers, load, round);
 }
 
-/** The median round of each. They get the same amounts, and take turns to go first in each direction. */
-export async function interleaveRounds(a: Payers, b: Payers, load: Load, rounds: number): Promise<[number, number]> {
-  const [first, second] = [
-    { payers: a, times: [] as number[] },
-    { payers: b, times: [] as number[] },
-  ];
+/** The median round of each side. They get the same amounts, and take turns to go first in each direction. */
+export async function interleaveRounds(
+  sides: readonly ((round: number) => Promise<number>)[],
+  rounds: number,
+): Promise<number[]> {
+  const entrants = sides.map((time) => ({ time, times: [] as number[] }));
   for (let round = 0; round < rounds; round++) {
-    const order = round % 4 < 2 ? [first, second] : [second, first];
-    for (const { payers, times } of order) times.push(await timeRound(payers, load, round));
+    for (const { time, times } of round % 4 < 2 ? entrants : entrants.toReversed()) times.push(await time(round));
   }
-  return [median(first.times), median(second.times)];
+  return entrants.map(({ times }) => median(times));
 }

@@ -13,3 +13,12 @@ export function quoted(text: string): string {
   const start = displayText(text.slice(0, QUOTE_LENGTH));
   return `"${start}${text.length > QUOTE_LENGTH ? '…' : ''}"`;
 }
+
+/** Enough for a stranger's explanation, and too little to flood a log or a screen. */
+const PRINTABLE_LENGTH = 300;
+
+/** Someone else's text, made fit to quote: short, and printable ASCII only, as BOLT 1 asks of `error` data. */
+export function printable(text: string): string {
+  const shown = text.slice(0, PRINTABLE_LENGTH).replace(/[^ -~]/g, '?');
+  return text.length > PRINTABLE_LENGTH ? `${shown}...` : shown;
+}

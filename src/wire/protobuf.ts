@@ -19,8 +19,6 @@ export interface ProtoMessage<T> extends ProtoType<T> {
   decode(bytes: Uint8Array): T;
 }
 
-export type ProtoValue<Type> = Type extends ProtoType<infer T> ? T : never;
-
 interface Field<T> {
   readonly number: number;
   /** How often it may occur. */

@@ -3,7 +3,7 @@ import type { BackupServer } from '../../node/ports/backup-server.ts';
 import type { Clock } from '../../node/ports/environment.ts';
 import { EMPTY, toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
-import { printable } from '../../wire/printable.ts';
+import { printable } from '../../values/text.ts';
 import type { ProtoMessage } from '../../wire/protobuf.ts';
 import {
   authorizationHash,

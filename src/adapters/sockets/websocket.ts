@@ -1,7 +1,7 @@
 /** Sockets over the standard WebSocket interface, which browsers and the `ws` package share. */
 import type { Socket } from '../../node/ports/sockets.ts';
 import { toUtf8 } from '../../values/bytes.ts';
-import { printable } from '../../wire/printable.ts';
+import { printable } from '../../values/text.ts';
 import { dialWithin } from './dialling.ts';
 import { MAX_RECEIVED_FRAME_BYTES, MAX_SENT_FRAME_BYTES, MAX_TEXT_BYTES } from './limits.ts';
 import { asSocket, asTextSocket, Link } from './link.ts';

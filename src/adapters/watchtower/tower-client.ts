@@ -2,8 +2,8 @@ import { towerUpload } from '../../lightning/tower/upload.ts';
 import type { Watchtower } from '../../node/ports/watchtower.ts';
 import { toUtf8 } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
+import { printable } from '../../values/text.ts';
 import { encode } from '../../wire/codec.ts';
-import { printable } from '../../wire/printable.ts';
 import { ANONYMOUS, readBounded } from '../http/bounded.ts';
 
 const TIMEOUT_MS = 30_000;

@@ -4,17 +4,16 @@ import { FEERATE_FLOOR, least, MAX_MONEY, type Msat, msat, toMsat } from '../../
 import { concatBytes, EMPTY } from '../../values/bytes.ts';
 import { type Codec, decode, encode, rest, struct, text, varBytes } from '../../wire/codec.ts';
 import { malformed } from '../../wire/cursor.ts';
-import { amountMsat, bytes32, channelId, nodeId } from '../../wire/fields.ts';
+import { amountMsat } from '../../wire/fields.ts';
 import { MAX_BLOB_LENGTH } from '../../wire/messages/peer-storage.ts';
 import { record, records } from '../../wire/record.ts';
 import { deriveKey } from '../keys/node-keys.ts';
-import { storedFunding, storedTerms, storedUserChannelId } from '../transactions/records.ts';
 import { createMonitor } from './apply-update.ts';
+import { settledFields } from './records.ts';
 import type { ChannelMonitor, MonitorSetup } from './state.ts';
 
 /** It holds no commitment and no signature, so an old one is as good as the newest, and neither can do harm. */
-export interface Lifeline
-  extends Pick<MonitorSetup, 'channelId' | 'userChannelId' | 'nodeId' | 'keysId' | 'terms' | 'funding'> {
+export interface Lifeline extends Pick<MonitorSetup, keyof typeof settledFields> {
   /** Only to have something to show until the peer's commitment confirms. */
   readonly lastBalance: Msat;
   /** Where the channel's peer was last reached. */
@@ -23,12 +22,7 @@ export interface Lifeline
 
 const lifelines: Codec<readonly Lifeline[]> = records(
   record({
-    channelId: [0, channelId],
-    userChannelId: [2, storedUserChannelId],
-    nodeId: [4, nodeId],
-    keysId: [6, bytes32],
-    terms: [8, storedTerms],
-    funding: [10, storedFunding],
+    ...settledFields,
     lastBalance: [12, amountMsat],
     url: [13, text, 'optional'],
   }),

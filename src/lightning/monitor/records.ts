@@ -50,13 +50,18 @@ const chainFacts: Codec<ChainFacts> = record({
   holderPoints: [8, repeated(struct({ number: u48, point: storedPoint }))],
 });
 
-export const storedMonitor: Codec<ChannelMonitor> = record({
+/** What never changes in a monitor, and is all that a lifeline needs of it. */
+export const settledFields = {
   channelId: [0, channelId],
   userChannelId: [2, storedUserChannelId],
   nodeId: [4, nodeId],
   keysId: [6, bytes32],
   terms: [8, storedTerms],
   funding: [10, storedFunding],
+} as const;
+
+export const storedMonitor: Codec<ChannelMonitor> = record({
+  ...settledFields,
   destination: [12, rest],
   updateId: [14, u48],
   holderCommitment: [16, signedCommitment],

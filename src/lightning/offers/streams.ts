@@ -86,7 +86,6 @@ export const invoiceStream = tlvStream({
   nodeId: [176, nodeId],
 });
 
-export type OfferFields = Infer<typeof offerStream>;
 export type RequestFields = Infer<typeof requestStream>;
 
 /** Runs a reader, and turns its `malformed` into an error that says what was being read and what to do. */

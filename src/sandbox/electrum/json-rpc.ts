@@ -1,7 +1,7 @@
 /** The server's half of JSON-RPC 2.0: single calls, batches, and parameters by position or by name. */
 import * as v from 'valibot';
 import { LeydenError, messageOf } from '../../values/errors.ts';
-import { printable } from '../../wire/printable.ts';
+import { printable } from '../../values/text.ts';
 
 /** JSON-RPC's own codes, and the one with which ElectrumX refuses a well-formed call. */
 const CODES = { parse: -32700, request: -32600, method: -32601, params: -32602, internal: -32603, refused: 1 } as const;

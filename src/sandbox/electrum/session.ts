@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import type { TextSocket } from '../../adapters/sockets/text-socket.ts';
 import type { BlockHash } from '../../values/ids.ts';
-import { printable } from '../../wire/printable.ts';
+import { printable } from '../../values/text.ts';
 import { blockMethods, headerHex } from './block-methods.ts';
 import { answer, type Call, type Method, type Methods, method, notification, RpcError } from './json-rpc.ts';
 import { hash } from './params.ts';

@@ -1,11 +1,11 @@
 /** BOLT 1: the messages that set up a connection, keep it alive and report trouble. */
 import { toUtf8 } from '../../values/bytes.ts';
 import type { ChannelId } from '../../values/ids.ts';
+import { printable } from '../../values/text.ts';
 import { type Infer, repeated, rest, u16, varBytes } from '../codec.ts';
 import { features } from '../features.ts';
 import { blockHash, channelId } from '../fields.ts';
 import { message } from '../message.ts';
-import { printable } from '../printable.ts';
 
 /** The two vectors are one for historical reasons: a reader takes their union. */
 export const init = message(
@@ -28,7 +28,6 @@ export const ping = message('ping', 18, { pongLength: u16, ignored: varBytes });
 export type Ping = Infer<typeof ping>;
 
 export const pong = message('pong', 19, { ignored: varBytes });
-export type Pong = Infer<typeof pong>;
 
 export const controlMessages = [init, error, warning, ping, pong] as const;
 

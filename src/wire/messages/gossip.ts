@@ -112,7 +112,6 @@ export const replyShortChannelIdsEnd = message('replyShortChannelIdsEnd', 262, {
   chainHash: blockHash,
   fullInformation: bool,
 });
-export type ReplyShortChannelIdsEnd = Infer<typeof replyShortChannelIdsEnd>;
 
 /** The bits of `query_option`. */
 export const WANT_TIMESTAMPS = 1n;
