@@ -8,21 +8,19 @@ import type { Store } from '../../node/ports/store.ts';
 import { type FeeratePerKw, greatest, type Sat, sat, total } from '../../values/amounts.ts';
 import { LeydenError, present } from '../../values/errors.ts';
 import type { PaymentId, Txid } from '../../values/ids.ts';
+import { AddressIssuer } from './address-issuer.ts';
 import type { Bump, BumpGround } from './bumps.ts';
 import { checkReserve, isFree, pickCoins, selectAll, selectAllOf, selectCoins } from './coin-selection.ts';
 import { draftTransaction } from './draft.ts';
 import { checkedFeerate } from './feerates.ts';
 import { FrozenCoins } from './frozen-coins.ts';
 import { Journal } from './journal.ts';
-import { type Branch, Keychain } from './keychain.ts';
+import { Keychain } from './keychain.ts';
 import { Ledger, type WalletCoin } from './ledger.ts';
 import { currentVersion, type Movement, movementOf } from './movements.ts';
-import { Rebroadcaster } from './rebroadcaster.ts';
-import type { StoredPayment, StoredTransaction } from './records.ts';
-import { GAP_LIMIT, Scanner } from './scanner.ts';
-
-/** How far past the last confirmed payment we hand out addresses. Some wallets look less far for change. */
-const SAFE_GAP: Readonly<Record<Branch, number>> = { receive: GAP_LIMIT, change: 5 };
+import { Outbox } from './outbox.ts';
+import type { StoredTransaction } from './records.ts';
+import { Scanner } from './scanner.ts';
 
 export interface OnchainOptions {
   /** The 64-byte BIP 39 seed. */
@@ -64,10 +62,9 @@ export class OnchainWallet implements OnchainFunds {
   readonly #keys: Keychain;
   readonly #journal: Journal;
   readonly #scanner: Scanner;
-  readonly #rebroadcaster: Rebroadcaster;
+  readonly #addresses: AddressIssuer;
+  readonly #outbox: Outbox;
   readonly #reserved = new Map<Txid, StoredTransaction>();
-  /** Of payments whose commit has not succeeded. One that failed may be in storage all the same. */
-  readonly #idsInDoubt = new Set<PaymentId>();
   readonly #stopHearingStatus: Cancel;
   readonly #coinListeners = new Set<() => void>();
   #feeReserve: Reserve = { amount: () => sat(0) };
@@ -93,7 +90,14 @@ export class OnchainWallet implements OnchainFunds {
     this.#keys = keys;
     this.#journal = journal;
     this.#scanner = new Scanner(chain, keys, journal, environment.clock, changed);
-    this.#rebroadcaster = new Rebroadcaster(chain, environment.clock, () => this.#unseenPayments(), changed);
+    this.#addresses = new AddressIssuer(keys, journal, () => this.#ledger);
+    this.#outbox = new Outbox(journal, chain, environment.clock, {
+      ledger: () => this.#ledger,
+      reserve: (txid, entry) => this.#reserve(txid, entry),
+      release: (txid) => this.release(txid),
+      isReserved: (txid) => this.#reserved.has(txid),
+      changed,
+    });
     this.frozen = frozen;
     frozen.onChange = changed;
     journal.onChange = changed;
@@ -142,7 +146,7 @@ export class OnchainWallet implements OnchainFunds {
     const txid = currentVersion(anyId, this.#ledger, this.#journal.transactions);
     const entry = this.#journal.transactions.get(txid);
     if (!entry || !this.#isShown(txid, entry)) return undefined;
-    return movementOf(txid, entry, this.#ledger, this.#rebroadcaster.problemWith(txid));
+    return movementOf(txid, entry, this.#ledger, this.#outbox.rebroadcaster.problemWith(txid));
   }
 
   /** Whether the output, spent or not, pays this wallet. */
@@ -150,24 +154,24 @@ export class OnchainWallet implements OnchainFunds {
     return this.#ledger.ownOutput(outpoint) !== undefined;
   }
 
-  /** The script to show the user. It stays the same until it has been paid. */
   receiveScript(): Uint8Array {
-    const { shown } = this.#journal.account;
-    const stillGood =
-      shown !== undefined && !this.#ledger.used.receive.has(shown) && shown <= this.#lastSafe('receive');
-    const index = stillGood ? shown : this.#issue();
-    if (index !== shown) this.#journal.updateAccount({ shown: index });
-    return this.#keys.address('receive', index).script;
+    return this.#addresses.receiveScript();
   }
 
   nextScript(): Uint8Array {
-    return this.#keys.address('receive', this.#issue()).script;
+    return this.#addresses.nextScript();
   }
 
   buildFunding(outputs: readonly TxOutput[], feerate: FeeratePerKw, newAnchorChannels = 0): Transaction {
     const { chain, environment } = this.#options;
     const reserve = this.#feeReserve.amount(newAnchorChannels);
-    const selection = selectCoins(this.coins(), outputs, this.#changeScript(), checkedFeerate(feerate), reserve);
+    const selection = selectCoins(
+      this.coins(),
+      outputs,
+      this.#addresses.changeScript(),
+      checkedFeerate(feerate),
+      reserve,
+    );
     const tx = this.#keys.sign(draftTransaction(selection, chain.status().tip, environment), selection.coins);
     this.reserve(tx);
     return tx;
@@ -178,8 +182,7 @@ export class OnchainWallet implements OnchainFunds {
   }
 
   reserve(tx: Transaction): void {
-    this.#reserved.set(txidOf(tx), { tx, createdAt: 0, seen: false });
-    this.#changed();
+    this.#reserve(txidOf(tx), { tx, createdAt: 0, seen: false });
   }
 
   release(txid: Txid): void {
@@ -219,7 +222,7 @@ export class OnchainWallet implements OnchainFunds {
     const feerate = checkedFeerate(wanted);
     const coins = this.coins(outpoints);
     const picked = outpoints && pickCoins(coins, outpoints);
-    const change = { script: this.#changeScript(), amount: this.#feeReserve.amount(0) };
+    const change = { script: this.#addresses.changeScript(), amount: this.#feeReserve.amount(0) };
     const sendsAll = amount === 'all';
     const selection = !sendsAll
       ? selectCoins(coins, [{ script, amount }], change.script, feerate, change.amount, picked)
@@ -231,16 +234,8 @@ export class OnchainWallet implements OnchainFunds {
     return { tx, coins: selection.coins, output, fee: selection.fee, feerate, sendsAll, picked: outpoints };
   }
 
-  /** Throws `duplicatePaymentId` if a payment was sent under `id`, and `storageFailed` if that cannot be told. */
   checkUnused(id: PaymentId): void {
-    for (const [txid, { payment }] of this.#journal.transactions) {
-      if (payment?.id !== id) continue;
-      throw new LeydenError('duplicatePaymentId', `This id has paid already, in the transaction ${txid}.`);
-    }
-    if (this.#idsInDoubt.has(id)) {
-      const sentence = 'Storage has not confirmed the payment with this id. Restart, and then send it again.';
-      throw new LeydenError('storageFailed', sentence);
-    }
+    this.#outbox.checkUnused(id);
   }
 
   /**
@@ -259,7 +254,7 @@ export class OnchainWallet implements OnchainFunds {
     checkReserve(coins, sat(plan.output.amount + plan.fee), this.#feeReserve.amount(0));
     const outputIndex = plan.tx.outputs.indexOf(plan.output);
     const payment = { outputIndex, description, id, sendsAll: plan.sendsAll || undefined };
-    return this.#submit(this.#keys.sign(plan.tx, plan.coins), payment, this.#options.environment.clock.now());
+    return this.#outbox.submit(this.#keys.sign(plan.tx, plan.coins), payment, this.#options.environment.clock.now());
   }
 
   /** All that a fee bump is worked out from. It is good for this turn only. */
@@ -268,7 +263,7 @@ export class OnchainWallet implements OnchainFunds {
       ledger: this.#ledger,
       coins: this.coins(),
       reserve: this.#feeReserve.amount(0),
-      changeScript: this.#changeScript(),
+      changeScript: this.#addresses.changeScript(),
       isReserved: (txid) => this.#reserved.has(txid),
     };
   }
@@ -279,36 +274,14 @@ export class OnchainWallet implements OnchainFunds {
     const draft = draftTransaction(selection, chain.status().tip, environment);
     const outputIndex = draft.outputs.indexOf(present(selection.outputs[0], "the recipient's output"));
     const tx = this.#keys.sign(draft, selection.coins);
-    return this.#submit(tx, { ...payment, outputIndex }, createdAt ?? environment.clock.now());
+    return this.#outbox.submit(tx, { ...payment, outputIndex }, createdAt ?? environment.clock.now());
   }
 
   async stop(): Promise<void> {
     this.#stopHearingStatus();
     this.#scanner.stop();
-    this.#rebroadcaster.stop();
+    this.#outbox.rebroadcaster.stop();
     await this.#journal.close();
-  }
-
-  async #submit(tx: Transaction, payment: StoredPayment, createdAt: number): Promise<Txid> {
-    const txid = txidOf(tx);
-    const entry = { tx, createdAt, seen: false, payment };
-    const { id, replacement } = payment;
-    this.#reserved.set(txid, entry);
-    this.#changed();
-    if (id && !replacement) this.#idsInDoubt.add(id);
-    try {
-      await this.#journal.setDurably(txid, entry).catch((error: unknown) => {
-        // It may be in storage all the same, and after a restart would void what is built on its predecessor meanwhile.
-        if (replacement) this.#journal.set(txid, this.#journal.transactions.get(txid));
-        throw error;
-      });
-      if (id) this.#idsInDoubt.delete(id);
-      const refusal = await this.#rebroadcaster.attempt(tx);
-      if (refusal && (await this.#withdraw(txid, entry))) throw refusal;
-      return txid;
-    } finally {
-      this.release(txid);
-    }
   }
 
   get #ledger(): Ledger {
@@ -325,6 +298,11 @@ export class OnchainWallet implements OnchainFunds {
     this.#options.onChange?.();
   }
 
+  #reserve(txid: Txid, entry: StoredTransaction): void {
+    this.#reserved.set(txid, entry);
+    this.#changed();
+  }
+
   #unreserved<T extends Coin>(coins: readonly T[]): T[] {
     const inputs = [...this.#reserved.values()].flatMap(({ tx }) => tx.inputs);
     const reserved = new Set(inputs.map(({ outpoint }) => formatOutpoint(outpoint)));
@@ -335,7 +313,7 @@ export class OnchainWallet implements OnchainFunds {
     const moved = tip !== undefined && tip.height !== this.#journal.account.height;
     if (moved) this.#journal.updateAccount({ height: tip.height });
     // A block makes room in the mempool, and after a reorganisation it may bring a locktime back within reach.
-    if (connected && (moved || !this.#connected)) this.#rebroadcaster.run();
+    if (connected && (moved || !this.#connected)) this.#outbox.rebroadcaster.run();
     this.#connected = connected;
     this.#options.onChange?.();
   }
@@ -344,46 +322,5 @@ export class OnchainWallet implements OnchainFunds {
   #isShown(txid: Txid, { payment }: StoredTransaction): boolean {
     if (!payment || payment.speedsUp) return this.#ledger.stands(txid);
     return txid === currentVersion(txid, this.#ledger, this.#journal.transactions);
-  }
-
-  /** Leaves out one that `send` still has reserved, so that a refusal there answers the only attempt ever made. */
-  #unseenPayments(): Transaction[] {
-    return [...this.#journal.transactions]
-      .filter(([txid, { seen }]) => !seen && !this.#reserved.has(txid) && this.#ledger.stands(txid))
-      .sort(([, a], [, b]) => a.createdAt - b.createdAt)
-      .map(([, { tx }]) => tx);
-  }
-
-  /** Whether a refused payment is gone for good. While storage still holds it, a restart would send it. */
-  async #withdraw(txid: Txid, entry: StoredTransaction): Promise<boolean> {
-    if (this.#journal.transactions.get(txid)?.seen) return false;
-    const { payment } = entry;
-    const replacement = payment?.replacement && { ...payment.replacement, isRefused: true as const };
-    const left = replacement && { ...entry, payment: { ...payment, replacement } };
-    await this.#journal.setDurably(txid, left).catch(() => {});
-    return this.#journal.transactions.get(txid) === left;
-  }
-
-  /** The highest index that another wallet would find from the phrase, whatever happens to unconfirmed payments. */
-  #lastSafe(branch: Branch): number {
-    return this.#ledger.lastConfirmed[branch] + SAFE_GAP[branch];
-  }
-
-  /** The first unused index from `start` on. When the safe ones run out the last is used again: privacy yields to funds. */
-  #firstUnused(branch: Branch, start: number): number {
-    let index = Math.max(start, this.#ledger.lastConfirmed[branch] + 1);
-    while (this.#ledger.used[branch].has(index)) index++;
-    return Math.min(index, this.#lastSafe(branch));
-  }
-
-  #issue(): number {
-    const { issued } = this.#journal.account;
-    const index = this.#firstUnused('receive', issued);
-    if (index >= issued) this.#journal.updateAccount({ issued: index + 1 });
-    return index;
-  }
-
-  #changeScript(): Uint8Array {
-    return this.#keys.address('change', this.#firstUnused('change', 0)).script;
   }
 }
