@@ -1,12 +1,12 @@
 import { txidOf } from '../../bitcoin/transaction.ts';
 import { type FundedMessage, tipChanged } from '../../lightning/channel/channel.ts';
 import { abandon, closeFromMonitor, endChannel } from '../../lightning/channel/ending.ts';
-import { ourChannelUpdate, withChannelUpdate } from '../../lightning/channel/forwarding-terms.ts';
+import { withChannelUpdate } from '../../lightning/channel/forwarding-terms.ts';
 import { fundingConfirmed, fundingConfirmedAfterClose, fundingUnconfirmed } from '../../lightning/channel/lock-in.ts';
 import type { Funded } from '../../lightning/channel/opening.ts';
 import { askToClose } from '../../lightning/channel/reestablish.ts';
-import { type Channel, isUsable, type LiveChannel } from '../../lightning/channel/state.ts';
-import { complaint, type Effect, type HtlcOutcome, type Step, send, step } from '../../lightning/channel/step.ts';
+import type { Channel, LiveChannel } from '../../lightning/channel/state.ts';
+import { complaint, type Effect, type HtlcOutcome, type Step, step } from '../../lightning/channel/step.ts';
 import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
 import { fundingOutput } from '../../lightning/transactions/funding.ts';
 import { msat } from '../../values/amounts.ts';
@@ -23,6 +23,7 @@ import { ChannelRunner, type RunnerHost } from './channel-runner.ts';
 import { CHANNELS } from './channel-table.ts';
 import { InboxBudget } from './inbox-budget.ts';
 import type { Reconciled } from './reconcile.ts';
+import { TermsSender } from './terms-sender.ts';
 
 /** Hears what becomes of HTLCs. It may call back into any channel. */
 export type OutcomeHandler = (channelId: ChannelId, outcome: HtlcOutcome) => void;
@@ -37,12 +38,11 @@ export class ChannelManager implements ChainObserver {
   readonly #stirred = new Set<ChannelRunner>();
   /** Runners that wait for a monitor, the signer or the store, and are tried again before every commit. */
   readonly #waiting = new Set<ChannelRunner>();
-  /** The connection on which each channel's peer was last told our forwarding terms, and their timestamp. */
-  readonly #termsSent = new WeakMap<ChannelRunner, { readonly peer?: Peer; readonly timestamp: number }>();
   /** Monitor events that could not be acted on. A monitor does not repeat them before a restart. */
   readonly #unhandled: MonitorEvent[] = [];
   readonly #unproven = new WeakSet<ChannelRunner>();
   readonly #inboxes = new InboxBudget<ChannelRunner>();
+  readonly #terms: TermsSender;
   readonly #host: RunnerHost;
 
   constructor(
@@ -54,6 +54,7 @@ export class ChannelManager implements ChainObserver {
     /** Hears of each channel that ended unproven, in the turn that deletes its record. */
     private readonly onDropped: (channelId: ChannelId) => void,
   ) {
+    this.#terms = new TermsSender(services, this.#peers);
     this.#host = {
       services,
       watch,
@@ -159,14 +160,14 @@ export class ChannelManager implements ChainObserver {
   termsChanged(channelId: ChannelId): void {
     const runner = this.get(channelId);
     if (!runner) return;
-    this.#termsSent.set(runner, { timestamp: this.#termsSent.get(runner)?.timestamp ?? 0 });
+    this.#terms.outdate(runner);
     this.#stir(runner);
   }
 
   /** Of the terms that the peer was last told in private, which a public update has to outdate. */
   termsTimestamp(channelId: ChannelId): number | undefined {
     const runner = this.get(channelId);
-    return runner && this.#termsSent.get(runner)?.timestamp;
+    return runner && this.#terms.timestampOf(runner);
   }
 
   /** Takes over a channel that was just signed. `effects` wait for its monitor. Throws if its id or output is taken. */
@@ -310,28 +311,11 @@ export class ChannelManager implements ChainObserver {
         this.#stirred.delete(runner);
         if (runner.proceed()) this.#waiting.add(runner);
         else this.#waiting.delete(runner);
-        this.#sendTerms(runner);
+        this.#terms.sendIfDue(runner);
         touched.add(runner);
       }
     } while (this.#takeMonitorEvents());
     for (const runner of touched) runner.publish();
-  }
-
-  #sendTerms(runner: ChannelRunner): void {
-    const { policies, keys, network, environment } = this.services;
-    const { live } = runner;
-    const peer = live && isUsable(live) && this.#peers.get(live.nodeId);
-    const last = this.#termsSent.get(runner);
-    if (!peer || last?.peer === peer) return;
-    // The peer ignores an update that is no newer than the last, even if both are from the same second.
-    const timestamp = Math.max(Math.floor(environment.clock.now() / 1000), (last?.timestamp ?? 0) + 1);
-    this.#termsSent.set(runner, { peer, timestamp });
-    const update = ourChannelUpdate(live, policies.policyOf(live.channelId), {
-      keys,
-      chainHash: network.genesisHash,
-      timestamp,
-    });
-    if (update) runner.apply(step(live, send(update)));
   }
 
   /** Answers whether there were new ones. */
