@@ -53,9 +53,6 @@ export function formatWhen(time: number): string {
 /** Bitcoin aims at a block every ten minutes. */
 const BLOCK_MINUTES = 10;
 
-export const counted = (count: number, unit: string): string =>
-  `${formatNumber(count)}\u00a0${unit}${count === 1 ? '' : 's'}`;
-
 /** Such as "3 days". It has words, so it follows the language where that is not the locale's. */
 export const formatSpan = (count: number, unit: 'second' | 'minute' | 'hour' | 'day'): string =>
   count.toLocaleString(language, { style: 'unit', unit, unitDisplay: 'long' }).replace(' ', '\u00a0');
