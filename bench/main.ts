@@ -12,6 +12,7 @@ import { growth } from './groups/growth.ts';
 import { payments } from './groups/payments.ts';
 import { resources } from './groups/resources.ts';
 import { route } from './groups/route.ts';
+import { search } from './groups/search.ts';
 import { timing } from './groups/timing.ts';
 
 /** To add a group, write it in groups/ and list it here. */
@@ -25,6 +26,7 @@ const GROUPS: Record<string, Group> = {
   route,
   download,
   browser,
+  search,
 };
 
 const figure = (value: number): number => Number(value.toPrecision(4));

@@ -10,6 +10,7 @@ import { activitySearch } from '../../src/wallet/activity/search.ts';
 import { History } from '../../src/wallet/history.ts';
 import { INVOICES, invoiceNote, Notes } from '../../src/wallet/notes.ts';
 import { encode } from '../../src/wire/codec.ts';
+import { median } from '../comparison.ts';
 
 const PER_COMMIT = 1000;
 const PAYEE = '0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798';
@@ -49,11 +50,11 @@ async function timed(store: Store, work: () => Promise<unknown>) {
     );
   }, 100);
   const start = performance.now();
-  const found = await work();
-  const ms = Math.round(performance.now() - start);
+  await work();
+  const ms = performance.now() - start;
   clearInterval(timer);
-  const waits = (await Promise.all(commits)).map(Math.round).sort((a, b) => a - b);
-  return { ms, found, medianCommitMs: waits[waits.length >> 1], slowestCommitMs: waits.at(-1) };
+  const waits = await Promise.all(commits);
+  return { ms, medianCommitMs: median(waits), slowestCommitMs: Math.max(...waits) };
 }
 
 async function measure(count: number) {
@@ -72,19 +73,21 @@ async function measure(count: number) {
     for (; page.next && found < 50; found += page.items.length) {
       page = await search({ text }, { limit: 50, token: page.next });
     }
-    return found;
+    if (found === 0) throw new Error(`The search for "${text}" found nothing.`);
   }
   async function readAll() {
     let page = await store.list(PAYMENTS.namespace, { limit: 250 });
     while (page.next) page = await store.list(PAYMENTS.namespace, { limit: 250, token: page.next });
   }
   return {
-    'a common word': await timed(store, () => find('order')),
-    'the oldest entry, first search': await timed(store, () => find('cafe')),
-    'the oldest entry, later search': await timed(store, () => find('first')),
-    'reading the payments, and nothing else': await timed(store, readAll),
-    'no search': await timed(store, () => new Promise((resolve) => setTimeout(resolve, 3000))),
+    common: await timed(store, () => find('order')),
+    first: await timed(store, () => find('cafe')),
+    later: await timed(store, () => find('first')),
+    reading: await timed(store, readAll),
+    idle: await timed(store, () => new Promise((resolve) => setTimeout(resolve, 3000))),
   };
 }
+
+export type SearchTimes = Awaited<ReturnType<typeof measure>>;
 
 self.onmessage = async ({ data }) => self.postMessage(await measure(data).catch(String));
