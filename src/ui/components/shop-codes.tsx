@@ -28,7 +28,7 @@ export function ShopCodes() {
         <div key={name} className="shop-code">
           <p>
             <span className="hint">{name}</span>
-            <span className="code">{shown}</span>
+            <span className="code one-line">{shown}</span>
           </p>
           <CopyButton text={code} what={t.common.inSentence(name)} compact />
           <Button

@@ -39,7 +39,8 @@ export const formatDateTime = (time: number): string => shortTime().format(time)
 export const formatDate = (time: number): string => wholeDate().format(time);
 
 /** Rounded down. The minutes are written all the same, since some locales give a bare hour no unit. */
-export const formatDayAndHour = (time: number): string => dayAndHour().format(new Date(time).setMinutes(0));
+export const formatDayAndHour = (time: number): string =>
+  dayAndHour().format(new Date(time).setMinutes(0)).replaceAll(' ', '\u00a0');
 
 /** `share` is between 0 and 1. */
 export const formatPercent = (share: number): string => percent().format(share);

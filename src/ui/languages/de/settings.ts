@@ -3,7 +3,7 @@ import type { Catalogue } from '../en/index.ts';
 export const settings: Catalogue['settings'] = {
   title: 'Einstellungen',
   groups: { safety: 'Sicherheit', payments: 'Zahlungen', app: 'Allgemein' },
-  phrase: 'Wiederherstellungsphrase',
+  phrase: 'Wiederherstellungs\u00adphrase',
   phraseNote: 'Die Wörter, die dein Geld schützen',
   backup: 'Backup',
   away: 'Abwesenheit',
