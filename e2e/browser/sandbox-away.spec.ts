@@ -78,7 +78,7 @@ test('the app can be installed, and a first visit keeps what it used', async ({ 
   await wallet.create();
   const kept = async () =>
     (await cachedPaths(page)).flatMap((path) => /^\/assets\/later\/([a-z\d]+)-/.exec(path)?.[1] ?? []);
-  await expect.poll(kept).toEqual(['es']);
+  await expect.poll(async () => (await kept()).sort()).toEqual(['es', 'phrasebook']);
   await wallet.review(`nobody@${new URL(page.url()).host}`);
   await expect.poll(kept).toContain('lnurl');
   expect(await kept()).not.toContain('de');
