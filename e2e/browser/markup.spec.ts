@@ -114,7 +114,9 @@ test("other people's text stays text, in every field", async ({ page, context, w
       const [{ channelId }] = regtest.hub.node.channels().filter(({ capacity }) => capacity === 1_000_000n);
       await regtest.hub.node.forceCloseChannel(channelId);
       await wallet.goTo('Channels');
-      await expectShown('peer', 'server');
+      await expectShown('peer');
+      await page.getByRole('link', { name: 'What you can do' }).click();
+      await expectShown('server');
     } finally {
       Connection.prototype.send = send;
     }
