@@ -161,3 +161,22 @@ test('a false channel that names the transaction of a true one does not hide its
   await network.mine(6);
   expect(bob.node.channels()).toMatchObject([{ channelId, isUsable: true }]);
 });
+
+test("a stranger's funding holds up no commit while its id is looked up", async () => {
+  const { alice, bob } = await aliceAndBob();
+  const mallory = await rogueFunder(bob);
+  const { get } = bob.store;
+  let answer: () => void;
+  const answered = new Promise<void>((resolve) => {
+    answer = resolve;
+  });
+  bob.store.get = async (namespace, key) => {
+    if (namespace === 'node/monitor-archive') await answered;
+    return get.call(bob.store, namespace, key);
+  };
+  await mallory.fund(NOWHERE);
+  const { status } = await alice.pay(bob.invoice(1_000_000n));
+  answer();
+  await settle();
+  expect([status, bob.node.channels().length]).toEqual(['succeeded', 2]);
+});

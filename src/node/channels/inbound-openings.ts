@@ -84,18 +84,8 @@ export class InboundOpenings {
       return;
     }
     opening.agreed = undefined;
-    // A channel that is over still has records under its id: its monitor, its forwards and its place in the history.
-    const proceed = (isTaken: boolean) => {
-      if (!this.#openings.has(opening)) return;
-      if (isTaken) this.#refuse(opening, ID_IN_USE);
-      else this.#sign(opening, agreed, message);
-    };
-    const channelId = channelIdOf({ txid: message.txid, index: message.outputIndex });
-    this.services.journal.consult(
-      ARCHIVE,
-      channelId,
-      (archived) => proceed(archived !== undefined),
-      () => proceed(true),
+    this.#signIfUnused(opening, agreed, message).catch((error) =>
+      this.services.environment.log('error', `Internal error: ${messageOf(error)}`),
     );
   }
 
@@ -111,7 +101,19 @@ export class InboundOpenings {
     for (const { negotiation } of this.#openings) negotiation.retry();
   }
 
-  #sign(opening: Opening, agreed: Agreed, message: FundingCreated): void {
+  /**
+   * A channel that is over still has records under its id: its monitor, its forwards and its place in the history.
+   * They are read between turns. A commit waits for `consult`, and strangers could keep one under way for ever.
+   */
+  async #isTaken(channelId: ChannelId): Promise<boolean> {
+    if (this.channels.get(channelId)) return true;
+    return this.services.journal.read(ARCHIVE, channelId).then(Boolean, () => true);
+  }
+
+  async #signIfUnused(opening: Opening, agreed: Agreed, message: FundingCreated): Promise<void> {
+    const isTaken = await this.#isTaken(channelIdOf({ txid: message.txid, index: message.outputIndex }));
+    if (!this.#openings.has(opening)) return;
+    if (isTaken) return this.#refuse(opening, ID_IN_USE);
     const { peer } = opening.negotiation;
     opening.negotiation.attempt((context) => {
       const reply = receiveFundingCreated(agreed, message, context);
