@@ -111,8 +111,16 @@ function checkLeavesReserve({ coins, reserve }: BumpGround, txid: Txid, extraFee
   checkReserve(settled, extraFee, reserve);
 }
 
+/** A child would spend such a coin. A replacement would take its fee from it, and leave the rest unfrozen. */
+function checkNoneFrozen({ coins }: BumpGround, txid: Txid): void {
+  if (coins.some(({ outpoint, isFrozen }) => isFrozen && outpoint.txid === txid)) {
+    throw refusal('That would spend a frozen coin. Unfreeze it first.');
+  }
+}
+
 /** The recipient gets the same. The change pays, and if it cannot, confirmed coins join in: BIP 125 allows no others. */
 function replace(before: Predecessor, feerate: FeeratePerKw, ground: BumpGround): Draft {
+  checkNoneFrozen(ground, before.txid);
   const { tx, payment } = before;
   const paid = present(tx.outputs[payment.outputIndex], "the recipient's output");
   const kept = tx.outputs.filter((output) => output !== paid);
@@ -168,7 +176,7 @@ function addChild(txid: Txid, feerate: FeeratePerKw, ground: BumpGround): Draft 
   if (coins.length === 0) {
     throw refusal('This transaction leaves no coin that could pay for it. If a later one spent it, speed that up.');
   }
-  if (coins.some(({ isFrozen }) => isFrozen)) throw refusal('That would spend a frozen coin. Unfreeze it first.');
+  checkNoneFrozen(ground, before?.txid ?? txid);
   const output = { script: before?.tx.outputs[0]?.script ?? ground.changeScript, amount: total(coins) };
   const arrears = arrearsOf(coins, feerate, ledger);
   const owed = sat(feeOf(coins.length, [output], feerate) + arrears);

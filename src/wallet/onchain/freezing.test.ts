@@ -64,6 +64,17 @@ test('a fee bump spends no frozen coin', async () => {
   expect(amountsOf(bump(paid)().selection)).toEqual([20_000n, 90_000n]);
 });
 
+test.each(['replace', 'child'])('a bump by %s does not replace the transaction of a frozen coin', async (method) => {
+  const { wallet, freeze } = await funded();
+  const txid = await wallet.send(wallet.plan(shop, 50_000n, 500));
+  const bump = (feerate) => planBump(wallet.bumpGround(), { txid, feerate, method });
+  await settle();
+  const latest = method === 'child' ? await wallet.sendBump(bump(1000)) : txid;
+  await settle();
+  await freeze(formatOutpoint(wallet.coins().find(({ outpoint }) => outpoint.txid === latest).outpoint));
+  expect(() => bump(2500)).toThrow('Unfreeze it first');
+});
+
 test('BIP 329 freezes and thaws, leaves a coin alone if it does not say, and is written back', async () => {
   const { wallet, store, named, large } = await funded();
   const nothing = () => {};
