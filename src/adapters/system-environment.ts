@@ -1,5 +1,4 @@
 import type { Clock, Entropy, Environment, Log } from '../node/ports/environment.ts';
-import { copyOf } from '../values/bytes.ts';
 
 /** `setTimeout` fires at once when asked to wait longer than this, which is under 25 days. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
@@ -26,17 +25,17 @@ const pool = new Uint8Array(1024);
 let unused = 0;
 
 /** What is handed out does not stay behind. */
-function drawFromPool(length: number): Uint8Array {
-  if (length > unused) unused = crypto.getRandomValues(pool).length;
-  unused -= length;
-  const bytes = copyOf(pool, unused, length);
-  pool.fill(0, unused, unused + length);
+function fillFromPool(bytes: Uint8Array): Uint8Array {
+  if (bytes.length > unused) unused = crypto.getRandomValues(pool).length;
+  unused -= bytes.length;
+  bytes.set(pool.subarray(unused, unused + bytes.length));
+  pool.fill(0, unused, unused + bytes.length);
   return bytes;
 }
 
 const entropy: Entropy = (length) => {
-  if (length <= pool.length) return drawFromPool(length);
   const bytes = new Uint8Array(length);
+  if (bytes.length <= pool.length) return fillFromPool(bytes);
   for (let start = 0; start < length; start += MOST_RANDOM_BYTES) {
     crypto.getRandomValues(bytes.subarray(start, start + MOST_RANDOM_BYTES));
   }

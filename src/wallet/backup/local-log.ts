@@ -30,6 +30,8 @@ export async function readLog(store: Store): Promise<LogEntry[]> {
   return stored.map(({ key, value }) => decodeStored(storedEntry, value, `entry ${key} of the backup's log`));
 }
 
+const lastSequenceOf = (entries: readonly LogEntry[]): number => entries.at(-1)?.sequence ?? 0;
+
 /** The lease to run under, given the stored one. */
 function leaseAtStart(stored: Lease | undefined, hasServer: boolean, entropy: Entropy): Lease | undefined {
   if (!hasServer) return stored?.mode === 'on' ? { ...stored, mode: 'detached' } : stored;
@@ -48,6 +50,8 @@ export class LocalLog {
   readonly #session: string;
   /** The last entry that the server is known to have. Those before it go with the next commit. */
   #copied = 0;
+  /** Whether the last commit failed, so that only the store knows what it holds. */
+  #hasFailed = false;
   #turn: Promise<unknown> = Promise.resolve();
 
   private constructor(
@@ -89,7 +93,7 @@ export class LocalLog {
   }
 
   get lastSequence(): number {
-    return this.entries.at(-1)?.sequence ?? 0;
+    return lastSequenceOf(this.entries);
   }
 
   /** The entries from `sequence` on. If that one is no longer kept, they begin later. */
@@ -133,23 +137,29 @@ export class LocalLog {
   }
 
   async #commit(writes: readonly Write[], lease: Lease): Promise<void> {
-    const added = lease.mode === 'on' ? this.#entriesFor(writes) : [];
-    const spent = this.entries.filter(({ sequence }) => sequence < this.#copied);
+    // A commit that failed may have been applied. Writing over its entry would leave a gap in the backup.
+    const stored = this.#hasFailed ? await readLease(this.inner) : this.stored;
+    const entries = this.#hasFailed ? await readLog(this.inner) : this.entries;
+    const added = lease.mode === 'on' ? this.#entriesFor(writes, stored, lastSequenceOf(entries) + 1) : [];
+    const spent = entries.filter(({ sequence }) => sequence < this.#copied);
+    this.#hasFailed = true;
     await this.inner.commit([
       ...writes,
-      ...(lease === this.stored ? [] : [leaseWrite(lease)]),
+      ...(lease === stored ? [] : [leaseWrite(lease)]),
       ...spent.map(({ sequence }) => ({ namespace: LOG, key: String(sequence) })),
       ...added.map(entryWrite),
     ]);
+    const before = this.lastSequence;
+    this.#hasFailed = false;
     this.stored = lease;
     this.current = lease;
-    this.entries = [...this.entries.slice(spent.length), ...added];
-    if (added.length > 0) this.onEntry();
+    this.entries = [...entries.slice(spent.length), ...added];
+    if (this.lastSequence > before) this.onEntry();
   }
 
-  #entriesFor(all: readonly Write[]): LogEntry[] {
-    const place = { sequence: this.lastSequence + 1, session: this.#session };
-    if (this.stored?.mode !== 'on') return [place];
+  #entriesFor(all: readonly Write[], stored: Lease | undefined, sequence: number): LogEntry[] {
+    const place = { sequence, session: this.#session };
+    if (stored?.mode !== 'on') return [place];
     const writes = all.filter(({ namespace }) => isBackedUp(namespace));
     return writes.length > 0 ? [{ ...place, writes }] : [];
   }
