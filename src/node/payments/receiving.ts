@@ -108,8 +108,9 @@ export class Receiving implements ChainObserver {
   /** Whether `claimHeld` would take this payment, if called in the same turn. */
   canClaim(paymentHash: PaymentHash): boolean {
     const set = this.sets.get(paymentHash);
-    const { isSynced, isStale } = this.services.chain;
-    return set !== undefined && isComplete(set) && isSynced && !isStale && review(set, this.#context).state === set;
+    const { chain, journal } = this.services;
+    if (journal.problem !== undefined || !chain.isSynced || chain.isStale) return false;
+    return set !== undefined && isComplete(set) && review(set, this.#context).state === set;
   }
 
   async claimHeld(preimage: Uint8Array): Promise<Payment> {

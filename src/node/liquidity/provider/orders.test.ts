@@ -106,6 +106,28 @@ test('a client that signs only once its payment has gone back gets no channel', 
   expect(await stateOf(client, placed)).toBe('FAILED REFUNDED');
 });
 
+test('nor does one that signs while the provider cannot store a claim of its payment', async () => {
+  const { network, provider, payer, client } = await providerNetwork();
+  const placed = await order(client);
+  const stalled = network.connectionTo(provider).client;
+  stalled.hold();
+  await payer.pay(placed.payment.bolt11.invoice);
+  // accept_channel goes through, and funding_signed waits.
+  while (stalled.deliverNext());
+  await settle();
+  provider.store.failure = 'The disk is full.';
+  await network.mine();
+  stalled.release();
+  await settle();
+  expect(provider.log.splice(0).at(-1).message).toMatch('can no longer be claimed');
+  provider.store.failure = undefined;
+  network.clock.advance(10_000);
+  await settle();
+  await network.mine();
+  expect(provider.node.channels().filter(({ nodeId }) => nodeId === client.node.nodeId)).toEqual([]);
+  expect(await stateOf(client, placed)).toBe('FAILED REFUNDED');
+});
+
 test('strangers who fill the order book and the purchases keep out no client that has a channel', async () => {
   const { provider, payer, client } = await providerNetwork();
   await order(client);
