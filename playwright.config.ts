@@ -1,10 +1,14 @@
+import { register } from 'node:module';
 import { defineConfig } from '@playwright/test';
 import { LEAN_ARGUMENTS } from './e2e/browser/support/lean-chromium.ts';
-import { findChromium } from './scripts/find-chromium.js';
+import { findHeadlessShell } from './scripts/find-chromium.js';
+
+register('./e2e/browser/support/built-modules.js', import.meta.url);
 
 /** The tests run against `dist`, so build first. Each worker starts a sandbox of its own: see `support/fixtures.ts`. */
 export default defineConfig({
   testDir: 'e2e/browser',
+  build: { external: ['**/dist/lib/**'] },
   testMatch: '*.spec.ts',
   // One worker alone leaves a core idle whenever its browser and its sandbox wait for each other.
   workers: 2,
@@ -21,6 +25,6 @@ export default defineConfig({
     reducedMotion: 'reduce',
     serviceWorkers: 'block',
     screenshot: 'only-on-failure',
-    launchOptions: { executablePath: findChromium(), args: LEAN_ARGUMENTS },
+    launchOptions: { executablePath: findHeadlessShell(), args: LEAN_ARGUMENTS },
   },
 });

@@ -35,3 +35,13 @@ export function findChromium(settings = process.env) {
   if (!found) throw new Error(`LEYDEN_CHROMIUM is "${chosen}", which is not a program. Correct it, or unset it.`);
   return found;
 }
+
+/**
+ * Chromium's headless shell if it is on PATH and LEYDEN_CHROMIUM names no other, else as `findChromium`. It is the same
+ * engine without the rest of the browser, so a new profile costs it much less. It shows no notifications.
+ */
+export function findHeadlessShell(settings = process.env) {
+  const directories = settings.LEYDEN_CHROMIUM ? [] : (settings.PATH ?? '').split(delimiter).filter(Boolean);
+  const shells = directories.map((directory) => join(directory, 'chromium-headless-shell'));
+  return shells.find(isProgram) ?? findChromium(settings);
+}

@@ -16,6 +16,8 @@ function installWithApt() {
   // One source that cannot be reached fails the update, though the others may well have the package.
   run('apt-get', 'update');
   run('apt-get', 'install', '--yes', '--no-install-recommends', 'chromium', 'fonts-liberation');
+  // The tests are quicker with it, but not every distribution has it.
+  run('apt-get', 'install', '--yes', '--no-install-recommends', 'chromium-headless-shell');
 }
 
 function installWithPlaywright() {

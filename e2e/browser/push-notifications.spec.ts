@@ -1,3 +1,4 @@
+import { findChromium } from '../../scripts/find-chromium.js';
 import { startDaemon } from '../../src/server/daemon/daemon.ts';
 import { Logger } from '../../src/server/daemon/logger.ts';
 import { readSettings } from '../../src/server/daemon/settings.ts';
@@ -5,6 +6,7 @@ import { startAppServer } from '../../src/server/serve.ts';
 import { startPushEndpoint } from '../../test/push-endpoint.ts';
 import { checkScreen } from './support/access.ts';
 import { test as base, expect } from './support/in-process-fixtures.ts';
+import { LEAN_ARGUMENTS } from './support/lean-chromium.ts';
 
 const test = base.extend<{ hosted }>({
   hosted: async ({ regtest }, use, info) => {
@@ -23,7 +25,8 @@ const test = base.extend<{ hosted }>({
   baseURL: ({ hosted }, use) => use(hosted.url),
 });
 
-test.use({ serviceWorkers: 'allow' });
+// The headless shell shows no notifications.
+test.use({ serviceWorkers: 'allow', launchOptions: { executablePath: findChromium(), args: LEAN_ARGUMENTS } });
 
 /** Runs in the page. A real subscription would be at the browser maker's push service, which no test may reach. */
 function subscribeLocally(subscription) {

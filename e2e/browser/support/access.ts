@@ -1,18 +1,19 @@
-import { AxeBuilder } from '@axe-core/playwright';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { expect, type Page } from '@playwright/test';
 
 const WCAG_AA = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'];
 /** The narrowest screen that WCAG asks for, which is also a 1280 pixel window at 400% zoom. */
 const NARROW = { width: 320, height: 640 };
 
+/** Axe's own builder would send the whole of it, unminified, at each use. That takes longer than the checks. */
+const AXE = createRequire(import.meta.resolve('@axe-core/playwright')).resolve('axe-core/axe.min.js');
+
 async function violations(page: Page, runOnly: string[]) {
-  // The builder sends all of axe to the page at each use, which takes longer than the checks. So it is used just once.
-  if (await page.evaluate(() => !('axe' in window))) {
-    await new AxeBuilder({ page }).setLegacyMode().withRules('document-title').analyze();
-  }
+  if (await page.evaluate(() => !('axe' in window))) await page.evaluate(`${readFileSync(AXE, 'utf8')};undefined`);
   return page.evaluate(async (runOnly) => {
     const { axe } = window as unknown as { axe: typeof import('axe-core') };
-    const { violations } = await axe.run({ runOnly, resultTypes: ['violations'] });
+    const { violations } = await axe.run({ runOnly, resultTypes: ['violations'], selectors: false });
     return violations.map(({ id, nodes }) => [id, nodes.map(({ html, failureSummary }) => [html, failureSummary])]);
   }, runOnly);
 }
