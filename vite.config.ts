@@ -18,6 +18,7 @@ const CAN_WAIT = [
   'app/push-server',
   'lnurl/lnurl-checkout',
   'lnurl/success-action',
+  'screens/(buy-room|connect-app|connections?|currency|notifications|sandbox)',
   // Of no use in a browser.
   'node/liquidity/provider',
   'resources/resource-guard',
