@@ -24,7 +24,7 @@ const test = base.extend<{ appDir: string }>({
 
 test.use({ serviceWorkers: 'allow' });
 
-test('links only fill in a form, and an update is whole, is offered, and waits for a payment', async ({
+test('links go no further than the review, and an update is whole, is offered, and waits for a payment', async ({
   page,
   context,
   wallet,
@@ -57,9 +57,13 @@ test('links only fill in a form, and an update is whole, is offered, and waits f
     await expect(wallet.id('receive-amount')).toBeVisible();
     await page.goto(protocol_handlers[1].url.replace('%s', encodeURIComponent(`web+lightning:${invoice}`)));
     await expect(page).toHaveURL('/#/send');
-    await expect(wallet.id('send-input')).toHaveValue(`lightning:${invoice}`);
+    await expect(wallet.id('send-confirm')).toContainText('10,000');
+    const named = `lightning:tips@${new URL(page.url()).host}`;
+    await page.goto(protocol_handlers[0].url.replace('%s', encodeURIComponent(named)));
+    // Reviewing this one would call the server that it names.
+    await expect(wallet.id('send-input')).toHaveValue(named);
     await page.goto(`${share_target.action}?${new URLSearchParams({ text: `Please pay ${invoice} today` })}`);
-    await expect(wallet.id('send-input')).toHaveValue(invoice);
+    await expect(wallet.id('send-confirm')).toContainText('10,000');
     await wallet.expectLightning(600_000);
   });
 

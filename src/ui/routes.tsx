@@ -43,7 +43,7 @@ const Settings = lazy(() => import('./screens/settings.tsx'));
 const ThisApp = lazy(() => import('./screens/this-app.tsx'));
 const Tower = lazy(() => import('./screens/tower.tsx'));
 
-function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode {
+function screenFor({ path, handed, isLinked }: Visit, { sandbox }: WalletView): ReactNode {
   if (path === '/') return <Home />;
   const [, section, id = '', inner] = path.split('/');
   switch (section) {
@@ -52,7 +52,7 @@ function screenFor({ path, handed }: Visit, { sandbox }: WalletView): ReactNode 
       return id === 'onchain' ? <ReceiveOnchain /> : <ReceiveLightning />;
     case 'send':
       if (id === 'refund') return <Refund />;
-      return id ? <PaymentProgress id={id} /> : <Send initialText={handed} />;
+      return id ? <PaymentProgress id={id} /> : <Send initialText={handed} isLinked={isLinked} />;
     case 'link':
       return <FollowLink encoded={path.slice('/link/'.length)} />;
     case 'activity':

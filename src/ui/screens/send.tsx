@@ -1,4 +1,4 @@
-import { useState } from 'react';
+import { useEffect, useEffectEvent, useState } from 'react';
 import { toMsat } from '../../values/amounts.ts';
 import type { Review, WalletView } from '../../wallet/app-api.ts';
 import { AmountField } from '../components/amount-field.tsx';
@@ -24,7 +24,7 @@ import { ConfirmPayment } from './confirm-payment.tsx';
 
 const NOTHING_TYPED = { amount: BLANK_AMOUNT, quantity: '1', note: '' };
 
-export function Send({ initialText = '' }: { initialText?: string }) {
+export function Send({ initialText = '', isLinked }: { initialText?: string; isLinked?: boolean }) {
   const { balances, sandbox } = useWallet();
   const [text, setText] = useState(initialText);
   const [typed, setTyped] = useState(NOTHING_TYPED);
@@ -57,6 +57,14 @@ export function Send({ initialText = '' }: { initialText?: string }) {
     setReview(result);
   });
   const pick = (picked: string) => check.run({ picked });
+
+  // Any site can cause a link, so one that would make the wallet call somebody waits in the form for a tap.
+  const reviewLink = useEffectEvent((isSelfContained: boolean) => {
+    if (isSelfContained && text === initialText) void pick(initialText);
+  });
+  useEffect(() => {
+    if (isLinked) api.isSelfContained(initialText).then(reviewLink, () => {});
+  }, [isLinked, initialText]);
 
   const onEdit = () => setReview(undefined);
   if (review?.kind === 'login') return <ConfirmLogin review={review} onEdit={onEdit} />;

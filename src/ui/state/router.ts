@@ -5,6 +5,8 @@ export interface Visit {
   readonly path: string;
   /** What the screen before handed over, such as an invoice to pay. It is kept out of the URL and the history. */
   readonly handed?: string;
+  /** It was handed over by a link or a share. */
+  readonly isLinked?: boolean;
   /** Grows with every navigation, so that going to the same path again starts its screen afresh. */
   readonly serial: number;
   /** Reached by the browser's Back or Forward, which also restores the scrolling. */
@@ -30,17 +32,17 @@ const [load] = performance.getEntriesByType('navigation') as PerformanceNavigati
 if (load?.type === 'reload' && LEFT_ON_RELOAD.test(currentPath())) history.replaceState(null, '', ROOT);
 
 const visit = observable<Visit>({ path: currentPath(), serial: 0 });
-const arrive = (how: Pick<Visit, 'handed' | 'isReturn'>) =>
+const arrive = (how: Pick<Visit, 'handed' | 'isLinked' | 'isReturn'>) =>
   visit.set({ ...how, path: currentPath(), serial: visit.get().serial + 1 });
 /** It trails `visit` while the next screen is being drawn. */
 let shown = visit.get();
 
 addEventListener('popstate', () => arrive({ isReturn: true }));
 
-export function navigate(path: string, options: { replace?: boolean; handed?: string } = {}): void {
+export function navigate(path: string, options: { replace?: boolean } & Pick<Visit, 'handed' | 'isLinked'> = {}): void {
   if (options.replace || path === currentPath()) history.replaceState(null, '', hrefOf(path));
   else history.pushState(null, '', hrefOf(path));
-  arrive({ handed: options.handed });
+  arrive({ handed: options.handed, isLinked: options.isLinked });
 }
 
 /** For when the wallet restarts under the page, which is to a form what a reload is. */

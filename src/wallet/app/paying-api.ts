@@ -34,6 +34,8 @@ export interface PriceView {
 export interface PayingActions {
   /** Like `review`, for the most that can be sent to a request that names no amount. */
   reviewAll(text: string, options?: Pick<ReviewOptions, 'note' | 'quantity'>): Promise<Review>;
+  /** Whether `review` could answer without a word to anyone whom the request names. False for a bad request. */
+  isSelfContained(text: string): Promise<boolean>;
   /** In the order in which they were added. */
   contacts(): Promise<Contact[]>;
   /** Refuses a name that is taken, unless it is `formerName`: the contact that this one replaces. */

@@ -1,3 +1,4 @@
+import { isSelfContained } from '../requests/parse-request.ts';
 import type { Feature, FeatureContext } from './feature.ts';
 import type { PayingActions, PriceView } from './paying-api.ts';
 import { startPrices } from './prices.ts';
@@ -15,6 +16,7 @@ export async function startPaying(
   return {
     actions: {
       reviewAll: (text, options) => ready().then(() => reviewAll(wallet, text, options)),
+      isSelfContained: async (text) => isSelfContained(text),
       contacts: async () => (await book()).list(),
       saveContact: async (contact, formerName) => (await book()).save(contact, formerName),
       removeContact: async (name) => (await book()).remove(name),

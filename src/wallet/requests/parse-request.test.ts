@@ -12,7 +12,7 @@ import { toHex } from '../../values/bytes.ts';
 import { LeydenError } from '../../values/errors.ts';
 import { splitBitcoinUri, writeBitcoinUri } from './bitcoin-uri.ts';
 import { encodeLnurl } from './lnurl.ts';
-import { parseRequest } from './parse-request.ts';
+import { isSelfContained, parseRequest } from './parse-request.ts';
 import { checkRequest } from './request.ts';
 
 const secret = new Uint8Array(32).fill(1);
@@ -274,4 +274,9 @@ describeVectors('bips/bip321.json', ({ valid, invalid, proof_of_payment }) => {
     if (vector.pay) expect(() => split(vector.uri)).not.toThrow();
     else expect(() => split(vector.uri)).toThrow(/req-pop/);
   });
+});
+
+test('only invoices and addresses can be reviewed without calling somebody', () => {
+  const others = [offer, refund, lnurl, 'ada@example.com', `${uri}&lno=${offer}`, `bitcoin:?lightning=${lnurl}`, 'tea'];
+  expect([invoice, address, uri, ...others].filter(isSelfContained)).toEqual([invoice, address, uri]);
 });

@@ -90,3 +90,14 @@ export function parseRequest(pasted: string): ParsedRequest {
     throw unrecognised('There is other text around the request, or more than one request. Copy only the one to pay.');
   }
 }
+
+/** Whether the text says all that paying it takes, so that its review needs no word with anyone whom it names. */
+export function isSelfContained(text: string): boolean {
+  try {
+    const request = parseRequest(text);
+    return request.kind === 'uri' ? !request.offer : request.kind === 'bolt11' || request.kind === 'address';
+  } catch (error) {
+    if (error instanceof LeydenError) return false;
+    throw error;
+  }
+}
