@@ -8,6 +8,9 @@ const QUIET_STRETCH = 48;
 /** Enough for the last transaction to be final. */
 const BURIAL = 6;
 
+/** A little more than the longest pause before a node dials again. */
+const REDIAL_MS = 70_000;
+
 const openChannels = (world: World) => liveChannels(world).filter(({ channelId }) => world.isFunded(channelId));
 
 const unclaimed = (world: World) =>
@@ -41,6 +44,8 @@ export async function windDown(world: World): Promise<void> {
   await world.recover();
   await world.mine(MAX_LAG);
 
+  const isCutOff = ({ node, nodeId }) =>
+    world.linksOf(node).some(({ isConnected, ends }) => !isConnected && ends.some(({ id }) => id === nodeId));
   const giveUpAt = world.height + PATIENCE;
   while (world.height < giveUpAt && !(await isOver(world))) {
     const asked = new Set();
@@ -53,6 +58,8 @@ export async function windDown(world: World): Promise<void> {
       await world.settle();
     }
     await world.mine(stride(world));
+    // Blocks take no time here. A peer that has lost its state can ask for a close only once it is dialled again.
+    if (openChannels(world).some(isCutOff)) await world.wait(REDIAL_MS);
   }
   await world.mine(BURIAL);
   await world.recover();
