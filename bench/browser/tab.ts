@@ -7,6 +7,7 @@ import { chromiumOptions } from '../chromium/launch.ts';
 import { installProbe, type Launch, payInWaves } from './probe.ts';
 import type { Stage } from './stage.ts';
 
+const TAP_MS = 80;
 const PATIENCE_MS = 120_000;
 /** tsx has functions named by a helper, which does not travel with their text. */
 const NAMING = 'globalThis.__name = (named) => named;';
@@ -45,10 +46,10 @@ export class Tab {
   async payByTaps(): Promise<void> {
     const { page, stage } = this;
     const network = new SandboxNetwork(stage.sandbox.chain, stage.sandbox);
-    await page.getByTestId('send').click();
+    await this.#tap('send');
     await page.getByTestId('send-input').fill(shopInvoice(network, toMsat(sat(1000)), 'Coffee'));
-    await page.getByTestId('send-review').click();
-    await page.getByTestId('send-confirm').click();
+    await this.#tap('send-review');
+    await this.#tap('send-confirm');
     await page.locator('[data-testid=payment-status][data-status=succeeded]').waitFor();
   }
 
@@ -84,6 +85,15 @@ export class Tab {
     const ended = this.page.workers().map((worker) => new Promise((resolve) => worker.once('close', resolve)));
     await this.page.goto('about:blank');
     await Promise.all(ended);
+  }
+
+  /** As a finger does it. Playwright's own click adds listeners to the page, and sends all its events in one task. */
+  async #tap(testId: string): Promise<void> {
+    const target = this.page.getByTestId(testId);
+    await target.hover();
+    await this.page.mouse.down();
+    await this.page.waitForTimeout(TAP_MS);
+    await this.page.mouse.up();
   }
 
   /** Rejects unless the balance comes to this, with no HTLC left and everything on the backup server. */

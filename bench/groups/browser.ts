@@ -11,6 +11,7 @@ import { type Figures, type Group, median } from '../comparison.ts';
 const AMOUNT = sat(1000);
 const SLOWDOWN = 4;
 const LONG_TASK_MS = 50;
+const VISITS = 5;
 
 /** A figure that has nothing to be compared with. */
 const reported = (name: string, unit: string, ours: number): Figures => ({
@@ -126,7 +127,7 @@ async function gossip(stage: Stage): Promise<Figures[]> {
   ];
 }
 
-async function tasks(stage: Stage): Promise<Figures[]> {
+async function tasksOfOneVisit(stage: Stage) {
   const tab = await Tab.funded(stage);
   await tab.pay(200, 50, sat(1));
   const paying = await longestTasks(tab, SLOWDOWN, () => tab.payByTaps());
@@ -154,16 +155,21 @@ async function tasks(stage: Stage): Promise<Figures[]> {
     );
     await next.page.waitForFunction(() => document.querySelector('[data-testid=activity-item]'));
   });
-  return [
-    task('browser-tasks-paying', paying.page),
-    task('browser-tasks-syncing', syncing.page),
-    task('browser-tasks-restoring', restoring.page),
-  ];
+  return { paying: paying.page, syncing: syncing.page, restoring: restoring.page };
+}
+
+/** The longest tasks are first drawings, which happen once in a visit. So each round is a visit, with new profiles. */
+async function tasks(): Promise<Figures[]> {
+  const visits: Awaited<ReturnType<typeof tasksOfOneVisit>>[] = [];
+  while (visits.length < VISITS) visits.push(await onStage(tasksOfOneVisit));
+  return (['paying', 'syncing', 'restoring'] as const).map((name) =>
+    task(`browser-tasks-${name}`, median(visits.map((visit) => visit[name]))),
+  );
 }
 
 export const browser: Group = {
   'browser-payments': () => onStage(payments),
   'browser-ready': () => onStage(ready),
   'browser-gossip': () => onStage(gossip),
-  'browser-tasks': () => onStage(tasks),
+  'browser-tasks': tasks,
 };

@@ -7,6 +7,7 @@ import { languageChoice } from './state/language.ts';
 import { log } from './state/log.ts';
 import { shareLanguage } from './state/shared-language.ts';
 import { followUpdates } from './state/update.ts';
+import { warmFonts } from './state/warm-fonts.ts';
 import './styles/index.css';
 import './styles/install.css';
 
@@ -18,6 +19,7 @@ function report(error: unknown): void {
 addEventListener('error', ({ message }) => log('error', message));
 addEventListener('unhandledrejection', ({ reason }) => log('error', messageOf(reason)));
 keepInstallPrompt();
+warmFonts();
 languageChoice.subscribe(() => shareLanguage(languageChoice.get()).catch(report));
 
 createRoot(present(document.getElementById('app') ?? undefined, 'the element for the app'), {

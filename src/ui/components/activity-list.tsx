@@ -7,6 +7,7 @@ import { Button } from './button.tsx';
 import { Empty } from './empty.tsx';
 import { Link } from './link.tsx';
 import { Loading } from './loading.tsx';
+import { NextFrame } from './next-frame.tsx';
 import { Notice } from './notice.tsx';
 
 /** The home screen starts with a glance. */
@@ -29,12 +30,13 @@ export function ActivityList({ token, depth = 1 }: { token?: string; depth?: num
     );
   }
   const hasOlder = page.next !== undefined && depth < MAX_PAGES;
+  const rows = page.items.map((item) => <ActivityRow key={item.id} item={item} />);
   return (
     <>
+      {/* The first row bears the cost of its fonts. */}
       <ul>
-        {page.items.map((item) => (
-          <ActivityRow key={item.id} item={item} />
-        ))}
+        {rows.slice(0, 1)}
+        <NextFrame>{rows.slice(1)}</NextFrame>
       </ul>
       {hasOlder && showsOlder ? (
         <ActivityList token={page.next} depth={depth + 1} />

@@ -28,32 +28,36 @@ export function Home() {
       <Heading hidden>Leyden</Heading>
       <div className="stack">
         <BalanceCard />
-        <div className="side-by-side even">
-          <Link to="/receive" className="button secondary">
-            <Icon name="receive" />
-            {t.common.tabs.receive}
-          </Link>
-          <Link to="/send" className={`button ${hasChannel ? 'primary' : 'secondary'}`}>
-            <Icon name="send" />
-            {t.common.tabs.send}
-          </Link>
-        </div>
-        <ChainProblem />
-        {followed && <FollowedPayment key={followed} id={followed} />}
-        <CheatNotices />
-        <ClosingFundsList funds={closingFunds} linked />
         <NextFrame>
-          {sandbox ? <TopUp pointsToShop /> : <FirstSteps />}
-          <Reminders />
+          <div className="side-by-side even">
+            <Link to="/receive" className="button secondary">
+              <Icon name="receive" />
+              {t.common.tabs.receive}
+            </Link>
+            <Link to="/send" className={`button ${hasChannel ? 'primary' : 'secondary'}`}>
+              <Icon name="send" />
+              {t.common.tabs.send}
+            </Link>
+          </div>
+          <ChainProblem />
+          {followed && <FollowedPayment key={followed} id={followed} />}
+          <CheatNotices />
+          <ClosingFundsList funds={closingFunds} linked />
+          <NextFrame>
+            {sandbox ? <TopUp pointsToShop /> : <FirstSteps />}
+            <Reminders />
+          </NextFrame>
         </NextFrame>
       </div>
-      <NextFrame>
+      <NextFrame frames={2}>
         <div className="stack">
           <section className="stack tight">
             <h2>{t.home.activity}</h2>
             <ActivityList />
           </section>
-          <BalanceChart />
+          <NextFrame>
+            <BalanceChart />
+          </NextFrame>
         </div>
       </NextFrame>
     </div>

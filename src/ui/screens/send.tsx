@@ -7,6 +7,7 @@ import { Entry } from '../components/entry.tsx';
 import { Field } from '../components/field.tsx';
 import { Form } from '../components/form.tsx';
 import { Link } from '../components/link.tsx';
+import { NextFrame } from '../components/next-frame.tsx';
 import { RequestSources } from '../components/request-sources.tsx';
 import { Screen } from '../components/screen.tsx';
 import { t } from '../languages/words.ts';
@@ -128,12 +129,14 @@ export function Send({ initialText = '', isLinked }: { initialText?: string; isL
           />
         )}
       </Form>
-      {text === '' && <ContactsToPay onChoose={pick} />}
       {text === '' && (
-        <ul className="card menu">
-          <Entry to="/send/refund" icon="banknote" name={t.send.refund.give} />
-          {sandbox && <Entry to="/sandbox-panel" icon="flask" name={t.send.visitShop} />}
-        </ul>
+        <NextFrame>
+          <ContactsToPay onChoose={pick} />
+          <ul className="card menu">
+            <Entry to="/send/refund" icon="banknote" name={t.send.refund.give} />
+            {sandbox && <Entry to="/sandbox-panel" icon="flask" name={t.send.visitShop} />}
+          </ul>
+        </NextFrame>
       )}
     </Screen>
   );
