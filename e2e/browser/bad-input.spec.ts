@@ -1,3 +1,4 @@
+import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/fixtures.ts';
 import { WalletPage } from './support/wallet-page.ts';
 
@@ -62,9 +63,21 @@ test('a wallet that cannot save says so, and pays once it can', async ({ page, w
   });
   await wallet.id('send-confirm').click();
   await expect(wallet.problem).toContainText('the wallet cannot save');
+  await checkScreen(page, 'cannot save');
 
   await worker.evaluate(() => Object.assign(globalThis, { isDiskFull: false }).isDiskFull);
   await wallet.expectPayment('succeeded');
   await expect(wallet.problem).toBeHidden();
   await wallet.expectLightning(589_996);
+});
+
+test('an invoice that runs out is taken off the screen', async ({ page, wallet }) => {
+  await page.clock.install();
+  await wallet.create();
+  await wallet.topUp();
+  await wallet.requestPayment(1000);
+  await page.clock.fastForward('01:01:00');
+  await expect(page.getByText('This invoice has expired unpaid.')).toBeVisible();
+  await expect(wallet.id('receive-request')).toHaveCount(0);
+  await checkScreen(page, 'expired invoice');
 });

@@ -19,7 +19,7 @@ export const install: Catalogue['install'] = {
   },
   links: {
     title: 'Zahlungslinks',
-    story: 'Ein Link füllt nur das Formular zum Senden aus. Bezahlt wird erst, wenn du bestätigst.',
+    story: 'Ein Link zeigt dir nur die Zahlung. Bezahlt wird erst, wenn du bestätigst.',
     open: (scheme) => `Links mit ${scheme} hier öffnen`,
   },
   update: {

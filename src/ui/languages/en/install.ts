@@ -14,7 +14,7 @@ export const install = {
   },
   links: {
     title: 'Payment links',
-    story: 'A link only fills in the Send screen. Nothing is paid until you confirm.',
+    story: 'A link only shows you the payment. Nothing is paid until you confirm.',
     open: (scheme: string) => `Open ${scheme} links here`,
   },
   update: {

@@ -19,7 +19,7 @@ export const install: Catalogue['install'] = {
   },
   links: {
     title: 'Enlaces de pago',
-    story: 'Un enlace solo rellena la pantalla Enviar. No se paga nada hasta que confirmes.',
+    story: 'Un enlace solo te muestra el pago. No se paga nada hasta que confirmes.',
     open: (scheme) => `Abrir aquí los enlaces ${scheme}`,
   },
   update: {
