@@ -14,18 +14,19 @@ async function hasDeadline({ disk }: SimulatedNode): Promise<boolean> {
 }
 
 /** One at a time, and not while a restored channel needs its peer before it can go on chain. */
-function mayBeAbsent({ nodes, backedUp }: World): boolean {
+async function mayBeAbsent({ nodes, backedUp }: World): Promise<boolean> {
   if (nodes.some(({ absence }) => absence)) return false;
   if (!backedUp) return true;
   const channels = backedUp.running && [...backedUp.running.channels(), ...backedUp.running.claimableBalances()];
-  return channels?.every(({ unconfirmedState }) => unconfirmedState !== 'restored') ?? false;
+  if (!channels?.every(({ unconfirmedState }) => unconfirmedState !== 'restored')) return false;
+  return !(await backedUp.disk.hasRestoredChannel());
 }
 
 /** One node at a time, with HTLCs in flight, is cut off from its peers or stops altogether. */
 async function leave(world: World) {
   const { random, trace } = world;
   const node = random.pick(liveChannels(world).filter(({ pendingHtlcs }) => pendingHtlcs.length > 0))?.node;
-  if (!node || !mayBeAbsent(world)) return false;
+  if (!node || !(await mayBeAbsent(world))) return false;
   const until = world.height + random.between(30, MAX_ABSENCE);
   const crashes = random.chance(0.5);
   if (crashes) crashNode(world, node);
@@ -36,9 +37,9 @@ async function leave(world: World) {
 }
 
 /** Without its server, a node goes on chain only for HTLCs of 1% of its balance. It would lose a smaller one. */
-function loseBackupServer(world: World) {
+async function loseBackupServer(world: World) {
   const { backedUp: node, books, random, trace } = world;
-  if (!node || !mayBeAbsent(world)) return false;
+  if (!node || !(await mayBeAbsent(world))) return false;
   const incoming = books.incomingHtlcsOf(node);
   if (incoming.some(({ amount, capacity }) => amount / 1000n <= capacity / 100n)) return false;
   if (incoming.length === 0 && random.chance(0.8)) return false;

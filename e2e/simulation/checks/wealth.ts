@@ -23,6 +23,12 @@ function* offChain(outcome: Outcome, node: SimulatedNode): Iterable<Entry> {
     if (!path.includes(node)) continue;
     const gainFrom = (some) => sum(some.map(({ delivered }) => gainsAlong(path, delivered)[path.indexOf(node)]));
     yield exactly('payments', gainFrom(settled));
+    // The halves of an odd amount cost the same fee, so if only one was paid for, the record does not say which.
+    const hasTwin = ({ delivered, fee }) =>
+      parts.some((part) => !settled.includes(part) && part.fee === fee && part.delivered === delivered - 1n);
+    if (unpaid > 0n && node === path[0]) {
+      yield { what: 'the smaller half', least: 0n, most: BigInt(settled.filter(hasTwin).length) };
+    }
     // The payee took what the payer gave up, which the check of payments allows only past dust or a cheat.
     if (unpaid === 0n || node === path[0]) continue;
     const most = node === path.at(-1) ? unpaid : gainFrom(parts) - gainFrom(settled);

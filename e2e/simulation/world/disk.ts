@@ -3,6 +3,7 @@ import type { ChannelMonitor } from '../../../src/lightning/monitor/state.ts';
 import { Journal } from '../../../src/node/journal.ts';
 import { MonitorStore } from '../../../src/node/monitors/monitor-store.ts';
 import type { Store, Write } from '../../../src/node/ports/store.ts';
+import { CommitmentGuard } from '../../../src/node/recovery/commitment-guard.ts';
 import { LeydenError } from '../../../src/values/errors.ts';
 import type { Trace } from './trace.ts';
 
@@ -61,6 +62,12 @@ export class Disk {
   async monitors(): Promise<Map<string, ChannelMonitor>> {
     const monitors = await new MonitorStore(new Journal(this.contents, { log() {} }, () => {})).load();
     return new Map(monitors.map((monitor) => [monitor.channelId, monitor]));
+  }
+
+  /** Whether a crash now would leave a channel that its peer has yet to confirm. */
+  async hasRestoredChannel(): Promise<boolean> {
+    const guard = await CommitmentGuard.load(new Journal(this.contents, { log() {} }, () => {}));
+    return [...(await this.monitors()).keys()].some((channelId) => guard.isRestored(channelId));
   }
 
   /** What was stored after that many commits. */
