@@ -5,6 +5,7 @@ import { connected, disconnected } from '../../lightning/channel/reestablish.ts'
 import type { Channel, LiveChannel } from '../../lightning/channel/state.ts';
 import type { Effect, HtlcOutcome, Step } from '../../lightning/channel/step.ts';
 import { type ChannelSigner, SignerNotReady } from '../../lightning/keys/signer.ts';
+import type { MonitorUpdate } from '../../lightning/monitor/updates.ts';
 import { messageOf, present } from '../../values/errors.ts';
 import type { Peer } from '../peers/peer.ts';
 import type { Watch } from '../ports/watch.ts';
@@ -40,6 +41,8 @@ export class ChannelRunner {
   /** Effects in order, each with the connection that it was meant for. */
   #held: { readonly effect: Effect; readonly peer?: Peer }[];
   #isReleasing = false;
+  /** The last update that will have an `updateCompleted`. Any after it wait only for their turn, and get no event. */
+  #lastAwaited: number;
   /** Whether the holding cell waits for a delay to run out, or has done so and leaves at the first chance. */
   #batch: 'waiting' | 'due' | undefined;
   /** Updates of other channels' monitors that must complete before this channel moves on. */
@@ -53,6 +56,7 @@ export class ChannelRunner {
   ) {
     this.#record = record;
     this.#peer = peer;
+    this.#lastAwaited = record.updatesInProgress.at(-1)?.id ?? 0;
     this.#held = record.heldOutcomes.map((effect) => ({ effect }));
     if (peer) this.#store(record);
     else this.#visible = record.channel;
@@ -97,8 +101,7 @@ export class ChannelRunner {
     if (changes.length > 0) {
       // First, so that the channel stays as it was if the monitor refuses.
       const update = { id: ++updateId, changes };
-      const isDone =
-        this.host.watch.updateChannel(state.channelId, update) === 'completed' && !this.hasUpdatesInProgress;
+      const isDone = this.#give(update) && !this.hasUpdatesInProgress;
       updatesInProgress = isDone ? [] : [...updatesInProgress, update];
     }
     const record: ChannelRecord = { channel: state, isWatched, updateId, updatesInProgress, heldOutcomes };
@@ -173,14 +176,14 @@ export class ChannelRunner {
 
   /** After a restart, gives the monitor again what it had not completed. */
   resumeUpdates(): void {
-    const { channel, updatesInProgress } = this.#record;
-    const statuses = updatesInProgress.map((update) => this.host.watch.updateChannel(channel.channelId, update));
-    if (!statuses.includes('inProgress')) this.updateCompleted(this.#record.updateId);
+    const areCompleted = this.#record.updatesInProgress.map((update) => this.#give(update));
+    if (!areCompleted.includes(false)) this.updateCompleted(this.#record.updateId);
   }
 
   updateCompleted(updateId: number): void {
     if (!this.hasUpdatesInProgress) return;
-    const updatesInProgress = this.#record.updatesInProgress.filter(({ id }) => id > updateId);
+    const updatesInProgress =
+      updateId >= this.#lastAwaited ? [] : this.#record.updatesInProgress.filter(({ id }) => id > updateId);
     this.#store({ ...this.#record, isWatched: true, updatesInProgress });
     this.host.stirred(this);
   }
@@ -190,6 +193,13 @@ export class ChannelRunner {
     this.updateCompleted(this.#record.updateId);
     this.#releaseHeld();
     this.host.services.journal.delete(CHANNELS, this.channel.channelId);
+  }
+
+  /** Answers whether the monitor has completed it already. */
+  #give(update: MonitorUpdate): boolean {
+    const isCompleted = this.host.watch.updateChannel(this.channel.channelId, update) === 'completed';
+    if (!isCompleted) this.#lastAwaited = update.id;
+    return isCompleted;
   }
 
   get #isBlocked(): boolean {

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol, NodeNetwork } from '../../../test/node-network.ts';
 import { slowSigner, slowWatch } from '../../../test/slow-ports.ts';
+import { paymentHashOf } from '../../lightning/forwarding/preimage.ts';
 
 const statusOf = async (payer, id) => (await payer.node.payment(id)).status;
 
@@ -20,6 +21,23 @@ test('a channel sends nothing while its monitor update is in progress, and other
   slow.complete();
   await settle();
   expect(await statusOf(alice, id)).toBe('succeeded');
+});
+
+test('an update that completes at once, before the node has heard of the one before it, holds nothing up', async () => {
+  const slow = slowWatch();
+  const { alice, bob } = await aliceAndBob({}, { watch: slow.watch });
+  const preimages = [1, 2].map((byte) => new Uint8Array(32).fill(byte));
+  const payments = [];
+  for (const paymentHash of preimages.map(paymentHashOf)) {
+    const { invoice } = bob.node.createHoldInvoice({ paymentHash, amount: 5_000_000n, description: 'Deposit' });
+    payments.push(await alice.pay(invoice));
+  }
+  slow.isSlow = true;
+  await bob.node.claimHeldPayment(preimages[0]);
+  slow.complete();
+  await bob.node.claimHeldPayment(preimages[1]);
+  await settle();
+  for (const { id } of payments) expect(await statusOf(alice, id)).toBe('succeeded');
 });
 
 test.each([false, true])('a payment survives a restart at any update in progress (withheld: %s)', async (withholds) => {
