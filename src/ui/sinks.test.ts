@@ -63,6 +63,8 @@ test('the app has no way to turn text into markup, and only its own addresses be
     // A blob of the app's, which is saved and never opened.
     "src/ui/state/download.ts: document.createElement('a')",
     "src/ui/state/qr-reader.ts: document.createElement('canvas')",
+    // Holds a fixed sample of text, and is never shown.
+    "src/ui/state/warm-fonts.ts: document.createElement('span')",
     'workers/service-worker.ts: self.clients.openWindow(root)',
   ]);
 });
