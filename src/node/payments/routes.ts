@@ -7,11 +7,11 @@ import { finalPayloadBytes } from '../../lightning/payments/order.ts';
 import type { Outbound } from '../../lightning/payments/outbound.ts';
 import type { Plan, Shortfall } from '../../lightning/payments/plan.ts';
 import { overSeveralPaths, type PathFinder, routesBelow } from '../../lightning/payments/split.ts';
-import type { FirstHop } from '../../lightning/routing/find-route.ts';
 import { type Hop, hopsOf, type Route } from '../../lightning/routing/route.ts';
 import { total } from '../../values/amounts.ts';
 import { hasCode, LeydenError } from '../../values/errors.ts';
 import type { PaymentHash } from '../../values/ids.ts';
+import { remembered } from '../../values/remembered.ts';
 import type { Changes } from '../changes.ts';
 import type { ChannelManager } from '../channels/channel-manager.ts';
 import type { Router } from '../routing/router.ts';
@@ -28,7 +28,7 @@ const isOpen = (channel: LiveChannel): boolean => isReady(channel) && !channel.s
 /** Asks the router on behalf of a payment, with the channels and the HTLCs in flight as they are now. */
 export class Routes {
   /** A state never changes, so a payment works out the room only of the channels that have moved since the last. */
-  readonly #firstHops = new WeakMap<LiveChannel, FirstHop>();
+  readonly #firstHopOf = remembered((channel: LiveChannel) => firstHopOf(channel, this.services.config));
 
   constructor(
     private readonly services: Services,
@@ -114,14 +114,6 @@ export class Routes {
     }
     await this.#awaitPeers(plan);
     return attempt();
-  }
-
-  #firstHopOf(channel: LiveChannel): FirstHop {
-    const known = this.#firstHops.get(channel);
-    if (known) return known;
-    const firstHop = firstHopOf(channel, this.services.config);
-    this.#firstHops.set(channel, firstHop);
-    return firstHop;
   }
 
   async #awaitPeers(plan: Plan): Promise<void> {
