@@ -1,5 +1,6 @@
 /** A `Claimer` with a real wallet, journal and chain, for channels that have no node around them. */
 import { onTestFinished } from 'vitest';
+import { NETWORKS } from '../src/bitcoin/networks.ts';
 import { isCoinbase, txidOf } from '../src/bitcoin/transaction.ts';
 import { claimsOf } from '../src/lightning/monitor/duties.ts';
 import { withFacts, withPreimage, withRecalled } from '../src/lightning/monitor/facts.ts';
@@ -79,7 +80,7 @@ export async function claimsRig({ coins = [], signatures = 'leyden' } = {}) {
         broadcast.known = chain.transaction(txidOf(broadcast.tx));
       },
     };
-    const view = await ChainView.load(recording, journal, environment);
+    const view = await ChainView.load(recording, NETWORKS.regtest, journal, environment);
     const signer = { channel: () => ({ ...channels[0].signer, sign: (...args) => rig.sign(...args) }) };
     const claimer = await Claimer.load({ signer, funds: wallet, environment, journal, chain: view });
     Object.assign(rig, { wallet, source, claimer });

@@ -1,3 +1,4 @@
+import type { Network } from '../bitcoin/networks.ts';
 import { type Transaction, txidOf } from '../bitcoin/transaction.ts';
 import { FEERATE_CEILING, type Feerates, UNHURRIED_FEERATE_CAP } from '../lightning/feerates.ts';
 import { FEERATE_FLOOR, type FeeratePerKw } from '../values/amounts.ts';
@@ -40,6 +41,8 @@ const TARGET_BLOCKS: Readonly<Record<keyof Feerates, number>> = { urgent: 2, nor
 
 /** So long without a round, and the device may have slept or been offline. */
 const ABSENCE_MS = 3_600_000;
+/** A public chain goes this long without a block about once in three years, so it is far likelier that we missed some. */
+const LONGEST_QUIET_MS = 2 * ABSENCE_MS;
 
 /** The node's one listener to the chain. It keeps the height and the feerates, and passes the rest on. */
 export class ChainView implements ChainListener {
@@ -50,13 +53,19 @@ export class ChainView implements ChainListener {
 
   private constructor(
     readonly source: ChainSource,
+    private readonly network: Network,
     private readonly journal: Journal,
     private readonly environment: Environment,
     private view: View,
   ) {}
 
-  static async load(source: ChainSource, journal: Journal, environment: Environment): Promise<ChainView> {
-    return new ChainView(source, journal, environment, (await journal.read(VIEW, VIEW_KEY)) ?? FIRST_VIEW);
+  static async load(
+    source: ChainSource,
+    network: Network,
+    journal: Journal,
+    environment: Environment,
+  ): Promise<ChainView> {
+    return new ChainView(source, network, journal, environment, (await journal.read(VIEW, VIEW_KEY)) ?? FIRST_VIEW);
   }
 
   /** Everything that was registered is known up to here. */
@@ -81,7 +90,11 @@ export class ChainView implements ChainListener {
   /** Whether `height` may be so far behind that an HTLC which seems to have time has already expired. */
   get isStale(): boolean {
     const status = this.hasBeenAway ? this.source.status?.() : undefined;
-    return status !== undefined && (!status.connected || status.tip?.height !== this.height);
+    if (!status) return false;
+    if (!status.connected || status.tip?.height !== this.height) return true;
+    // After a sleep a source looks the same until it finds its link dead, and again until it has fetched the headers.
+    const isMinedOnDemand = this.network.difficulty === 'free';
+    return !isMinedOnDemand && this.environment.clock.now() - this.#lastRoundAt > LONGEST_QUIET_MS;
   }
 
   follow(observers: readonly ChainObserver[]): Cancel {

@@ -31,7 +31,7 @@ export async function loadServices(options: NodeOptions, onChange: () => void): 
   const [owner, events, chain, policies] = await Promise.all([
     journal.read(OWNER, OWNER_KEY),
     EventQueue.load(journal, environment),
-    ChainView.load(options.chain, journal, environment),
+    ChainView.load(options.chain, network, journal, environment),
     Policies.load(journal, environment.clock, config.forwarding),
   ]);
   if (owner && owner.nodeId !== keys.nodeId) {

@@ -93,6 +93,24 @@ test('a node that has lost touch with the chain offers no HTLC, which might have
   expect((await alice.pay(invoice)).status).toBe('succeeded');
 });
 
+test('a node that wakes with a dead link to its server gives no preimage for an HTLC that has expired', async () => {
+  const { network, alice, bob } = await aliceAndBob({ network: 'signet' });
+  const invoice = bob.invoice(1_000_000n, { expirySeconds: 7 * 24 * 3600 });
+  // Until a ping goes unanswered, Bob's source says what it said before he slept. Alice pays by the same old height.
+  const beforeSleep = bob.source.status();
+  bob.source.status = () => beforeSleep;
+  alice.source.status = undefined;
+  for (const { source } of [alice, bob]) source.setReachable(false);
+  network.chain.mine(72);
+  network.clock.advance(12 * 3_600_000);
+  await network.reconnect();
+  expect([(await alice.pay(invoice)).status, bob.eventsOf('paymentReceived')]).toEqual(['failed', []]);
+
+  for (const { source } of [alice, bob]) source.setReachable(true);
+  await settle();
+  expect((await alice.pay(invoice)).status).toBe('succeeded');
+});
+
 test('a forward whose delay has run out does not wait for the delays of later ones', async () => {
   const { network, alice, carol } = await aliceBobAndCarol({}, { config: { forwardingDelayMs: 50 } });
   const { server } = network.connectionTo(carol);
