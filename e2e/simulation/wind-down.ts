@@ -23,6 +23,26 @@ const hasPendingPayment = async ({ nodes }: World) =>
     .flatMap(({ items }) => items)
     .some(({ status }) => status === 'pending');
 
+/**
+ * A restored node holds its commitment back until its peer speaks, and shows that it does. A fundee that abandoned the
+ * channel before its funding confirmed never will, so the user does as the manual says. No other wait is cut short.
+ */
+function overruleWaitsForNobody({ books, chain, nodes, trace }: World): void {
+  for (const node of nodes) {
+    for (const { channelId, unconfirmedState } of node.running.claimableBalances()) {
+      const { name, fundee, ends } = books.channel(channelId);
+      const isAbandoned = [...books.events.values()].some(
+        (event) => event.node === fundee && event.channelId === channelId && event.cause === 'abandoned',
+      );
+      const isForgotten =
+        isAbandoned && !fundee.running.claimableBalances().some((each) => each.channelId === channelId);
+      if (unconfirmedState !== 'restored' || !isForgotten || chain.spender(ends[0].setup.funding.outpoint)) continue;
+      trace.act(`${node.name} force-closes ${name}, which ${fundee.name} has forgotten, and accepts the risk`);
+      node.call((running) => running.forceCloseChannel(channelId, { acceptRisk: true }));
+    }
+  }
+}
+
 /** Only the pace is taken from the nodes: many blocks at once while they say that nothing can be lost by it. */
 function stride(world: World): number {
   if (world.chain.mempool().length > 0) return 1;
@@ -57,6 +77,7 @@ export async function windDown(world: World): Promise<void> {
       closeChannel(world, node, channelId, random.chance(0.15));
       await world.settle();
     }
+    overruleWaitsForNobody(world);
     await world.mine(stride(world));
     // Blocks take no time here. A peer that has lost its state can ask for a close only once it is dialled again.
     if (openChannels(world).some(isCutOff)) await world.wait(REDIAL_MS);

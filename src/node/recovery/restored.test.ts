@@ -122,6 +122,31 @@ describe('a restored channel', () => {
     expect(bob.onchainBalance).toBeGreaterThan(49_000n);
   });
 
+  test('whose peer forgot it before it confirmed shows its money as held, and gives it back to the user', async () => {
+    const network = new NodeNetwork();
+    const [alice, bob] = [await network.node('alice'), await network.node('bob')];
+    await alice.fund(300_000n);
+    await alice.node.connect(bob.id, bob.url);
+    const channelId = await alice.node.openChannel({ nodeId: bob.id, amount: 200_000n });
+    await settle();
+    const { funding } = alice.channel();
+    await alice.stop();
+    await bob.node.forceCloseChannel(channelId);
+    await restore(alice);
+    await network.reconnect();
+    await network.mine(10);
+    expect([bob.node.claimableBalances(), network.chain.spender(funding)]).toEqual([[], undefined]);
+    expect(alice.node.claimableBalances()).toMatchObject([{ channelId, unconfirmedState: 'restored' }]);
+
+    await alice.node.forceCloseChannel(channelId, { acceptRisk: true });
+    await settle();
+    await network.mine();
+    expect(alice.node.claimableBalances()).toMatchObject([{ balances: [{ waitsFor: 'timelock' }] }]);
+    network.chain.mine(2016);
+    await network.mine(2);
+    expect(alice.onchainBalance).toBeGreaterThan(297_000n);
+  });
+
   test('still punishes a cheat', async () => {
     const { network, alice, bob, channelId } = await aliceAndBob();
     const [revoked, before] = [bob.store.copy(), alice.onchainBalance];
