@@ -1,4 +1,5 @@
 import { useCallback, useState } from 'react';
+import type { Activity } from '../../wallet/app-api.ts';
 import { t } from '../languages/words.ts';
 import { useLiveAnswer } from '../state/wallet.ts';
 import { api } from '../state/worker.ts';
@@ -7,7 +8,7 @@ import { Button } from './button.tsx';
 import { Empty } from './empty.tsx';
 import { Link } from './link.tsx';
 import { Loading } from './loading.tsx';
-import { NextFrame } from './next-frame.tsx';
+import { useIsPastFirstFrame } from './next-frame.tsx';
 import { Notice } from './notice.tsx';
 
 /** The home screen starts with a glance. */
@@ -15,6 +16,18 @@ const FIRST_PAGE_SIZE = 5;
 const PAGE_SIZE = 20;
 /** Every page here is read again at each change. Further back, the list of all activity takes over. */
 const MAX_PAGES = 4;
+
+/** The first row bears the cost of its fonts, so it has a frame to itself. */
+function Rows({ items }: { items: readonly Activity[] }) {
+  const shown = useIsPastFirstFrame() ? items : items.slice(0, 1);
+  return (
+    <ul>
+      {shown.map((item) => (
+        <ActivityRow key={item.id} item={item} />
+      ))}
+    </ul>
+  );
+}
 
 /** The latest payments and transactions. Each page shows the next below it, so all of them stay up to date. */
 export function ActivityList({ token, depth = 1 }: { token?: string; depth?: number }) {
@@ -30,14 +43,9 @@ export function ActivityList({ token, depth = 1 }: { token?: string; depth?: num
     );
   }
   const hasOlder = page.next !== undefined && depth < MAX_PAGES;
-  const rows = page.items.map((item) => <ActivityRow key={item.id} item={item} />);
   return (
     <>
-      {/* The first row bears the cost of its fonts. */}
-      <ul>
-        {rows.slice(0, 1)}
-        <NextFrame>{rows.slice(1)}</NextFrame>
-      </ul>
+      <Rows items={page.items} />
       {hasOlder && showsOlder ? (
         <ActivityList token={page.next} depth={depth + 1} />
       ) : (
