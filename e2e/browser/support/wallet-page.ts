@@ -1,8 +1,15 @@
 import { expect, type Locator, type Page } from '@playwright/test';
 
+const unlessClosed = (page: Page) => (error: unknown) => {
+  if (!page.isClosed()) throw error;
+};
+
 /** What a person does in the app, by taps alone: only `create`, `restore` and `reload` load the page. */
 export class WalletPage {
-  constructor(readonly page: Page) {}
+  constructor(readonly page: Page) {
+    // A screen outlasts the tap that leaves it. Every action and assertion waits that out, or it could match the old one.
+    page.addLocatorHandler(page.locator('body[aria-busy]'), async () => {}).catch(unlessClosed(page));
+  }
 
   id(testId: string): Locator {
     return this.page.getByTestId(testId);

@@ -50,11 +50,18 @@ export function leaveForms(): void {
   if (LEFT_ON_RELOAD.test(currentPath())) navigate('/', { replace: true });
 }
 
+/** Tells whoever reads the page, such as a screen reader, that what it shows is about to be replaced. */
+function markIfBehind(): void {
+  if (shown === visit.get()) document.body.removeAttribute('aria-busy');
+  else document.body.setAttribute('aria-busy', 'true');
+}
+
 /** As `navigate`, but the screen that is showing stays, and answers, while React draws the next one in slices. */
 export function follow(path: string): void {
   // A form that starts afresh does so at once, or what is typed meanwhile would be lost.
   if (path === shown.path) navigate(path);
   else startTransition(() => navigate(path));
+  markIfBehind();
 }
 
 /** The value for `VisitContext`. It is React's own state, since a change outside React cannot be drawn in slices. */
@@ -66,6 +73,7 @@ export function useLatestVisit(): Visit {
   }, []);
   useLayoutEffect(() => {
     shown = latest;
+    markIfBehind();
     // Scrolling takes a layout, which the frame makes anyway.
     if (latest.serial > 0 && !latest.isReturn) requestAnimationFrame(() => scrollTo(0, 0));
   }, [latest]);
