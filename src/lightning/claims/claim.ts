@@ -33,7 +33,10 @@ export interface CommitmentClaim extends Output {
   readonly counterpartySignature: Uint8Array;
   /** Our balance, and the HTLCs that we can hope to win: no fee may be more than this. */
   readonly atStake: Sat;
-  /** The HTLCs' part of that. Only they can be lost by waiting, so only they justify paying above the market. */
+  /**
+   * The part of that which is in HTLCs, here or in a commitment of the counterparty. Only they can be lost by waiting,
+   * so only they justify paying above the market.
+   */
   readonly inHtlcs: Sat;
   /** The earliest height at which an HTLC costs us money if it has not been claimed by then. Absent without HTLCs. */
   readonly htlcDeadline?: number;

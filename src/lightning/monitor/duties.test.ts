@@ -8,7 +8,7 @@ import { paymentHashOf } from '../forwarding/preimage.ts';
 import { buildCommitment } from '../transactions/commitment.ts';
 import { applyUpdate } from './apply-update.ts';
 import { enforceDeadlines, transactionConfirmed, transactionSeen } from './chain-events.ts';
-import { claimsOf, fulfilledOffers, returnedOffers } from './duties.ts';
+import { claimsOf, fulfilledOffers, holderStake, returnedOffers } from './duties.ts';
 import { withoutConfirmed, withRecalled } from './facts.ts';
 import { storedMonitor } from './records.ts';
 
@@ -93,6 +93,14 @@ describe.each(FORMATS)('with $format', ({ options }) => {
     monitor = updated(monitor, { kind: 'preimage', preimage: PREIMAGE }).monitor;
     monitor = updated(monitor, { kind: 'revocation', secret: SECRET }).monitor;
     expect(claimsOf(enforceDeadlines(monitor, 464), 464)).toMatchObject([{ kind: 'commitment', htlcDeadline: 500 }]);
+  });
+
+  test("a fulfilled HTLC that only the peer's commitment still holds gives ours a deadline", async () => {
+    const paid = htlc('counterparty', 0);
+    let monitor = await monitorWith(options, [], [paid], []);
+    monitor = updated(monitor, { kind: 'preimage', preimage: PREIMAGE }).monitor;
+    const [claim] = claimsOf(enforceDeadlines(monitor, 464), 464);
+    expect(claim).toMatchObject({ htlcDeadline: 500, inHtlcs: 20_000n, atStake: holderStake(monitor).balance });
   });
 
   test('a commitment that is revoked after it has confirmed is punished, HTLCs and all', async () => {

@@ -12,7 +12,7 @@ import { revocableScript } from '../transactions/scripts.ts';
 import { isHolderCommitment, overdueHtlc } from './chain-events.ts';
 import { closingOf, depthOf, factsOf } from './facts.ts';
 import { recognise } from './funding-spend.ts';
-import { isWinnable, pendingOffers, preimageOf, upstreamExpiryOf } from './htlcs.ts';
+import { htlcsOnlyInTheirs, isWinnable, pendingOffers, preimageOf, upstreamExpiryOf } from './htlcs.ts';
 import { missingHolderPoint, settlementOf } from './outputs.ts';
 import type { ChannelMonitor } from './state.ts';
 
@@ -40,18 +40,22 @@ export function holderStake(monitor: ChannelMonitor): { commitment: Commitment; 
 const deadlineOf = (htlc: Htlc): number =>
   htlc.offerer === 'holder' ? (upstreamExpiryOf(htlc) ?? htlc.cltvExpiry + MIN_CLTV_DELTA) : htlc.cltvExpiry;
 
+const worthOf = (htlcs: readonly Htlc[]): Sat => sat(htlcs.reduce((sum, { amount }) => sum + toSat(amount), 0n));
+
 function commitmentClaim(monitor: ChannelMonitor): CommitmentClaim {
   const { commitment, balance, htlcs } = holderStake(monitor);
-  const inHtlcs = sat(htlcs.reduce((sum, { amount }) => sum + toSat(amount), 0n));
+  // These are part of our balance here, but until this confirms the counterparty can contest them with its commitment.
+  const inBalance = htlcsOnlyInTheirs(monitor).filter((htlc) => isWinnable(monitor, htlc));
+  const atRisk = [...htlcs, ...inBalance];
   return {
     kind: 'commitment',
     outpoint: monitor.funding.outpoint,
     amount: monitor.funding.amount,
     tx: commitment.tx,
     counterpartySignature: monitor.holderCommitment.signature,
-    atStake: sat(balance + inHtlcs),
-    inHtlcs,
-    htlcDeadline: htlcs.length > 0 ? Math.min(...htlcs.map(deadlineOf)) : undefined,
+    atStake: sat(balance + worthOf(htlcs)),
+    inHtlcs: worthOf(atRisk),
+    htlcDeadline: atRisk.length > 0 ? Math.min(...atRisk.map(deadlineOf)) : undefined,
   };
 }
 

@@ -2,9 +2,9 @@
 import { type Htlc, untrimmedHtlcs } from '../transactions/ledger.ts';
 import type { ChannelMonitor } from './state.ts';
 
-const distinct = (htlcs: readonly Htlc[]): Htlc[] => [
-  ...new Map(htlcs.map((htlc) => [`${htlc.offerer}/${htlc.id}`, htlc])).values(),
-];
+const keyOf = ({ offerer, id }: Htlc): string => `${offerer}/${id}`;
+
+const distinct = (htlcs: readonly Htlc[]): Htlc[] => [...new Map(htlcs.map((htlc) => [keyOf(htlc), htlc])).values()];
 
 /** Each HTLC that some valid commitment holds, once. */
 export const pendingHtlcs = ({ holderCommitment, counterpartyCommitments }: ChannelMonitor): Htlc[] =>
@@ -16,6 +16,12 @@ export const enforceableHtlcs = ({ terms, holderCommitment, counterpartyCommitme
     ...untrimmedHtlcs(terms, 'holder', holderCommitment.ledger),
     ...counterpartyCommitments.flatMap(({ ledger }) => untrimmedHtlcs(terms, 'counterparty', ledger)),
   ]);
+
+/** The enforceable ones that have yet to reach our commitment, or have already left it. */
+export function htlcsOnlyInTheirs(monitor: ChannelMonitor): Htlc[] {
+  const inOurs = new Set(monitor.holderCommitment.ledger.htlcs.map(keyOf));
+  return enforceableHtlcs(monitor).filter((htlc) => !inOurs.has(keyOf(htlc)));
+}
 
 export const pendingOffers = (monitor: ChannelMonitor): Htlc[] =>
   pendingHtlcs(monitor).filter(({ offerer }) => offerer === 'holder');

@@ -137,6 +137,19 @@ describe.each(FORMATS)('with $format', ({ options }) => {
   });
 });
 
+test("a forward that only the peer's commitment holds hurries ours through a fee spike", async () => {
+  const { network, chain, alice, bob, carol, downstream } = await aliceBobAndCarol();
+  const commitment = await commitmentOf(bob, downstream);
+  const hasHtlc = ({ holderCommitment }) => holderCommitment.ledger.htlcs.length > 0;
+  const { id } = await freezeWhen(carol, downstream, hasHtlc, () => alice.pay(carol.invoice(50_000_000n)));
+  const [{ cltvExpiry, source }] = (await monitorOf(bob, downstream)).counterpartyCommitments[1].ledger.htlcs;
+  await skip(network, cltvExpiry - chain.tip.height - 1);
+  // No estimate tells of the spike. Carol can take the HTLC for as long as her commitment can still confirm.
+  await network.mine(source.incoming.cltvExpiry - 9 - cltvExpiry, { minimumFeerate: 10_000 });
+  expect(chain.transaction(txidOf(commitment)).confirmed).toBeDefined();
+  expect([await statusOf(alice, id), closedOf(alice)]).toEqual(['failed', []]);
+});
+
 describe('a peer that cycles our timeout out of the mempool with a success that then vanishes', () => {
   /** Carol has done so before each of so many `blocks`, too quickly for Bob's server to see. */
   async function cycled(blocks) {
