@@ -1,6 +1,7 @@
 /** The views of a channel that follow from its ledger and its lists of updates. */
 import { type FeeratePerKw, type Msat, msat } from '../../values/amounts.ts';
 import { present } from '../../values/errors.ts';
+import { remembered } from '../../values/remembered.ts';
 import type { Htlc, Ledger } from '../transactions/ledger.ts';
 import { otherSide, SIDES, type Side } from '../transactions/terms.ts';
 import { type AddUpdate, type LiveChannel, NO_UPDATES, type Removal, type Update, type Updates } from './state.ts';
@@ -57,24 +58,18 @@ export function possibleFeerates(channel: LiveChannel): FeeratePerKw[] {
   return [channel.ledger, ...changes].map(({ feerate }) => feerate);
 }
 
-/** A state never changes, and every limit on a new HTLC asks for this. */
-let fullest: { readonly channel: LiveChannel; readonly ledger: Ledger } | undefined;
-
 /**
  * The dearest that any commitment can get from what is under way: every HTLC added, none removed, the highest feerate.
  * What we offer must fit here, since we cannot know in which order the counterparty sees things.
  */
-export function fullestLedger(channel: LiveChannel): Ledger {
-  if (fullest?.channel === channel) return fullest.ledger;
+export const fullestLedger = remembered((channel: LiveChannel): Ledger => {
   const holder = pendingUpdates(channel, 'holder');
   const counterparty = pendingUpdates(channel, 'counterparty');
-  const ledger = {
+  return {
     ...applyUpdates(channel.ledger, { holder: holder.filter(isAdd), counterparty: counterparty.filter(isAdd) }),
     feerate: Math.max(...possibleFeerates(channel)),
   };
-  fullest = { channel, ledger };
-  return ledger;
-}
+});
 
 /** Our share as a person would count it: less what we are sending, plus what we have claimed. */
 export const holderBalance = (channel: LiveChannel): Msat =>

@@ -4,6 +4,7 @@ import { formatOutpoint, type Outpoint, type TxOutput, txidOf } from '../../bitc
 import type { Sat } from '../../values/amounts.ts';
 import { equalBytes } from '../../values/bytes.ts';
 import { present } from '../../values/errors.ts';
+import { remembered } from '../../values/remembered.ts';
 import type { Claim } from '../claims/claim.ts';
 import { type Commitment, commitmentKeys, type HtlcOutput } from '../transactions/commitment.ts';
 import { toRemoteScript } from '../transactions/format.ts';
@@ -184,7 +185,9 @@ function outputsOf(scene: Scene, spend: FundingSpend): ChannelOutput[] {
   }
 }
 
-function settle(monitor: ChannelMonitor, closing: ConfirmedTransaction): Settlement {
+/** A monitor never changes once made, and most blocks leave it as it is. */
+const settle = remembered((monitor: ChannelMonitor): Settlement => {
+  const closing = present(closingOf(monitor), 'the spend of the funding output');
   const spenders = new Map<string, Spender>();
   for (const confirmed of factsOf(monitor).confirmed) {
     for (const [inputIndex, { outpoint }] of confirmed.tx.inputs.entries()) {
@@ -193,19 +196,10 @@ function settle(monitor: ChannelMonitor, closing: ConfirmedTransaction): Settlem
   }
   const spend = recognise(monitor, closing.tx);
   return { closing, spend, outputs: outputsOf({ monitor, closing, spenders }, spend) };
-}
-
-/** A monitor never changes once made, and most blocks leave it as it is. */
-const settlements = new WeakMap<ChannelMonitor, Settlement>();
+});
 
 /** `undefined` while the funding output is unspent in the best chain. */
-export function settlementOf(monitor: ChannelMonitor): Settlement | undefined {
-  const closing = closingOf(monitor);
-  if (!closing) return undefined;
-  const settlement = settlements.get(monitor) ?? settle(monitor, closing);
-  settlements.set(monitor, settlement);
-  return settlement;
-}
+export const settlementOf = (monitor: ChannelMonitor): Settlement | undefined => closingOf(monitor) && settle(monitor);
 
 /** The number of a confirmed commitment that may be our own, if the signer has yet to give us its point. */
 export function missingHolderPoint(monitor: ChannelMonitor): number | undefined {
