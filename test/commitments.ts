@@ -19,7 +19,7 @@ export async function storedMonitor(store, channelId) {
   return monitors.find((monitor) => monitor.channelId === channelId);
 }
 
-async function holderSide(store, seed, channelId) {
+export async function holderSide(store, seed, channelId) {
   const monitor = await storedMonitor(store, channelId);
   if (!monitor) throw new Error(`The store has no monitor of channel ${channelId}.`);
   const signer = localSigner(deriveNodeKeys(seed, 'regtest').channelsKey).channel(monitor.keysId);

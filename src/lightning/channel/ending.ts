@@ -40,6 +40,14 @@ export function endChannel(channel: LiveChannel, ending: Ending, closure: Closur
   });
 }
 
+/** BOLT 5: a spend that is no commitment needs our signature, and we give none before `shutdown`. */
+export function endedByMonitor(channel: LiveChannel, ending: Ending, closure: Closure): Step<ClosedChannel> {
+  if (closure.cause !== 'cooperative' || channel.shutdown) return endChannel(channel, ending, closure);
+  const reason =
+    'The channel was closed by a transaction that this copy of the wallet never agreed to. If no other copy did, its keys have leaked and money may be lost.';
+  return endChannel(channel, ending, { ...closure, reason });
+}
+
 /** Has the monitor broadcast our commitment. `reason` goes to the user and to the peer. */
 export const forceClose = (channel: LiveChannel, reason: string): Step<ClosedChannel> =>
   endChannel(channel, 'broadcast', { cause: 'holder', reason });

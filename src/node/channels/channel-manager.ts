@@ -1,6 +1,6 @@
 import { txidOf } from '../../bitcoin/transaction.ts';
 import { type FundedMessage, tipChanged } from '../../lightning/channel/channel.ts';
-import { abandon, closeFromMonitor, endChannel } from '../../lightning/channel/ending.ts';
+import { abandon, closeFromMonitor, endedByMonitor } from '../../lightning/channel/ending.ts';
 import { withChannelUpdate } from '../../lightning/channel/forwarding-terms.ts';
 import { fundingConfirmed, fundingConfirmedAfterClose, fundingUnconfirmed } from '../../lightning/channel/lock-in.ts';
 import type { Funded } from '../../lightning/channel/opening.ts';
@@ -340,7 +340,7 @@ export class ChannelManager implements ChainObserver {
         for (const waiting of this.#waiting) this.#stir(waiting);
         break;
       case 'channelEnded':
-        if (runner.live) runner.apply(endChannel(runner.live, event.ending, event.closure));
+        if (runner.live) runner.apply(endedByMonitor(runner.live, event.ending, event.closure));
         break;
       case 'htlcResolved':
         this.#outcome(runner, event.outcome);

@@ -11,11 +11,14 @@ import {
   startAlone,
   worthOf,
 } from '../../../test/closing-stories.ts';
+import { holderSide, seedOf } from '../../../test/commitments.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, NodeNetwork } from '../../../test/node-network.ts';
 import { slowSigner, slowWatch } from '../../../test/slow-ports.ts';
-import { txidOf, withWitness } from '../../bitcoin/transaction.ts';
+import { SEQUENCE_FINAL, txidOf, withWitness } from '../../bitcoin/transaction.ts';
 import { revokedCount } from '../../lightning/keys/revocations.ts';
+import { buildClosing } from '../../lightning/transactions/closing.ts';
+import { signFundingSpend, withFundingWitness } from '../../lightning/transactions/funding.ts';
 
 const spendOf = async (chain, node, channelId) => chain.spender((await monitorOf(node, channelId)).funding.outpoint);
 
@@ -137,6 +140,21 @@ test('a mutual close is archived at 100 blocks, with its registrations withdrawn
   await bob.restart();
   expect(await monitorOf(bob, channelId)).toBeUndefined();
   expect(await bob.store.get('node/monitor-archive', channelId)).toBeDefined();
+});
+
+test('a close that someone else has signed with our key is reported as a possible theft', async () => {
+  const { network, alice, bob, channelId } = await aliceAndBob();
+  const signatureOf = async (node, tx) => {
+    const { monitor, signer } = await holderSide(node.store, seedOf(node.name), channelId);
+    return signFundingSpend(signer, monitor.funding, tx);
+  };
+  const { funding, destination } = await monitorOf(alice, channelId);
+  const tx = buildClosing(funding, [{ amount: 999_000n, script: destination }], SEQUENCE_FINAL, 0);
+  const signatures = { holder: await signatureOf(alice, tx), counterparty: await signatureOf(bob, tx) };
+  await mineExactly(network, withFundingWitness(funding, tx, signatures));
+  expect(bob.eventsOf('channelClosed')).toMatchObject([
+    { closingTxid: txidOf(tx), reason: expect.stringContaining('keys have leaked') },
+  ]);
 });
 
 test('archiving one channel of a batch leaves the other watched', async () => {

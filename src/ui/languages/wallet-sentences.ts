@@ -122,6 +122,8 @@ export const WALLET_SENTENCES = {
   // Why a channel closed
   agreedClose: 'Both sides agreed to close.',
   closedByAgreement: 'The channel was closed by agreement.',
+  closedWithoutUs:
+    'The channel was closed by a transaction that this copy of the wallet never agreed to. If no other copy did, its keys have leaked and money may be lost.',
   forcedByUser: 'The channel was force-closed by its user.',
   closedByPeer: 'The peer closed the channel on chain.',
   peerCheated: 'The peer broadcast a revoked state, and so forfeits the whole channel.',

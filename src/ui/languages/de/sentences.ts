@@ -129,6 +129,8 @@ export const sentences: Sentences = {
   // Why a channel closed
   agreedClose: 'Beide Seiten haben das Schließen vereinbart.',
   closedByAgreement: 'Der Kanal wurde einvernehmlich geschlossen.',
+  closedWithoutUs:
+    'Der Kanal wurde durch eine Transaktion geschlossen, der diese Kopie der Wallet nie zugestimmt hat. War es keine andere Kopie, sind ihre Schlüssel in fremde Hände geraten, und Geld kann verloren sein.',
   forcedByUser: 'Du hast das Schließen des Kanals erzwungen.',
   closedByPeer: 'Die Gegenseite hat den Kanal On-Chain geschlossen.',
   peerCheated: 'Die Gegenseite hat einen widerrufenen Stand veröffentlicht und verliert deshalb den ganzen Kanal.',

@@ -120,6 +120,8 @@ export const sentences: Sentences = {
   // Why a channel closed
   agreedClose: 'Ambas partes acordaron cerrarlo.',
   closedByAgreement: 'El canal se cerró de común acuerdo.',
+  closedWithoutUs:
+    'El canal se cerró con una transacción que esta copia de la cartera nunca aceptó. Si no lo hizo otra copia, sus claves se han filtrado y puede haberse perdido dinero.',
   forcedByUser: 'Forzaste el cierre del canal.',
   closedByPeer: 'El par cerró el canal en cadena.',
   peerCheated: 'El par publicó un estado revocado, y por eso pierde todo el canal.',
