@@ -60,7 +60,7 @@ export class MemoryRelay {
 }
 
 /** An app that speaks NIP-47 by the book, on the test's clock. */
-async function appOn(relay, clock, { id, uri }) {
+export async function appOn(relay, clock, { id, uri }) {
   const { host: walletKey, searchParams } = new URL(uri.replace('nostr+walletconnect', 'http'));
   const secret = fromHex(searchParams.get('secret'));
   const key = getConversationKey(secret, walletKey);

@@ -14,8 +14,9 @@ import { PHRASE } from './unpack.ts';
 
 /** Of the payment that Bob holds. */
 export const PREIMAGE = new Uint8Array(32).fill(7);
+export const BOBS_HOST = 'bob.example:9735';
 
-/** A wallet's owner and Bob, a plain node, with all their files in `folder`. */
+/** A wallet's owner and Bob, a node that sells channels, with all their files in `folder`. */
 export async function worldIn(folder: string, now?: number) {
   const journal = openSqliteJournal(join(folder, 'chain.sqlite'));
   const [store, bobsStore] = await Promise.all(
@@ -26,10 +27,13 @@ export async function worldIn(folder: string, now?: number) {
     await Promise.all([store.close(), bobsStore.close()]);
   });
   const network = new NodeNetwork({ now, journal });
-  const bob = new TestNode(network, 'bob');
+  const called = [];
+  const webhooks = { supports: () => true, call: async (url) => void called.push(url) };
+  const bob = new TestNode(network, 'bob', { liquidityService: { webhooks } });
   bob.store = { ...bobsStore, release() {} };
   network.nodes.push(bob);
   await bob.start();
+  network.sockets.listen(`tcp://${BOBS_HOST}`, (socket) => bob.node.accept(socket));
 
   const log = (level, message) => bob.log.push({ level, message });
   const environment = { clock: network.clock, entropy: seededEntropy(`wallet at ${now}`), log };
@@ -48,5 +52,5 @@ export async function worldIn(folder: string, now?: number) {
     return (await wallet.node.payment(id)).status;
   }
   const openKeys = () => KeyRing.open({ folder, endpoints: ['Bolt11Send'], clock: network.clock, log });
-  return { network, bob, owner, store, server, open, pay, openKeys };
+  return { folder, network, bob, called, owner, store, server, open, pay, openKeys };
 }
