@@ -55,6 +55,15 @@ test('from a folder of a static host, a user chooses networks and servers, and e
     expect(page.workers()).toEqual([]);
   });
 
+  await test.step("nor does an inline script run, or another origin's", async () => {
+    const foreign = `${regtest.url}/foreign.js`;
+    await page.route(foreign, (route) => route.fulfill({ contentType: 'text/javascript', body: '' }));
+    await page.goto(host.url);
+    await expect(page.addScriptTag({ content: 'window.hasRun = true' })).rejects.toThrow(/Content.Security.Policy/);
+    await expect(page.addScriptTag({ url: foreign })).rejects.toThrow(/Content.Security.Policy/);
+    expect(await page.evaluate(() => window.hasRun)).toBeUndefined();
+  });
+
   await test.step('nothing is proposed, and a server that a browser cannot reach is refused', async () => {
     await page.goto(host.url);
     await expect(wallet.title).toHaveText('Choose a network');

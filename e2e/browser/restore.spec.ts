@@ -1,3 +1,4 @@
+import { truncate, writeFile } from 'node:fs/promises';
 import { checkScreen } from './support/access.ts';
 import { expect, expectBackup, lose, phraseOf, shopInvoice, test } from './support/device-fixtures.ts';
 import { FrameGate } from './support/frame-gate.ts';
@@ -177,6 +178,14 @@ test('a wallet that will not start saves a file, whose state is broadcast only a
   const second = await newDevice();
   await second.page.goto('/#/restore');
   await second.id('restore-use-file').click();
+  // It is all holes, and takes no room on the disk.
+  const huge = test.info().outputPath('huge.backup');
+  await writeFile(huge, '');
+  await truncate(huge, 500_000_001);
+  await second.page.getByLabel('Backup file').setInputFiles(huge);
+  await second.page.getByLabel('Recovery phrase').fill(phrase);
+  await second.page.getByRole('button', { name: 'Restore' }).click();
+  await expect(second.problem).toContainText('too large to be a backup');
   await second.page.getByLabel('Backup file').setInputFiles(file);
   for (const typed of ['legal winner thank year wave sausage worth useful legal winner thank yellow', phrase]) {
     await second.page.getByLabel('Recovery phrase').fill(typed);

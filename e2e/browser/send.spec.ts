@@ -1,3 +1,4 @@
+import { truncate, writeFile } from 'node:fs/promises';
 import encodeQR from 'qr';
 import { checkScreen } from './support/access.ts';
 import { expect, test } from './support/in-process-fixtures.ts';
@@ -99,6 +100,15 @@ test('pays by camera, image, clipboard and contact, in local currency, and then 
   });
 
   await test.step('reads an image, takes euros from the keypad, and saves a contact', async () => {
+    await wallet.goTo('Send');
+    // A sound picture, which would be read if it were not padded to a byte over 30 MiB.
+    const padded = test.info().outputPath('padded.gif');
+    await writeFile(padded, imageOf('padded').buffer);
+    await truncate(padded, 30 * 2 ** 20 + 1);
+    await wallet.id('send-image').setInputFiles(padded);
+    await expect(wallet.problem).toContainText('cannot be read as an image');
+    await wallet.goTo('Wallet');
+    await expect(wallet.id('send-image')).toHaveCount(0);
     await wallet.goTo('Send');
     await wallet.id('send-image').setInputFiles({ ...imageOf(''), buffer: Buffer.from('no image') });
     await expect(wallet.problem).toContainText('cannot be read as an image');

@@ -1,5 +1,6 @@
 /** What costs a stranger nothing to repeat must not cost the node memory, disk or log without end. */
 import { expect, test } from 'vitest';
+import { settle } from '../../test/memory-sockets.ts';
 import { aliceAndBob, NodeNetwork } from '../../test/node-network.ts';
 import { PeerNetwork } from '../../test/peer-network.ts';
 import { rogueFunder } from '../../test/rogue-funder.ts';
@@ -59,6 +60,39 @@ test('one address gets a share of the unfunded channels, and strangers cannot us
   expect(bob.node.channels().filter(({ isUsable }) => isUsable)).toHaveLength(2);
 });
 
+test('one peer has 8 unfunded channels, and those that it does not sign in 2 minutes make room', async () => {
+  const network = new NodeNetwork();
+  const { say, open } = await rogueFunder(await network.node('bob'));
+  const opening = async (...numbers) => {
+    const answers = await say(...numbers.map((each) => ({ ...open, channelId: `${each}`.padStart(64, '0') })));
+    return answers
+      .map(({ type }) => type)
+      .filter((type) => type !== 'ping')
+      .sort();
+  };
+  expect(await opening(1, 2, 3, 4, 5, 6, 7, 8, 9)).toEqual([...Array(8).fill('acceptChannel'), 'error']);
+  for (let seconds = 0; seconds < 119; seconds += 7) {
+    await network.wait(7);
+    await say({ type: 'pong', ignored: EMPTY });
+  }
+  expect(await opening(10)).toEqual(['error']);
+  await network.wait(1);
+  expect(await opening(11)).toContain('acceptChannel');
+});
+
+test('128 callers wait while the node catches up with the chain, and the oldest gives way', async () => {
+  const network = new NodeNetwork();
+  const bob = await network.node('bob');
+  await bob.stop();
+  const starting = bob.start();
+  bob.source.setReachable(false);
+  await starting;
+  for (let count = 0; count < 130; count++) await network.sockets.dial(bob.url);
+  await settle();
+  const dropped = network.sockets.connections.flatMap(({ server }, index) => (server.isClosed ? [index] : []));
+  expect(dropped).toEqual([0, 1]);
+});
+
 test("a stranger's dropped channel leaves no record, and no lifeline to bring it back by", async () => {
   const bob = await new NodeNetwork().node('bob');
   const stored = async () => {
@@ -71,6 +105,16 @@ test("a stranger's dropped channel leaves no record, and no lifeline to bring it
   expect(answers.map(({ type }) => type)).toEqual(['fundingSigned']);
   await mallory.say({ type: 'error', channelId, data: EMPTY });
   expect(await stored()).toEqual(before);
+});
+
+test('a paused channel holds 2,000 messages, however small', async () => {
+  const slow = Object.assign(slowWatch(), { isSlow: true });
+  const { fund, say, accepted } = await rogueFunder(await new NodeNetwork().node('bob', { watch: slow.watch }));
+  const message = { type: 'updateFee', channelId: (await fund(NOWHERE)).channelId, feerate: 300 };
+  await say(...Array(2000).fill(message));
+  expect(accepted.isClosed).toBe(false);
+  await say(message);
+  expect(accepted.isClosed).toBe(true);
 });
 
 test('when paused channels hold too many messages together, the fullest has to let go of its own', async () => {

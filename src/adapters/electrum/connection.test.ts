@@ -102,6 +102,19 @@ describe('the connection', () => {
     expect(source.status().connected).toBe(false);
   });
 
+  test('ends at a message of over 16 million characters, whatever socket carried it', async () => {
+    const server = new ScriptedElectrum();
+    const { source } = await connectTo(server);
+    for (const [length, connected] of [
+      [16_000_000, true],
+      [16_000_001, false],
+    ]) {
+      server.send('{"method":"server.banner"}'.padEnd(length));
+      await settle();
+      expect(source.status().connected).toBe(connected);
+    }
+  });
+
   test('ignores replies and notifications that it did not ask for', async () => {
     const server = new ScriptedElectrum();
     const { source } = await connectTo(server);

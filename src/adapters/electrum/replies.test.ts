@@ -3,6 +3,8 @@ import * as replies from './replies.ts';
 
 const [hash, header] = ['ab'.repeat(32), '00'.repeat(80)];
 const entry = (height) => ({ tx_hash: hash, height });
+const historyOf = (length) =>
+  Array.from({ length }, (_, index) => ({ tx_hash: `${index}`.padStart(64, '0'), height: 1 }));
 const twoHeaders = (reply) => replies.readHeaders(reply, 2);
 
 test.each([
@@ -21,6 +23,7 @@ test.each([
   ['a status that is no hash', replies.readStatus, null, ''],
   ['a height below the two of the mempool', replies.readHistory, [entry(-1)], [entry(-2)]],
   ['a transaction twice in one history', replies.readHistory, [entry(1)], [entry(1), entry(2)]],
+  ['a history of over 20,000', replies.readHistory, historyOf(20_000), historyOf(20_001)],
   ['a position beyond its branch', replies.readProof, { merkle: [hash], pos: 1 }, { merkle: [hash], pos: 2 }],
   [
     'a branch deeper than any block',

@@ -1,6 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { settle } from '../../../test/memory-sockets.ts';
-import { connectTo, grind, outputOf, pay, ScriptedElectrum, watched } from '../../../test/scripted-electrum.ts';
+import {
+  connectTo,
+  grind,
+  outputOf,
+  pay,
+  ScriptedElectrum,
+  scriptNumbered,
+  watched,
+} from '../../../test/scripted-electrum.ts';
 import { txidOf } from '../../bitcoin/transaction.ts';
 import { REPLY_TIMEOUT_MS } from './rpc.ts';
 import { CHECK_INTERVAL_MS, FIRST_CHECK_MS, FIRST_PATIENCE_MS, GRACE_MS } from './supervisor.ts';
@@ -157,6 +165,15 @@ describe('a second server', () => {
     await pass(FIRST_CHECK_MS + REPLY_TIMEOUT_MS + GRACE_MS);
     expect([a.dials, b.count('get_history'), confirmed()]).toEqual([1, 1, []]);
     expect(source.status()).toEqual({ connected: true, server: 'a', tip: a.tip });
+  });
+
+  test('has 8 of its claims looked into, however many it makes', async () => {
+    const { a, b } = pair();
+    claiming(b.blocks[1].txs[0])(b);
+    const { source, pass } = await connect({ a, b });
+    for (let number = 10; number < 20; number++) source.watchScript(scriptNumbered(number), () => {});
+    await pass(FIRST_CHECK_MS);
+    expect([b.count('get_history'), b.count('get_merkle')]).toEqual([10, 8]);
   });
 
   test('is given what the first claimed to broadcast, and never what it refused', async () => {

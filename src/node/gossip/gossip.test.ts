@@ -198,6 +198,20 @@ test('an answer waits for a peer that reads slowly', async () => {
   expect([answer.length, answer.at(-1)]).toEqual([200 * 3 + 2 + 1, END]);
 });
 
+test('four queries are answered at a time, and a fifth gets a warning', async () => {
+  const { network, channel, peer } = await hubAndStranger();
+  await peer.say(...channel.all());
+  peer.accepted.hold();
+  await peer.say(ask(...Array(200).fill(channel.id)), ...Array(4).fill(ask(channel.id)));
+  peer.accepted.release();
+  await network.wait(4);
+  const types = (await peer.say()).map(({ type }) => type);
+  expect(types.filter((type) => type === 'warning' || type === END.type)).toEqual([
+    'warning',
+    ...Array(4).fill(END.type),
+  ]);
+});
+
 test('signed gossip outlasts a restart, except what is damaged, and is pruned after two weeks', async () => {
   const { network, hub, channel, peer, inGraph } = await hubAndStranger();
   await peer.say(...channel.all());

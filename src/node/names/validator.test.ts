@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decodeDnsMessage, dnsQuery } from '../../lightning/names/dns-message.ts';
+import { decodeDnsMessage, dnsQuery, encodeDnsMessage } from '../../lightning/names/dns-message.ts';
 import { dnsName, parseName, sameName } from '../../lightning/names/dns-name.ts';
 import { paymentUriIn } from '../../lightning/names/payment-name.ts';
 import { ds, proofRecords, recordsAt, rrsig, TYPE } from '../../lightning/names/records.ts';
@@ -96,6 +96,18 @@ test('size and work are bounded', async () => {
   const signatures = only(recordsAt(everything, n('x.b.'), TYPE.RRSIG), TYPE.TXT);
   const proof = [...keys, textRecord(n('x.b.'), 'bitcoin:other'), ...Array(70).fill(signatures[0])];
   await expect(checkRecords(proof, 'x.b.')).rejects.toThrow('too much work');
+});
+
+test('a resolver that names ever more signers is asked 40 questions', async () => {
+  const [signature] = only(recordsAt(everything, n('x.b.'), TYPE.RRSIG), TYPE.TXT);
+  let asked = 0;
+  async function exchange(query) {
+    const data = encode(rrsig, { ...decode(rrsig, signature.data), signer: n(`zone${++asked}.`) });
+    const reply = decodeDnsMessage(answerQuery(zones, query));
+    return encodeDnsMessage({ ...reply, answers: [{ ...signature, data }], authority: [] });
+  }
+  await expect(buildProof(exchange, n('x.b.'))).rejects.toThrow('too many queries');
+  expect(asked).toBe(40);
 });
 
 test('a damaged proof is refused or says the same', async () => {
