@@ -1,11 +1,14 @@
+import { WebSocket } from 'ws';
 import { Connection } from '../../src/node/peers/connection.ts';
 import { msat } from '../../src/values/amounts.ts';
 import { fromUtf8 } from '../../src/values/bytes.ts';
+import { LeydenError } from '../../src/values/errors.ts';
+import { ALL_CHANNELS } from '../../src/wire/messages/control.ts';
 import { errorResponse, VSS_ERRORS } from '../../src/wire/vss.ts';
 import { expect, test } from './support/in-process-fixtures.ts';
 
 // Not here, because the page never shows them: a node's alias, a provider's own words for an error, and the text of a
-// push. A connected app's name is in nwc.spec.ts. `ui/sinks.test.ts` holds for every field, present and to come.
+// push. `ui/sinks.test.ts` holds for every field, present and to come.
 
 const marked = (field: string) => `<img src=x onerror=f()><i>${field}</i>`;
 
@@ -17,9 +20,32 @@ function watchForMarkup() {
   }).observe(document, { childList: true, subtree: true, attributes: true });
 }
 
+/** While `during` runs, `change` edits what is given to `send`: that of the sandbox's sockets, or of its nodes. */
+async function rewriting({ prototype }, change, during: () => Promise<void>) {
+  const { send } = prototype;
+  prototype.send = function (message, ...rest) {
+    return send.call(this, change(message), ...rest);
+  };
+  await during().finally(() => Object.assign(prototype, { send }));
+}
+
+/** A change to each JSON text, or to each member of a batch of calls. */
+const inJson = (change) => (data) => {
+  if (typeof data !== 'string') return data;
+  const parsed = JSON.parse(data);
+  return JSON.stringify(parsed[0]?.jsonrpc ? parsed.map(change) : change(parsed));
+};
+
+/** A change that puts an `error` or a `warning` in the place of each peer message of one type. */
+const saying = (replaced: string, type: string, field: string) => (message) =>
+  message.type === replaced
+    ? { type, channelId: message.channelId ?? ALL_CHANNELS, data: fromUtf8(marked(field)) }
+    : message;
+
 test("other people's text stays text, in every field", async ({ page, context, wallet, regtest }) => {
   const shop = regtest.shop.node;
   const amount = msat(10_000_000);
+  const isOurs = ({ capacity }) => capacity === 1_000_000n;
   async function expectShown(...fields: string[]) {
     for (const field of fields) await expect(page.getByRole('main')).toContainText(marked(field));
   }
@@ -94,7 +120,7 @@ test("other people's text stays text, in every field", async ({ page, context, w
     await wallet.goTo('Wallet');
     await wallet.id('activity-all').click();
     await page.getByRole('link', { name: 'Export and import' }).click();
-    const [{ funding }] = regtest.hub.node.channels().filter(({ capacity }) => capacity === 1_000_000n);
+    const [{ funding }] = regtest.hub.node.channels().filter(isOurs);
     const buffer = Buffer.from(JSON.stringify({ type: 'tx', ref: funding.txid, label: marked('import') }));
     await wallet.id('labels-file').setInputFiles({ name: 'labels.jsonl', mimeType: 'text/plain', buffer });
     await expect(page.getByText('Labels imported: 1.')).toBeVisible();
@@ -102,24 +128,75 @@ test("other people's text stays text, in every field", async ({ page, context, w
     await expectShown('import');
   });
 
-  await test.step("a peer's error, and a server's", async () => {
-    const { send } = Connection.prototype;
-    Connection.prototype.send = function (message) {
-      return send.call(this, message.type === 'error' ? { ...message, data: fromUtf8(marked('peer')) } : message);
+  await test.step("a watchtower's refusal, and a relay's", async () => {
+    await context.route('**/v1/states', (route) => route.fulfill({ status: 400, json: { message: marked('tower') } }));
+    await wallet.pay(shop.createInvoice({ amount, description: '' }).invoice);
+    await wallet.goTo('Settings');
+    await page.getByRole('link', { name: /^Watchtower/ }).click();
+    await expectShown('tower');
+
+    await wallet.goTo('Settings');
+    await page.getByRole('link', { name: 'Connected apps' }).click();
+    await page.getByRole('link', { name: 'Connect an app' }).click();
+    await wallet.id('connection-name').fill(marked('app'));
+    await wallet.id('connection-budget').fill('1000');
+    const closed = inJson((message) => (message[0] === 'EOSE' ? ['CLOSED', message[1], marked('relay')] : message));
+    await rewriting(WebSocket, closed, async () => {
+      await wallet.id('connection-create').click();
+      await expectShown('relay');
+    });
+    await wallet.id('connection-create').click();
+    await page.getByRole('link', { name: 'Done' }).click();
+    await expectShown('app');
+  });
+
+  await test.step("a peer's refusal of a channel, and its warning as it hangs up", async () => {
+    await rewriting(Connection, saying('acceptChannel', 'error', 'refusal'), async () => {
+      await wallet.submitChannel(100_000);
+      await expectShown('refusal');
+    });
+    await rewriting(Connection, saying('init', 'warning', 'warning'), async () => {
+      regtest.hub.node.disconnect(regtest.hub.node.channels().find(isOurs).nodeId);
+      await wallet.goTo('Channels');
+      await expectShown('warning');
+    });
+    await wallet.goTo('Wallet');
+    await wallet.expectConnection('online');
+  });
+
+  await test.step("an Electrum server's refusal of a payment", async () => {
+    await wallet.goTo('Wallet');
+    await wallet.review(regtest.shop.receiveAddress(), 5000);
+    regtest.chain.submit = () => {
+      throw new LeydenError('broadcastRejected', marked('broadcast'));
     };
+    await wallet.id('send-confirm').click();
+    await expectShown('broadcast');
+    delete regtest.chain.submit;
+  });
+
+  await test.step("a peer's error, and a backup server's", async () => {
     const { status, code } = VSS_ERRORS.invalid;
     const body = Buffer.from(errorResponse.encode({ errorCode: code, message: marked('server') }));
     await context.route('**/vss/*', (route) => route.fulfill({ status, body }));
-    try {
-      const [{ channelId }] = regtest.hub.node.channels().filter(({ capacity }) => capacity === 1_000_000n);
+    await rewriting(Connection, saying('error', 'error', 'peer'), async () => {
+      const [{ channelId }] = regtest.hub.node.channels().filter(isOurs);
       await regtest.hub.node.forceCloseChannel(channelId);
       await wallet.goTo('Channels');
       await expectShown('peer');
       await page.getByRole('link', { name: 'What you can do' }).click();
       await expectShown('server');
-    } finally {
-      Connection.prototype.send = send;
-    }
+    });
+  });
+
+  await test.step("an Electrum server's refusal of every call", async () => {
+    const error = { code: 1, message: marked('electrum') };
+    const refusal = inJson((message) => ('result' in message ? { jsonrpc: '2.0', id: message.id, error } : message));
+    await wallet.goTo('Wallet');
+    await rewriting(WebSocket, refusal, async () => {
+      regtest.chain.mine();
+      await expectShown('electrum');
+    });
   });
 
   expect(await page.evaluate(() => window.parsed)).toBe(0);
