@@ -43,6 +43,8 @@ const TARGET_BLOCKS: Readonly<Record<keyof Feerates, number>> = { urgent: 2, nor
 const ABSENCE_MS = 3_600_000;
 /** A public chain goes this long without a block about once in three years, so it is far likelier that we missed some. */
 const LONGEST_QUIET_MS = 2 * ABSENCE_MS;
+/** Enough to dial a server and catch up, and less than any peer waits for an answer before it hangs up. */
+const CATCH_UP_MS = 20_000;
 
 /** The node's one listener to the chain. It keeps the height and the feerates, and passes the rest on. */
 export class ChainView implements ChainListener {
@@ -50,6 +52,8 @@ export class ChainView implements ChainListener {
   #tip: Block | undefined;
   #isSynced = false;
   #lastRoundAt = Number.NEGATIVE_INFINITY;
+  #lastWaitAt = Number.NEGATIVE_INFINITY;
+  #cancelWait: Cancel | undefined;
 
   private constructor(
     readonly source: ChainSource,
@@ -97,9 +101,34 @@ export class ChainView implements ChainListener {
     return !isMinedOnDemand && this.environment.clock.now() - this.#lastRoundAt > LONGEST_QUIET_MS;
   }
 
+  /**
+   * Whether to put off what a stale height would make us refuse. A device that wakes dials its server and its peers at
+   * once, and a provider may be holding a payment for it. The wait is short, comes once an hour, and ends with a turn.
+   */
+  isWorthAwaiting(): boolean {
+    if (!this.isStale) return false;
+    const { clock } = this.environment;
+    if (!this.#cancelWait && clock.now() - this.#lastWaitAt > ABSENCE_MS) {
+      this.#lastWaitAt = clock.now();
+      this.#cancelWait = clock.after(CATCH_UP_MS, () => this.#endWait());
+    }
+    return this.#cancelWait !== undefined;
+  }
+
+  #endWait(): void {
+    if (!this.#cancelWait) return;
+    this.#cancelWait();
+    this.#cancelWait = undefined;
+    this.journal.wake();
+  }
+
   follow(observers: readonly ChainObserver[]): Cancel {
     this.#observers = observers;
-    return this.source.follow(this);
+    const unfollow = this.source.follow(this);
+    return () => {
+      this.#cancelWait?.();
+      unfollow();
+    };
   }
 
   /** Sends transactions once the present turn is stored. Whoever needs them confirmed has to repeat this. */
@@ -143,6 +172,7 @@ export class ChainView implements ChainListener {
     }
     for (const observer of this.#observers) observer.roundEnded?.(tip);
     this.#lastRoundAt = this.environment.clock.now();
+    this.#endWait();
     if (!isNew) return;
     for (const observer of this.#observers) await observer.viewChanged?.();
     this.#tip = tip;

@@ -30,7 +30,7 @@ const isOutcome = (effect: Effect): effect is HtlcOutcome => 'htlc' in effect;
  * Runs one channel's transitions, stores each new state, and carries out the effects when it is safe to.
  *
  * A transition changes nothing until it returns. So whatever the channel has to wait for (its monitor, the signer,
- * the store), the peer's messages just stay in the inbox, and are tried again.
+ * the store, the chain), the peer's messages just stay in the inbox, and are tried again.
  */
 export class ChannelRunner {
   #record: ChannelRecord;
@@ -218,7 +218,7 @@ export class ChannelRunner {
       const inbox = this.#inbox;
       const read = () =>
         channel.kind === 'live' ? receiveMessage(channel, next, this.context) : receiveWhenClosed(channel, next);
-      if (this.#isBlocked || !this.#attempt(read)) return;
+      if (this.#isBlocked || this.host.services.chain.isWorthAwaiting() || !this.#attempt(read)) return;
       inbox.shift();
     }
   }

@@ -111,6 +111,24 @@ test('a node that wakes with a dead link to its server gives no preimage for an 
   expect((await alice.pay(invoice)).status).toBe('succeeded');
 });
 
+test('a node that wakes and reaches its peer before its server takes the payment once it has caught up', async () => {
+  const { network, alice, bob } = await aliceAndBob();
+  const invoice = bob.invoice(1_000_000n, { expirySeconds: 7 * 24 * 3600 });
+  bob.source.setReachable(false);
+  network.clock.advance(12 * 3_600_000);
+  await network.mine(72);
+  await bob.node.connect(alice.id, alice.url);
+  await settle();
+  const paying = alice.pay(invoice);
+  await settle();
+  expect([bob.eventsOf('paymentReceived'), alice.eventsOf('paymentFailed')]).toEqual([[], []]);
+
+  bob.source.setReachable(true);
+  await paying;
+  await settle();
+  expect([bob.eventsOf('paymentReceived').length, alice.eventsOf('paymentSent').length]).toEqual([1, 1]);
+});
+
 test('a forward whose delay has run out does not wait for the delays of later ones', async () => {
   const { network, alice, carol } = await aliceBobAndCarol({}, { config: { forwardingDelayMs: 50 } });
   const { server } = network.connectionTo(carol);
