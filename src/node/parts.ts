@@ -7,6 +7,7 @@ import { ChannelManager } from './channels/channel-manager.ts';
 import { CHANNELS } from './channels/channel-table.ts';
 import { FUNDINGS, Fundings } from './channels/fundings.ts';
 import { reconcile } from './channels/reconcile.ts';
+import { hangUpOnStalls } from './channels/stalls.ts';
 import { FeeReserve } from './claims/fee-reserve.ts';
 import { nodeFeatures } from './config.ts';
 import { loadForwarding } from './forwarding/forwarding.ts';
@@ -189,6 +190,7 @@ export function startParts(parts: Parts): () => Promise<void> {
     ]),
     () => monitors.stop(),
     hangUpWhilePaused(peers, journal.replica, changes),
+    hangUpOnStalls(services, channels),
   ];
   if (parts.tower) subscriptions.push(parts.tower.resume());
   const signerReady = () => {
