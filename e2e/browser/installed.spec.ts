@@ -163,10 +163,24 @@ test('a lost worker is restarted, and what cannot be mended is explained', async
     await checkScreen(page, 'install on an iPhone');
   });
 
+  await test.step('nothing to tap lies under a notch or a home bar', async () => {
+    const insets = { top: 47, bottom: 34, left: 20, right: 20 };
+    const devtools = await page.context().newCDPSession(page);
+    await devtools.send('Emulation.setSafeAreaInsetsOverride', { insets });
+    const { width, height } = page.viewportSize();
+    for (const link of await page.locator('.top-bar a, .tabs a').all()) {
+      const { x, y, ...size } = await link.boundingBox();
+      const margins = { top: y, bottom: height - y - size.height, left: x, right: width - x - size.width };
+      for (const side in insets)
+        expect(margins[side], `${await link.innerText()}, ${side}`).toBeGreaterThanOrEqual(insets[side]);
+    }
+  });
+
   await test.step('a browser that lacks something is told what', async () => {
     await page.addInitScript(() => delete window.indexedDB);
     await page.reload();
     await expect(wallet.problem).toContainText('IndexedDB');
+    await checkScreen(page, 'no IndexedDB');
     await page.addInitScript(() => Object.defineProperty(window, 'isSecureContext', { value: false }));
     await page.reload();
     await expect(wallet.problem).toContainText('Open Leyden over HTTPS');
