@@ -16,7 +16,8 @@ async function revokedCopy({ random }: World, { node, setup }: ChannelEnd, victi
   for (let tries = 0; tries < TRIES; tries++) {
     const copy = await node.disk.copyAt(random.between(1, node.disk.history.length));
     const commitment = (await storedMonitor(copy, setup.channelId))?.holderCommitment;
-    if (!commitment || commitment.number >= firstValid) continue;
+    // A channel that came back from peer storage has only an unsigned placeholder.
+    if (!commitment?.signature.some(Boolean) || commitment.number >= firstValid) continue;
     if (commitment.ledger.htlcs.length > 0) return copy;
     best = copy;
   }
