@@ -43,7 +43,7 @@ async function call(url) {
 }
 
 /** Connects under a new key and says `count` things. Resolves once Bob has read them all, or has hung up. */
-async function stranger(bob, count, message, features = 0n) {
+async function stranger(bob, count, message, { features = 0n, isDeaf = false } = {}) {
   const { socket, closed } = await call(bob.peerUrls.tcp);
   const transport = new Transport({ node: random(32), ephemeral: random(32) }, fromHex(bob.nodeId));
   await new Promise((established) => {
@@ -61,9 +61,11 @@ async function stranger(bob, count, message, features = 0n) {
   });
   const say = (each) => socket.write(transport.seal(encodeMessage(each)));
   say({ ...PLAIN_INIT, features });
+  if (isDeaf) socket.pause();
   for (let index = 0; index < count && socket.writable; index++) {
     if (!say(message(index))) await Promise.race([new Promise((resolve) => socket.once('drain', resolve)), closed]);
   }
+  if (isDeaf) expect(socket.writable, 'Bob still writes to a peer that does not read').toBe(false);
   socket.end();
   await closed;
 }
@@ -103,7 +105,7 @@ function floods(bob) {
     addresses: EMPTY,
     future: large,
   });
-  const each = (count, message, features?) => () => times(4, () => stranger(bob, count, message, features));
+  const each = (count, message, manner?) => () => times(4, () => stranger(bob, count, message, manner));
   return {
     'oversized frames': async () => {
       const codes = await times(16, () => webSocket(bob, (client) => client.send(new Uint8Array(4 * MIB))));
@@ -121,7 +123,13 @@ function floods(bob) {
     'peers that come and go': () => times(100, () => stranger(bob, 0)),
     pings: each(5000, () => ({ type: 'ping', pongLength: 0, ignored: EMPTY })),
     warnings: each(300, () => ({ type: 'warning', channelId: open.channelId, data: large })),
-    'unfunded channels': each(500, () => ({ ...open, channelId: randomBytes(32).toString('hex') }), blank.features),
+    'unfunded channels': each(500, () => ({ ...open, channelId: randomBytes(32).toString('hex') }), {
+      features: blank.features,
+    }),
+    // Each earns a warning, since there is no such channel.
+    'answers never read': each(500_000, () => ({ type: 'updateFee', channelId: open.channelId, feerate: 300 }), {
+      isDeaf: true,
+    }),
     gossip: each(300, announcement),
     'onion messages': each(500, () => ({ type: 'onionMessage', pathKey, packet })),
     'peer storage': each(300, () => ({ type: 'peerStorage', blob: large })),
