@@ -1,4 +1,7 @@
 import { WebSocket } from 'ws';
+import { encodeInvoiceError } from '../../src/lightning/offers/invoice-error.ts';
+import { INVOICE_ERROR_TYPE } from '../../src/lightning/offers/streams.ts';
+import { OnionMessenger } from '../../src/node/messages/onion-messenger.ts';
 import { Connection } from '../../src/node/peers/connection.ts';
 import { msat } from '../../src/values/amounts.ts';
 import { fromUtf8 } from '../../src/values/bytes.ts';
@@ -8,7 +11,8 @@ import { errorResponse, VSS_ERRORS } from '../../src/wire/vss.ts';
 import { expect, test } from './support/in-process-fixtures.ts';
 
 // Not here, because the page never shows them: a node's alias, a provider's own words for an error, and the text of a
-// push. `ui/sinks.test.ts` holds for every field, present and to come.
+// push. The notification server's refusal is in push-notifications.spec.ts. `ui/sinks.test.ts` holds for every field,
+// present and to come.
 
 const marked = (field: string) => `<img src=x onerror=f()><i>${field}</i>`;
 
@@ -73,6 +77,19 @@ test("other people's text stays text, in every field", async ({ page, context, w
     await expectShown('message');
     await wallet.review('<i>shop</i>@leyden.test');
     await expect(wallet.problem).toBeVisible();
+  });
+
+  await test.step("a recipient's reason for sending no invoice", async () => {
+    const refusal = { type: INVOICE_ERROR_TYPE, payload: encodeInvoiceError({ message: marked('no invoice') }) };
+    await rewriting(
+      OnionMessenger,
+      (message) => ({ ...message, ...refusal }),
+      async () => {
+        await wallet.goTo('Wallet');
+        await wallet.send(shop.createOffer({ amount, description: 'Refused' }).offer);
+        await expectShown('no invoice');
+      },
+    );
   });
 
   await test.step("a payer's note", async () => {
@@ -150,7 +167,7 @@ test("other people's text stays text, in every field", async ({ page, context, w
     await expectShown('app');
   });
 
-  await test.step("a peer's refusal of a channel, and its warning as it hangs up", async () => {
+  await test.step("a peer's refusal of a channel, its warning as it hangs up, and a proxy's report", async () => {
     await rewriting(Connection, saying('acceptChannel', 'error', 'refusal'), async () => {
       await wallet.submitChannel(100_000);
       await expectShown('refusal');
@@ -160,6 +177,11 @@ test("other people's text stays text, in every field", async ({ page, context, w
       await wallet.goTo('Channels');
       await expectShown('warning');
     });
+    await rewriting(
+      WebSocket,
+      (data) => (typeof data === 'string' ? data : marked('proxy')),
+      () => expectShown('proxy'),
+    );
     await wallet.goTo('Wallet');
     await wallet.expectConnection('online');
   });

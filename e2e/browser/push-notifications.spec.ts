@@ -113,5 +113,10 @@ test('a user turns notifications on, the service worker shows one, and they are 
     await goToNotifications();
     await wallet.id('push-on').click();
     await expect(wallet.problem).toContainText('pushes only to https://');
+
+    const message = '<i>Not today.</i>';
+    await context.route('**/push/tickets', (route) => route.fulfill({ status: 400, json: { message } }));
+    await wallet.id('push-on').click();
+    await expect(wallet.problem).toContainText(message);
   });
 });
