@@ -276,7 +276,12 @@ export class ChannelManager implements ChainObserver {
   #register(runner: ChannelRunner): ChannelRunner {
     const { channel } = runner;
     this.#runners.set(channel.channelId, runner);
-    if (runner.live?.terms.funder === 'counterparty' && !runner.live.holderReady) this.#unproven.add(runner);
+    // An abandoned channel is still here if it was restored, and a restart proves nothing about it.
+    const isUnproven =
+      channel.kind === 'live'
+        ? channel.terms.funder === 'counterparty' && !channel.holderReady
+        : channel.ending === 'abandoned';
+    if (isUnproven) this.#unproven.add(runner);
     const funding = channel.kind === 'live' ? channel.funding : channel.unseenFunding;
     if (funding)
       this.services.chain.source.registerTx({ txid: funding.outpoint.txid, script: fundingOutput(funding).script });

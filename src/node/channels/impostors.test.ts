@@ -11,10 +11,17 @@ import { signFundingSpend } from '../../lightning/transactions/funding.ts';
 import { EMPTY, toUtf8 } from '../../values/bytes.ts';
 import { ALL_CHANNELS } from '../../wire/messages/control.ts';
 import { listAll } from '../ports/store.ts';
+import { restoredMarker } from '../recovery/restored.ts';
 
 const NOWHERE = { txid: 'ab'.repeat(32), index: 0 };
 
 const told = (answers) => answers.map(({ type, data }) => (data ? `${type}: ${toUtf8(data)}` : type));
+
+/** Another outpoint with the same channel id. The index is mixed into the bytes that come first in a txid as it is shown. */
+const twinOf = ({ txid, index }) => ({
+  txid: `${(Number.parseInt(txid.slice(0, 2), 16) ^ 1).toString(16).padStart(2, '0')}${txid.slice(2)}`,
+  index: index ^ 1,
+});
 
 /** Agrees to a close that pays nobody, which BOLT 2 answers by failing the channel. */
 async function spoil(mallory, { channelId, funding }) {
@@ -53,11 +60,9 @@ test("a stranger can neither take a channel's id nor speak for it", async () => 
   const { alice, bob, channelId } = await aliceAndBob();
   const { txid, index } = bob.channel().funding;
   const mallory = await rogueFunder(bob);
-  // The index is mixed into the bytes that come first in a txid as it is shown.
-  const twin = `${(Number.parseInt(txid.slice(0, 2), 16) ^ 1).toString(16).padStart(2, '0')}${txid.slice(2)}`;
   for (const [outpoint, id] of [
     [{ txid, index }, channelId],
-    [{ txid: twin, index: index ^ 1 }, channelId],
+    [twinOf({ txid, index }), channelId],
     [{ txid: '00'.repeat(32), index: 0 }, ALL_CHANNELS],
   ]) {
     const refused = await mallory.fund(outpoint);
@@ -106,6 +111,33 @@ test.each(['kept', 'dropped'])('a false channel that is %s does not stop the rec
   if (fate === 'dropped') await mallory.say({ type: 'error', channelId, data: EMPTY });
   await alice.node.connect(bob.id, bob.url);
   await settle();
+  await network.mine(3);
+  expect(bob.onchainBalance).toBeGreaterThan(399_000n);
+});
+
+test.each([
+  ['its output', (funding) => funding, false],
+  ['its id', twinOf, false],
+  ['its id, and was given up before a restart', twinOf, true],
+])('a lost channel is recovered although the backup holds a false one that has %s', async (_, claim, isGivenUp) => {
+  const { network, alice, bob, channelId } = await aliceAndBob();
+  const { funding } = bob.channel();
+  await Promise.all([alice.stop(), bob.stop()]);
+  bob.store = faultyStore();
+  await bob.start();
+  expect(told((await (await rogueFunder(bob)).fund(claim(funding))).answers)).toContain('fundingSigned');
+  await bob.stop();
+  await bob.store.commit(restoredMarker());
+  await bob.start();
+  if (isGivenUp) {
+    await (await rogueFunder(bob)).say({ type: 'error', channelId, data: EMPTY });
+    expect(bob.node.channels()).toEqual([]);
+    await bob.restart();
+  }
+  await alice.start();
+  await alice.node.connect(bob.id, bob.url);
+  await settle();
+  await bob.restart();
   await network.mine(3);
   expect(bob.onchainBalance).toBeGreaterThan(399_000n);
 });

@@ -157,6 +157,12 @@ export class ChainMonitor implements Watch, ChainObserver {
     this.#generation++;
   }
 
+  /** Archives the monitor of a channel that is known to be false. Merely abandoned, a restored one would be kept. */
+  writeOff(channelId: ChannelId): void {
+    this.guard.forget(channelId);
+    this.#change(channelId, (monitor) => ({ ...monitor, ending: 'abandoned' }));
+  }
+
   /** Keeps nothing of an archived channel that never held a coin. */
   forgetIfAbandoned(channelId: ChannelId): void {
     if (this.#archived.get(channelId) !== 'abandoned') return;

@@ -83,7 +83,10 @@ export class Lifelines {
   }
 
   #recover(lifeline: Lifeline): void {
-    if (this.#isUsurped(lifeline)) this.channels.evict(lifeline.channelId, 'Another channel has this funding output.');
+    if (this.#isUsurped(lifeline)) {
+      this.monitors.writeOff(lifeline.channelId);
+      this.channels.evict(lifeline.channelId, 'Another channel has this funding output.');
+    }
     if (this.#isKnown(lifeline)) return;
     const { nodeId, url } = lifeline;
     const monitor = monitorFrom(lifeline, this.services.funds.nextScript());
