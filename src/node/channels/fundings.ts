@@ -10,7 +10,7 @@ import {
 import { ANTI_REORG_DELAY } from '../../lightning/deadlines.ts';
 import { present } from '../../values/errors.ts';
 import type { ChannelId, Txid } from '../../values/ids.ts';
-import { bool, repeated, varBytes } from '../../wire/codec.ts';
+import { bool, flag, repeated, varBytes } from '../../wire/codec.ts';
 import { channelId, txid } from '../../wire/fields.ts';
 import { record, records } from '../../wire/record.ts';
 import type { ChainObserver } from '../chain-view.ts';
@@ -25,6 +25,8 @@ interface PendingFunding {
   readonly channelIds: readonly ChannelId[];
   /** Whether it may have been broadcast, which it is only once every one of its channels has a monitor. */
   readonly isReleased: boolean;
+  /** Whether it has gone out, which with a replica is only once that had its channels. A restore then keeps them. */
+  readonly wasSent?: true;
   /** Kept here, because the wallet forgets an ancestor once that has been replaced. */
   readonly dependencies?: readonly Dependency[];
 }
@@ -39,6 +41,7 @@ export const FUNDINGS: Table<PendingFunding> = {
     channelIds: [2, repeated(channelId)],
     isReleased: [4, bool],
     dependencies: [5, records(storedDependency), 'optional'],
+    wasSent: [7, flag, 'optional'],
   }),
 };
 
@@ -131,7 +134,11 @@ export class Fundings implements ChainObserver {
   }
 
   #broadcast({ tx }: PendingFunding): void {
-    this.services.chain.broadcastOnceCopied(tx, () => this.pending.has(txidOf(tx)));
+    this.services.chain.broadcastOnceCopied(tx, () => {
+      const funding = this.pending.get(txidOf(tx));
+      if (funding && !funding.wasSent) this.#save({ ...funding, wasSent: true });
+      return funding !== undefined;
+    });
   }
 
   #discard({ tx, channelIds }: PendingFunding, reason: string): void {

@@ -1,6 +1,9 @@
+import { txidOf } from '../../bitcoin/transaction.ts';
+import type { ChannelId } from '../../values/ids.ts';
 import { ADDRESSES } from '../address-book.ts';
 import { CHANNELS } from '../channels/channel-table.ts';
-import { readValue } from '../journal.ts';
+import { FUNDINGS } from '../channels/fundings.ts';
+import { readValue, type Table } from '../journal.ts';
 import { ARCHIVE, revokedOf, SNAPSHOTS, UPDATES } from '../monitors/monitor-store.ts';
 import type { Write } from '../ports/store.ts';
 
@@ -8,7 +11,7 @@ import type { Write } from '../ports/store.ts';
  * The records of those channels in `old` that `copy` has never heard of, as when a server has rolled back or backup was
  * off. They may be the only ones that hold the channel's keys, so a restore keeps them beside the copy.
  *
- * A channel that never saw its funding is left out: it is missing from the copy because the fence held it back.
+ * A channel whose funding was neither sent nor seen is left out: the copy lacks it because the fence held it back.
  */
 export function forgottenChannels(old: readonly Write[], copy: readonly Write[]): Write[] {
   const keysOf = (...tables: { readonly namespace: string }[]) =>
@@ -16,15 +19,21 @@ export function forgottenChannels(old: readonly Write[], copy: readonly Write[])
       copy.filter(({ namespace }) => tables.some((table) => table.namespace === namespace)).map(({ key }) => key),
     );
   const [known, addressed] = [keysOf(SNAPSHOTS, ARCHIVE), keysOf(ADDRESSES)];
-  const channels = old
-    .flatMap(({ namespace, key, value }) =>
-      namespace === CHANNELS.namespace && value && !known.has(key) ? [readValue(CHANNELS, key, value).channel] : [],
-    )
-    .filter((channel) => channel.kind === 'closed' || channel.confirmation || channel.holderReady);
+  const unknownIn = <T>(table: Table<T>, keys: ReadonlySet<string>) =>
+    old.flatMap(({ namespace, key, value }) =>
+      namespace === table.namespace && value && !keys.has(key) ? [readValue(table, key, value)] : [],
+    );
+  const sent = unknownIn(FUNDINGS, keysOf(FUNDINGS)).filter(({ wasSent }) => wasSent);
+  const fundingOf = (channelId: ChannelId) => sent.find(({ channelIds }) => channelIds.includes(channelId));
+  const channels = unknownIn(CHANNELS, known)
+    .map(({ channel }) => channel)
+    .filter((each) => each.kind === 'closed' || each.confirmation || each.holderReady || fundingOf(each.channelId));
+  const fundings = new Set<string>(channels.flatMap(({ channelId }) => fundingOf(channelId)?.tx ?? []).map(txidOf));
 
   return old.filter(({ namespace, key }) =>
     channels.some(({ channelId, nodeId }) => {
       if (namespace === ADDRESSES.namespace) return key === nodeId && !addressed.has(key);
+      if (namespace === FUNDINGS.namespace) return fundings.has(key);
       if (namespace === revokedOf(channelId).namespace) return true;
       return [CHANNELS, SNAPSHOTS, UPDATES].some((table) => table.namespace === namespace) && key.startsWith(channelId);
     }),

@@ -297,6 +297,29 @@ test('taking over again keeps a channel that the backup has never heard of', asy
   expect((await restored()).balances().lightning).toBe(397_000_000n);
 });
 
+test.each(['confirms', 'is dropped'])(
+  'taking over again keeps a channel whose funding went out, and %s',
+  async (fate) => {
+    const { network, open, fund, offerChannel, pay, restore, restored } = await backupWorld();
+    const phone = await open();
+    await fund(phone);
+    await phone.backup.turnOff();
+    await offerChannel(phone);
+    await settle();
+    await phone.stop();
+    const [funding] = network.chain.mempool();
+    if (fate === 'confirms') await network.mine(6);
+    else network.chain.evict(funding.txid);
+    await restore(faultyStore(), { acceptStale: true });
+
+    await restore(phone.store, { acceptStale: true });
+    const again = await restored(phone.store);
+    await network.mine(7);
+    expect(again.balances().lightning).toBe(400_000_000n);
+    expect(await pay(again, 2_000n)).toBe('succeeded');
+  },
+);
+
 test('taking over again drops a channel whose funding the fence held back', async () => {
   const { network, server, open, fund, offerChannel, restore, restored } = await backupWorld();
   const phone = await open();
