@@ -224,6 +224,12 @@ export const isConnected = (channel: LiveChannel): channel is ConnectedChannel =
 export const isReady = (channel: LiveChannel): boolean =>
   channel.holderReady && channel.counterpartyNextPoint !== undefined;
 
+/** The peer opened it and we have not said `channel_ready`, or it was given up as unfunded. A stranger can have either. */
+export const mayBeFalse = (channel: Channel): boolean =>
+  channel.kind === 'live'
+    ? channel.terms.funder === 'counterparty' && !channel.holderReady
+    : channel.ending === 'abandoned';
+
 export const isZeroConf = ({ options }: LiveChannel): boolean => options.minimumDepth === 0;
 
 /** Whether we count on the funding output. After a reorganisation, only a zero-conf channel still does. */

@@ -5,7 +5,7 @@ import { withChannelUpdate } from '../../lightning/channel/forwarding-terms.ts';
 import { fundingConfirmed, fundingConfirmedAfterClose, fundingUnconfirmed } from '../../lightning/channel/lock-in.ts';
 import type { Funded } from '../../lightning/channel/opening.ts';
 import { askToClose } from '../../lightning/channel/reestablish.ts';
-import type { Channel, LiveChannel } from '../../lightning/channel/state.ts';
+import { type Channel, type LiveChannel, mayBeFalse } from '../../lightning/channel/state.ts';
 import { complaint, type Effect, type HtlcOutcome, type Step, step } from '../../lightning/channel/step.ts';
 import type { ChannelMonitor } from '../../lightning/monitor/state.ts';
 import { fundingOutput } from '../../lightning/transactions/funding.ts';
@@ -277,11 +277,7 @@ export class ChannelManager implements ChainObserver {
     const { channel } = runner;
     this.#runners.set(channel.channelId, runner);
     // An abandoned channel is still here if it was restored, and a restart proves nothing about it.
-    const isUnproven =
-      channel.kind === 'live'
-        ? channel.terms.funder === 'counterparty' && !channel.holderReady
-        : channel.ending === 'abandoned';
-    if (isUnproven) this.#unproven.add(runner);
+    if (mayBeFalse(channel)) this.#unproven.add(runner);
     const funding = channel.kind === 'live' ? channel.funding : channel.unseenFunding;
     if (funding)
       this.services.chain.source.registerTx({ txid: funding.outpoint.txid, script: fundingOutput(funding).script });

@@ -1,4 +1,6 @@
 import { txidOf } from '../../bitcoin/transaction.ts';
+import { mayBeFalse } from '../../lightning/channel/state.ts';
+import { equalBytes } from '../../values/bytes.ts';
 import type { ChannelId } from '../../values/ids.ts';
 import { ADDRESSES } from '../address-book.ts';
 import { CHANNELS } from '../channels/channel-table.ts';
@@ -6,6 +8,24 @@ import { FUNDINGS } from '../channels/fundings.ts';
 import { readValue, type Table } from '../journal.ts';
 import { ARCHIVE, revokedOf, SNAPSHOTS, UPDATES } from '../monitors/monitor-store.ts';
 import type { Write } from '../ports/store.ts';
+
+/** `undefined` also if it cannot be read: a restore is how a damaged store is mended. */
+function find<T>(writes: readonly Write[], table: Table<T>, key: string): T | undefined {
+  const value = writes.find((write) => write.namespace === table.namespace && write.key === key)?.value;
+  try {
+    return value && readValue(table, key, value);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether all that `copy` has under this id is a stranger's false channel, and `old` has the true one. */
+function isUsurped(old: readonly Write[], copy: readonly Write[], channelId: string): boolean {
+  const [ours, theirs] = [old, copy].map((writes) => find(writes, CHANNELS, channelId)?.channel);
+  if (!ours || !theirs || mayBeFalse(ours) || !mayBeFalse(theirs)) return false;
+  const [ourKeys, theirKeys] = [old, copy].map((writes) => find(writes, SNAPSHOTS, channelId)?.keysId);
+  return ourKeys !== undefined && theirKeys !== undefined && !equalBytes(ourKeys, theirKeys);
+}
 
 /**
  * The records of those channels in `old` that `copy` has never heard of, as when a server has rolled back or backup was
@@ -19,6 +39,7 @@ export function forgottenChannels(old: readonly Write[], copy: readonly Write[])
       copy.filter(({ namespace }) => tables.some((table) => table.namespace === namespace)).map(({ key }) => key),
     );
   const [known, addressed] = [keysOf(SNAPSHOTS, ARCHIVE), keysOf(ADDRESSES)];
+  for (const channelId of keysOf(SNAPSHOTS)) if (isUsurped(old, copy, channelId)) known.delete(channelId);
   const unknownIn = <T>(table: Table<T>, keys: ReadonlySet<string>) =>
     old.flatMap(({ namespace, key, value }) =>
       namespace === table.namespace && value && !keys.has(key) ? [readValue(table, key, value)] : [],

@@ -3,6 +3,7 @@ import { backupWorld } from '../../../test/backup-world.ts';
 import { seedOf, signedCommitment } from '../../../test/commitments.ts';
 import { faultyStore } from '../../../test/faulty-store.ts';
 import { settle } from '../../../test/memory-sockets.ts';
+import { rogueFunder } from '../../../test/rogue-funder.ts';
 
 const history = async (wallet) => (await wallet.activity({ limit: 100 })).items;
 const stateOf = (wallet) => wallet.backup.status().state;
@@ -319,6 +320,26 @@ test.each(['confirms', 'is dropped'])(
     expect(await pay(again, 2_000n)).toBe('succeeded');
   },
 );
+
+test("taking over again keeps a channel although the backup has a stranger's false one under its id", async () => {
+  const { network, bob, open, fund, offerChannel, pay, restored } = await backupWorld();
+  const phone = await open();
+  await fund(phone);
+  await phone.backup.turnOff();
+  await offerChannel(phone);
+  await settle();
+  await network.mine(6);
+  await phone.stop();
+  const tablet = await restored(faultyStore(), { acceptStale: true });
+  const mallory = await rogueFunder({ id: tablet.node.nodeId, node: tablet.node });
+  await mallory.fund(bob.channel().funding);
+  expect(tablet.node.channels()).toMatchObject([{ channelId: bob.channel().channelId }]);
+  await tablet.stop();
+
+  const again = await restored(phone.store, { acceptStale: true });
+  expect(again.balances().lightning).toBe(400_000_000n);
+  expect(await pay(again, 2_000n)).toBe('succeeded');
+});
 
 test('taking over again drops a channel whose funding the fence held back', async () => {
   const { network, server, open, fund, offerChannel, restore, restored } = await backupWorld();
