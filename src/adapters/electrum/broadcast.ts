@@ -18,12 +18,18 @@ function reasonOf(error: unknown): string {
   throw error;
 }
 
+/** As `reasonOf`, but a server's own failure is no verdict on a transaction: its node may have relayed it. */
+function verdictOf(error: unknown): string {
+  if (error instanceof Refusal && error.isInternal && !ALREADY_KNOWN.test(error.reason)) throw error;
+  return reasonOf(error);
+}
+
 /** Why the transaction was refused, or `undefined` if the server now has it. */
 async function sendOne(rpc: Rpc, tx: Transaction): Promise<string | undefined> {
   const txid = txidOf(tx);
   const reason = await rpc
     .call('blockchain.transaction.broadcast', hexOf(tx))
-    .then((reply) => (reply === txid ? undefined : quoted(reply)), reasonOf);
+    .then((reply) => (reply === txid ? undefined : quoted(reply)), verdictOf);
   if (reason === undefined || ALREADY_KNOWN.test(reason)) return undefined;
   // A confirmed transaction whose outputs are all spent is refused for its "missing" inputs.
   const held = await rpc.call('blockchain.transaction.get', txid).catch(reasonOf);

@@ -199,6 +199,13 @@ describe('broadcast', () => {
     expect((await broadcasting([pay([1])], { broadcast: () => '258: conflict' })).error.code).toBe('broadcastRejected');
   });
 
+  test('does not take a server that lost touch with its node for a refusal, and still tries a package in turn', async () => {
+    const failing = refusing('internal error: the node timed out', -32603);
+    expect((await broadcasting([pay([1])], { broadcast: failing })).error).toMatchObject(unavailable);
+    const { server, error } = await broadcasting(pair, { broadcast_package: failing });
+    expect([error, server.mempool]).toEqual([undefined, pair]);
+  });
+
   test('sends a package as one', async () => {
     const { server, error } = await broadcasting(pair, { broadcast_package: () => ({ success: true }) });
     expect([error, server.calls]).toEqual([undefined, [['broadcast_package', pair.map(txHex)]]]);

@@ -12,6 +12,8 @@ const MAX_MESSAGE_LENGTH = 16_000_000;
 const MAX_REASON_LENGTH = 300;
 /** ElectrumX's "excessive resource usage" and "server busy", which say nothing about the request. */
 const OVERLOADED: readonly unknown[] = [-101, -102];
+/** JSON-RPC's own code. Fulcrum gives it when its Bitcoin node has not answered. */
+const INTERNAL_ERROR = -32603;
 
 export const unavailable = (reason: string): LeydenError => new LeydenError('chainUnavailable', reason);
 
@@ -30,6 +32,8 @@ export class Refusal extends LeydenError {
   constructor(
     method: string,
     readonly reason: string,
+    /** The server itself failed, perhaps after it had done what was asked. */
+    readonly isInternal = false,
   ) {
     super('chainUnavailable', `The Electrum server refused ${method}: ${reason}`);
   }
@@ -132,7 +136,7 @@ export class Rpc {
       open.cancelTimeout();
       if (!error) open.call.resolve(result);
       else if (!OVERLOADED.includes(fieldsOf(error).code))
-        open.call.reject(new Refusal(open.call.method, reasonOf(error)));
+        open.call.reject(new Refusal(open.call.method, reasonOf(error), fieldsOf(error).code === INTERNAL_ERROR));
       else open.call.reject(unavailable(`The Electrum server is overloaded: ${reasonOf(error)}`));
     } else if (error) {
       // It could not read a whole message, and there is no telling which calls were in it.
