@@ -24,7 +24,8 @@ export interface WalletCoin extends Coin {
   readonly isFrozen?: boolean;
 }
 
-const isRefused = ({ seen, payment }: StoredTransaction): boolean => !seen && payment?.replacement?.isRefused === true;
+const isRefused = ({ seen, payment }: StoredTransaction): boolean =>
+  !seen && (payment?.isRefused ?? payment?.replacement?.isRefused) === true;
 
 /**
  * What a set of transactions means for the wallet at one moment. It is worked out afresh after each change, so a
@@ -78,12 +79,17 @@ export class Ledger {
     return [...new Set(outputs.flatMap((_, index) => this.#spenders.get(formatOutpoint({ txid, index })) ?? []))];
   }
 
-  /** Whether a confirmed transaction has taken one of its coins. */
+  /** Whether a confirmed transaction has taken one of its coins, or one of an unconfirmed ancestor's. */
   isDefeated(txid: Txid): boolean {
-    return (this.#transactions.get(txid)?.tx.inputs ?? []).some(({ outpoint }) => {
-      const spender = this.#spenders.get(formatOutpoint(outpoint));
-      return spender !== undefined && spender !== txid && this.confirmations(spender) > 0;
-    });
+    const lineage = new Set([txid]);
+    for (const each of lineage) {
+      for (const { outpoint } of this.#transactions.get(each)?.tx.inputs ?? []) {
+        const spender = this.#spenders.get(formatOutpoint(outpoint));
+        if (spender !== undefined && spender !== each && this.confirmations(spender) > 0) return true;
+        if (this.confirmations(outpoint.txid) === 0) lineage.add(outpoint.txid);
+      }
+    }
+    return false;
   }
 
   confirmations(txid: Txid): number {

@@ -318,9 +318,9 @@ export class OnchainWallet implements OnchainFunds {
     this.#options.onChange?.();
   }
 
-  /** A replaced transaction of someone else's is not worth showing; a payment of ours always is, once. */
+  /** A replaced transaction of someone else's is not worth showing; a payment of ours is, once, unless it was undone. */
   #isShown(txid: Txid, { payment }: StoredTransaction): boolean {
-    if (!payment || payment.speedsUp) return this.#ledger.stands(txid);
+    if (!payment || payment.speedsUp || payment.isRefused) return this.#ledger.stands(txid);
     return txid === currentVersion(txid, this.#ledger, this.#journal.transactions);
   }
 }

@@ -17,6 +17,12 @@ export interface OutboxHost {
   changed(): void;
 }
 
+/** The server has the signatures whatever it says, so what ties a transaction to other versions, or to an id, is kept. */
+function afterRefusal(payment: StoredPayment): StoredPayment | undefined {
+  if (payment.replacement) return { ...payment, replacement: { ...payment.replacement, isRefused: true } };
+  return payment.id && { ...payment, isRefused: true };
+}
+
 /** Takes a signed payment into storage and on to the server, once for each id. */
 export class Outbox {
   readonly rebroadcaster: Rebroadcaster;
@@ -35,7 +41,7 @@ export class Outbox {
   /** Throws `duplicatePaymentId` if a payment was sent under `id`, and `storageFailed` if that cannot be told. */
   checkUnused(id: PaymentId): void {
     for (const [txid, { payment }] of this.journal.transactions) {
-      if (payment?.id !== id) continue;
+      if (payment?.id !== id || payment.isRefused) continue;
       throw new LeydenError('duplicatePaymentId', `This id has paid already, in the transaction ${txid}.`);
     }
     if (this.#idsInDoubt.has(id)) {
@@ -53,8 +59,8 @@ export class Outbox {
     if (id && !replacement) this.#idsInDoubt.add(id);
     try {
       await this.journal.setDurably(txid, entry).catch((error: unknown) => {
-        // It may be in storage all the same, and after a restart would void what is built on its predecessor meanwhile.
-        if (replacement) this.journal.set(txid, this.journal.transactions.get(txid));
+        // It may be in storage all the same, and a restart would send it. Only an id would tell the payer of that.
+        if (replacement || !id) this.journal.set(txid, this.journal.transactions.get(txid));
         throw error;
       });
       if (id) this.#idsInDoubt.delete(id);
@@ -77,9 +83,8 @@ export class Outbox {
   /** Whether a refused payment is gone for good. While storage still holds it, a restart would send it. */
   async #withdraw(txid: Txid, entry: StoredTransaction): Promise<boolean> {
     if (this.journal.transactions.get(txid)?.seen) return false;
-    const { payment } = entry;
-    const replacement = payment?.replacement && { ...payment.replacement, isRefused: true as const };
-    const left = replacement && { ...entry, payment: { ...payment, replacement } };
+    const payment = entry.payment && afterRefusal(entry.payment);
+    const left = payment && { ...entry, payment };
     await this.journal.setDurably(txid, left).catch(() => {});
     return this.journal.transactions.get(txid) === left;
   }

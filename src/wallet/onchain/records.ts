@@ -24,6 +24,8 @@ const storedPayment = record({
   id: [3, paymentId, 'optional'],
   /** The recipient gets what is left after the fee, so a higher fee comes off the amount. */
   sendsAll: [5, flag, 'optional'],
+  /** The server turned down its first version, and has not listed it since. Even, or an older reader would send it. */
+  isRefused: [6, flag, 'optional'],
   /** Present if it only pays ourselves, to get this parent mined. */
   speedsUp: [7, txid, 'optional'],
 });

@@ -102,8 +102,9 @@ export class Scanner {
     if (known?.seen && known.block?.hash === block?.hash) return;
     const now = this.#clock.now();
     const createdAt = block ? Math.min(now, block.time * 1000) : now;
+    const payment = known?.payment && { ...known.payment, isRefused: undefined };
     // Our own copy comes first: an id does not cover the witnesses, so the server's may lack them.
-    this.#journal.set(txidOf(tx), { tx, createdAt, ...known, seen: true, block });
+    this.#journal.set(txidOf(tx), { tx, createdAt, ...known, seen: true, block, payment });
   }
 
   #list(address: OwnAddress, txid: Txid): void {

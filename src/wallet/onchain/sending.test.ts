@@ -52,6 +52,19 @@ test('nothing is broadcast unless it is stored, and a failure to store spends no
   expect([chain.mempool(), wallet.balance().spendable, wallet.history().length]).toEqual([[], 100_000n, 1]);
 });
 
+test('a payment whose commit was reported as failed, and was stored all the same, is not sent after a restart', async () => {
+  const { chain, wallet, store, pay, open } = await funded();
+  const commit = store.commit.bind(store);
+  vi.spyOn(store, 'commit').mockImplementationOnce(async (writes) => {
+    await commit(writes);
+    throw new LeydenError('storageFailed', 'The connection was lost.');
+  });
+  await expect(pay(10_000n)).rejects.toMatchObject({ code: 'storageFailed' });
+  await wallet.stop();
+  const reopened = (await open({ store })).wallet;
+  expect([chain.mempool(), reopened.balance().spendable]).toEqual([[], 100_000n]);
+});
+
 test('a timeout leaves the payment pending, and it is sent after a crash', async () => {
   const { chain, wallet, source, store, pay, open } = await funded();
   source.setReachable(false);
@@ -99,6 +112,29 @@ test('a refusal at the first attempt undoes the payment for good, and a later on
   expect(wallet.balance().spendable).toBe(0n);
 });
 
+test('a refused payment leaves its id free, until it turns up after all', async () => {
+  const { chain, clock, wallet, source, store, open } = await funded();
+  const id = '11'.repeat(32);
+  const broadcast = vi.spyOn(source, 'broadcast').mockRejectedValue(new LeydenError('broadcastRejected', 'No.'));
+  await expect(wallet.send(wallet.plan(shop, 10_000n, 500), 'Tea', id)).rejects.toThrow('No.');
+  await wallet.stop();
+
+  const reopened = (await open({ store })).wallet;
+  clock.advance(60_000);
+  await settle();
+  expect([chain.mempool(), reopened.balance().spendable, reopened.history().length]).toEqual([[], 100_000n, 1]);
+  expect(() => reopened.checkUnused(id)).not.toThrow();
+
+  const txid = chain.submit(broadcast.mock.calls[0][0][0]);
+  await settle();
+  const again = () => reopened.send(reopened.plan(shop, 10_000n, 500), 'Tea', id);
+  await expect(again()).rejects.toMatchObject({ code: 'duplicatePaymentId' });
+  chain.evict(txid);
+  await settle();
+  expect(reopened.movement(txid)).toMatchObject({ status: 'pending', description: 'Tea' });
+  expect(() => reopened.checkUnused(id)).toThrow('has paid already');
+});
+
 test('a payment fails only once another spend of its coins is confirmed', async () => {
   const { wallet, source, pay, open, mine } = await funded();
   vi.spyOn(source, 'broadcast').mockRejectedValue(timeout());
@@ -111,6 +147,20 @@ test('a payment fails only once another spend of its coins is confirmed', async 
   await mine();
   expect(wallet.movement(txid)).toMatchObject({ status: 'failed', fee: 0n });
   expect(wallet.balance()).toEqual({ confirmed: 49_694n, unconfirmed: 0n, spendable: 49_694n, reserve: 0n });
+});
+
+test('a payment fails with the one whose change it spent', async () => {
+  const { chain, wallet, pay, mine } = await funded([100_000n, 30_000n]);
+  const rival = wallet.buildFunding([{ script: shop, amount: 99_700n }], 500);
+  wallet.release(txidOf(rival));
+  const parent = await pay(50_000n);
+  await settle();
+  const child = await pay(70_000n);
+  await settle();
+  chain.mineExactly([rival]);
+  await mine();
+  expect([parent, child].map((txid) => wallet.movement(txid).status)).toEqual(['failed', 'failed']);
+  expect(wallet.balance().spendable).toBe(30_000n);
 });
 
 test('of two plans for one coin, only the first is sent', async () => {
