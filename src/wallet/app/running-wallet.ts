@@ -72,6 +72,8 @@ export async function runWallet(
       backup: backupServerOf(platform, choice, site.sandbox?.link),
       config: OFTEN_OFFLINE,
       onEvent,
+      // A provider opens its channel as soon as we connect, and only the features know that it is trusted.
+      approveChannel: () => hasStarted,
     });
     cleanUps.push(() => wallet.stop(), wallet.onChange(changed));
 
