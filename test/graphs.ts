@@ -2,6 +2,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { publicKey, sha256 } from '../src/crypto/index.ts';
 import { type EdgePolicy, Graph } from '../src/lightning/graph/graph.ts';
+import { packInSlices } from '../src/lightning/graph/packing.ts';
+import { whole } from '../src/lightning/graph/slices.ts';
 import { fromUtf8, toHex } from '../src/values/bytes.ts';
 import { type NodeId, shortChannelId } from '../src/values/ids.ts';
 
@@ -106,3 +108,5 @@ export function contentsOf(graph: Graph) {
   });
   return Object.fromEntries(open.map((channel) => [`${graph.shortChannelId(channel)}`, entry(channel)]));
 }
+
+export const packGraph = (graph: Graph): Uint8Array => whole(packInSlices(graph));

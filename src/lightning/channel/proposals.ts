@@ -8,6 +8,7 @@ import type {
   UpdateFulfillHtlc,
 } from '../../wire/messages/channel.ts';
 import { paymentHashOf } from '../forwarding/preimage.ts';
+import { isBadOnionCode } from '../onion/failures.ts';
 import { hasAnchors } from '../transactions/format.ts';
 import { commitmentCost, type Htlc, type Ledger, untrimmedHtlcs } from '../transactions/ledger.ts';
 import type { Terms } from '../transactions/terms.ts';
@@ -22,7 +23,6 @@ type Result = Checked<Step<ConnectedChannel>>;
 
 /** From here on a locktime is a date. */
 const MAX_CLTV_EXPIRY = 499_999_999;
-const BADONION = 0x8000;
 
 const withProposed = (channel: ConnectedChannel, update: Update): ConnectedChannel =>
   withSession(channel, { proposed: [...channel.session.proposed, update] });
@@ -78,7 +78,7 @@ export function receiveFail(channel: ConnectedChannel, { id, reason, attribution
 
 export function receiveFailMalformed(channel: ConnectedChannel, message: UpdateFailMalformedHtlc): Result {
   const { id, onionHash, failureCode } = message;
-  if ((failureCode & BADONION) === 0) return violation('update_fail_malformed_htlc without the BADONION bit');
+  if (!isBadOnionCode(failureCode)) return violation('update_fail_malformed_htlc without the BADONION bit');
   const htlc = removableHtlc(channel, id);
   return isViolation(htlc) ? htlc : step(withProposed(channel, { kind: 'malformed', id, onionHash, failureCode }));
 }

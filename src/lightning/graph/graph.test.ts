@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { contentsOf, GRAPH_TIME, mainnetGraph, syntheticGraph } from '../../../test/graphs.ts';
+import { contentsOf, GRAPH_TIME, mainnetGraph, packGraph, syntheticGraph } from '../../../test/graphs.ts';
 import { ABSENT, Graph, MAX_CHANNELS, MAX_NODES, STALE_AFTER_SECONDS } from './graph.ts';
-import { packGraph, unpackGraph } from './packing.ts';
+import { unpackGraph } from './packing.ts';
 
 const id = (node) => `02${node.toString(16).padStart(64, '0')}`;
 const policy = (timestamp, changes = {}) => ({

@@ -6,7 +6,7 @@ import { malformed, Reader, Writer } from '../../wire/cursor.ts';
 import { numbersWhere } from './columns.ts';
 import { ABSENT, CHANNEL_ID_BYTES, Graph, MAX_CHANNELS, MAX_NODES, NODE_ID_BYTES } from './graph.ts';
 import { demandsUnknown } from './kept-features.ts';
-import { type Sliced, whole } from './slices.ts';
+import type { Sliced } from './slices.ts';
 
 /** Raise it with any change here. A graph in another format is not converted, but fetched again. */
 export const PACKING_FORMAT = 1;
@@ -31,10 +31,6 @@ const edgeColumns = (graph: Graph) => [
   graph.timestamp,
   graph.edgeSeenAt,
 ];
-
-export function packGraph(graph: Graph): Uint8Array {
-  return whole(packInSlices(graph));
-}
 
 /** Packs the graph as it is at the first step, whatever happens to it in the pauses. */
 export function* packInSlices(graph: Graph): Sliced<Uint8Array> {

@@ -2,14 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { EMPTY, fromHex, toHex } from '../../values/bytes.ts';
 import { decode, encode } from '../../wire/codec.ts';
-import {
-  describeFailure,
-  failureFromMalformed,
-  failureMessage,
-  isBadOnionCode,
-  isNodeFailure,
-  isPermanent,
-} from './failures.ts';
+import { describeFailure, failureFromMalformed, failureMessage, isBadOnionCode, isNodeFailure } from './failures.ts';
 
 const hash = 'ab'.repeat(32);
 const sha256OfOnion = fromHex(hash);
@@ -53,13 +46,7 @@ test('each failure has a sentence of its own', () => {
 });
 
 test('flags count even when the code is unknown or its data is missing', () => {
-  const flags = (hex) => [isPermanent(read(hex)), isNodeFailure(read(hex))];
-  expect(['400f', '2063', '6063', '1007'].map(flags)).toEqual([
-    [true, false],
-    [false, true],
-    [true, true],
-    [false, false],
-  ]);
+  expect(['400f', '2063', '6063', '1007'].map(read).map(isNodeFailure)).toEqual([false, true, true, false]);
   expect(describeFailure(read('400f'))).toMatch(/recipient refused/);
 });
 

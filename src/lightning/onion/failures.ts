@@ -130,8 +130,6 @@ const KIND_BY_CODE = new Map(Object.entries(FAILURES).map(([kind, { code }]) => 
 export const failureCode = (failure: Failure): number =>
   failure.kind === 'unknown' ? failure.code : FAILURES[failure.kind].code;
 
-/** Trying the same again cannot work. From the payee, it ends the payment. */
-export const isPermanent = (failure: Failure): boolean => (failureCode(failure) & PERM) !== 0;
 /** The fault lies with the node that reports it, and not with one of its channels. */
 export const isNodeFailure = (failure: Failure): boolean => (failureCode(failure) & NODE) !== 0;
 /** BOLT 2 allows only such codes in `update_fail_malformed_htlc`. */

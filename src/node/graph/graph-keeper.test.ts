@@ -1,11 +1,11 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { faultyStore } from '../../../test/faulty-store.ts';
-import { contentsOf, GRAPH_TIME, syntheticGraph } from '../../../test/graphs.ts';
+import { contentsOf, GRAPH_TIME, packGraph, syntheticGraph } from '../../../test/graphs.ts';
 import { ManualClock } from '../../../test/manual-clock.ts';
 import { settle } from '../../../test/memory-sockets.ts';
 import { seededEntropy } from '../../../test/seeded-entropy.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
-import { packGraph, packInSlices } from '../../lightning/graph/packing.ts';
+import { packInSlices } from '../../lightning/graph/packing.ts';
 import { whole } from '../../lightning/graph/slices.ts';
 import { writeSnapshot } from '../../lightning/graph/write-snapshot.ts';
 import { graphApi } from './api.ts';
