@@ -63,6 +63,8 @@ describe.each([
     ['a quoted reply', (text) => `> > ${lines(text, 72).join('\n> > ')}`],
     ['quotation marks', (text) => `“${text}”.`],
     ['angle brackets', (text) => `<${text}>`],
+    ['italics around quotation marks', (text) => `_"${text}"_.`],
+    ['bold italics', (text) => `**_${text}_**`],
     ['a code block', (text) => `\`\`\`\n${text}\n\`\`\``],
     ['a full stop', (text) => `${text}.`],
     ['full-width letters', (text) => text.replace(/./g, (c) => String.fromCharCode(c.charCodeAt(0) + 0xfee0))],
@@ -75,6 +77,14 @@ test.each(['LIGHTNING:', 'lightning:', 'lightning://', 'Lightning: ', 'web+light
   'an invoice may follow %s, in either case',
   (scheme) => {
     for (const text of [invoice, invoice.toUpperCase()]) expect(parseRequest(scheme + text).invoice.text).toBe(invoice);
+  },
+);
+
+test.each(['_tea@example.com', '_@example.com', 'lnurlp://example.com/tea_'])(
+  'the underscore of %s is not taken for part of what surrounds it',
+  (clean) => {
+    for (const text of [`"${clean}"`, `<${clean}>`, `_${clean}_`])
+      expect(parseRequest(text)).toEqual(parseRequest(clean));
   },
 );
 

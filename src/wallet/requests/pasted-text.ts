@@ -7,7 +7,9 @@ const FULL_WIDTH = /[\uff01-\uff5e]/g;
 const FULL_WIDTH_OFFSET = 0xfee0;
 /** What a mail program puts before each line of a reply. */
 const REPLY_MARKS = /^>[> \t]*/gm;
-const WRAPPED = /^["'`“”‘’„«<([*_]{1,8}(.*[^"'`“”‘’»>)\]*_])["'`“”‘’»>)\]*_]{1,8}[.,;!?]?$/s;
+const WRAPPED = /^["'`“”‘’„«<([*]{1,8}(.*[^"'`“”‘’»>)\]*])["'`“”‘’»>)\]*]{1,8}[.,;!?]?$/s;
+/** A name may begin with an underscore and a URL may end in one, and neither has a checksum. So only pairs go. */
+const IN_ITALICS = /^(_{1,3})(.+)\1[.,;!?]?$/s;
 /** The end of the sentence that a request stood in. Several dots are left, since they mean that it was cut short. */
 const FINAL_PUNCTUATION = /(?<!\.)[.,;!?]$/;
 
@@ -18,7 +20,7 @@ export function unwrap(pasted: string): string {
     .replace(FULL_WIDTH, (character) => String.fromCharCode(character.charCodeAt(0) - FULL_WIDTH_OFFSET))
     .trim()
     .replace(REPLY_MARKS, '');
-  return (WRAPPED.exec(text)?.[1] ?? text).trim();
+  return text.replace(IN_ITALICS, '$2').replace(WRAPPED, '$1').replace(IN_ITALICS, '$2').trim();
 }
 
 /** An invoice, address or the like in one piece, after it was wrapped over lines or printed in groups. */
