@@ -10,7 +10,7 @@ interface Props {
 
 /** Keys for a thumb. A keyboard types into the field itself, so they neither take its focus nor stop the Tab key. */
 export function Keypad({ text, takesFraction, onChange }: Props) {
-  const mark = decimalMarkOf(locale) === ',' ? ',' : '.';
+  const mark = decimalMarkOf(locale);
   const key = (next: string) =>
     ({
       type: 'button',

@@ -34,8 +34,9 @@ function satsIn(text: string): bigint {
   throw refuse(t.money.refusals.notWhole(text));
 }
 
-export function decimalMarkOf(locale: string | undefined): string | undefined {
-  return new Intl.NumberFormat(locale).formatToParts(0.5).find((part) => part.type === 'decimal')?.value;
+/** Among the digits that are typed here. Arabic and Persian have another mark for digits of their own. */
+export function decimalMarkOf(locale: string | undefined): ',' | '.' {
+  return new Intl.NumberFormat(locale).format(0.5).includes(',') ? ',' : '.';
 }
 
 /** In hundred-millionths, which for bitcoin are sats. */
