@@ -66,6 +66,12 @@ test('invoices with no amount, the shop, and amounts as people type them', async
 
   await wallet.id('sandbox-shop-invoice').click();
   await wallet.id('send-review').click();
+  // The second half of a double tap that opened the review may land on Send, and must not pay.
+  await wallet.id('send-confirm').hover();
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  await wallet.id('send-change').click();
+  await wallet.id('send-review').click();
   await wallet.id('send-confirm').dblclick();
   await wallet.expectPayment('succeeded');
   await wallet.expectLightning(579_996);

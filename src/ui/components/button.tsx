@@ -1,4 +1,4 @@
-import type { ComponentProps } from 'react';
+import type { ComponentProps, MouseEvent } from 'react';
 import { Icon, type IconName } from './icon.tsx';
 
 interface Props extends ComponentProps<'button'> {
@@ -6,6 +6,13 @@ interface Props extends ComponentProps<'button'> {
   icon?: IconName;
   /** Shows a spinner. Unlike `disabled`, it leaves the keyboard's focus where it is. */
   busy?: boolean;
+}
+
+/** For buttons that appear in answer to a tap: they may lie under the finger, and get the second half of a double tap. */
+export function ignoreRepeat(event: MouseEvent) {
+  if (event.detail < 2) return;
+  event.preventDefault();
+  event.stopPropagation();
 }
 
 export function Button({ look = 'secondary', icon, busy = false, children, ...rest }: Props) {

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Action } from '../state/use-action.ts';
-import { Button } from './button.tsx';
+import { Button, ignoreRepeat } from './button.tsx';
 import { Notice } from './notice.tsx';
 
 interface Props {
@@ -19,7 +19,7 @@ export function ConfirmButtons({ action, children, edit, onEdit, isHeld }: Props
   return (
     <>
       <Notice tone="problem">{action.problem}</Notice>
-      <div className="stack tight">
+      <div className="stack tight" onClickCapture={ignoreRepeat}>
         {!isHeld && (
           <Button look="primary" busy={action.busy} onClick={() => action.run()} data-testid="send-confirm">
             {children}

@@ -1,7 +1,7 @@
-import { type MouseEvent, useEffect } from 'react';
+import { useEffect } from 'react';
 import { toHex } from '../../values/bytes.ts';
 import type { Activity } from '../../wallet/app-api.ts';
-import { Button } from '../components/button.tsx';
+import { Button, ignoreRepeat } from '../components/button.tsx';
 import { Detail, Details, IdDetail } from '../components/details.tsx';
 import { Link } from '../components/link.tsx';
 import { Loading } from '../components/loading.tsx';
@@ -21,13 +21,6 @@ import { reusableRequestOf } from '../text/payment-again.ts';
 
 /** Most Lightning payments take a second or two. */
 const SLOW_MS = 15_000;
-
-/** These buttons appear where Send was, and would get the second half of a double tap on it. */
-function ignoreRepeat(event: MouseEvent) {
-  if (event.detail < 2) return;
-  event.preventDefault();
-  event.stopPropagation();
-}
 
 /** Follows a payment from the moment that it is stored. */
 export function PaymentProgress({ id }: { id: string }) {
