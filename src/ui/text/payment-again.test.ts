@@ -13,6 +13,17 @@ test('a twin is pending, for the same amount, and to the same recipient', () => 
   expect(pendingTwinOf({ ...review, recipient: 'a@b.c' }, 'a@b.c', [{ ...sent, recipient: 'a@b.c' }])).toBeDefined();
 });
 
+test('a link that is being paid on chain is a twin of paying it by Lightning', () => {
+  const onchain = { ...sent, kind: 'onchain', address: 'bc1qabc' };
+  const link = 'BITCOIN:BC1QABC?LIGHTNING=LNBC1';
+  for (const amount of [5000n, 4001n]) {
+    expect(pendingTwinOf({ kind: 'lightning', amount }, link, [onchain])).toBe(onchain);
+  }
+  const others = [{ address: 'bc1qxyz' }, { address: undefined }, { amount: 6000n }];
+  const recent = others.map((change) => ({ ...onchain, ...change }));
+  expect(pendingTwinOf({ kind: 'lightning', amount: 5000n }, link, recent)).toBeUndefined();
+});
+
 test('a name or an offer can be paid again, and a bare domain or a refund cannot', () => {
   const payments = [{ recipient: '₿a@b.c', offer: 'lno1' }, { offer: 'lno1' }, { recipient: 'b.c' }, { offer: 'lnr1' }];
   expect(payments.map((each) => reusableRequestOf({ ...sent, ...each }))).toEqual([

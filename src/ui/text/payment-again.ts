@@ -1,4 +1,5 @@
 /** Paying the same recipient a second time, on purpose or by mistake. */
+import { msat, toMsat, toSat } from '../../values/amounts.ts';
 import type { Activity, LightningReview, OfferReview, OnchainReview } from '../../wallet/app-api.ts';
 
 /** What would reach the recipient of a Lightning payment again: their name or their offer. */
@@ -17,17 +18,22 @@ export function pendingTwinOf(
   text: string,
   recent: readonly Activity[],
 ): Activity | undefined {
+  const isInText = (part?: string) => part !== undefined && text.toLowerCase().includes(part.toLowerCase());
+  const onchainAmount = toMsat(toSat(msat(review.amount + 999n)));
   function hasSameRecipient(other: Activity): boolean {
-    if (other.kind !== 'lightning') return review.kind === 'onchain' && other.address === review.address;
+    if (other.kind !== 'lightning') {
+      // A link that was paid on chain still holds an unpaid invoice.
+      return review.kind === 'onchain' ? other.address === review.address : isInText(other.address);
+    }
     if (review.recipient) return other.recipient === review.recipient;
-    if (other.offer) return text.toLowerCase().includes(other.offer.toLowerCase());
+    if (other.offer) return isInText(other.offer);
     return review.kind === 'lightning' && other.payee === review.payee;
   }
   return recent.find(
     (other) =>
       other.status === 'pending' &&
       other.direction === 'sent' &&
-      other.amount === review.amount &&
+      other.amount === (other.kind === 'lightning' ? review.amount : onchainAmount) &&
       hasSameRecipient(other),
   );
 }
