@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { addressGuard } from './gateway/address-guard.ts';
 import { listenHttp } from './http-server.ts';
@@ -37,4 +39,14 @@ test('a webhook is posted to the address that the guard found, and nowhere else'
     },
     { url: at('/moved').href },
   ]);
+});
+
+test('a webhook that answers by switching protocols fails, and so gives its place back', async () => {
+  const headers = { connection: 'upgrade', upgrade: 'websocket' };
+  const server = createServer((_, response) => response.writeHead(101, headers).end());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const caller = webhookCaller({ guard: async () => ['127.0.0.1'], allowHttp: true });
+  const call = caller.call(new URL(`http://push.test:${server.address().port}/wake`), signed);
+  await expect(call).rejects.toMatchObject({ code: 'connectionFailed' });
 });

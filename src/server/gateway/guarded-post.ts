@@ -36,6 +36,8 @@ export function guardedPost(guard: AddressGuard): Post {
         .on('error', (cause) => {
           reject(new LeydenError('connectionFailed', `${url.host} did not answer (${messageOf(cause)}).`, { cause }));
         })
+        // After a "101 Switching Protocols" this is all that Node.js says, and the signal no longer counts.
+        .on('close', () => reject(new LeydenError('connectionFailed', `${url.host} gave no ordinary answer.`)))
         .end(body);
     });
   };
