@@ -1,12 +1,14 @@
 import { EventEmitter, once } from 'node:events';
-import { createServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import type { ListenAddress } from '../adapters/sockets/node.ts';
+import { systemEnvironment } from '../adapters/system-environment.ts';
 import { LeydenError, messageOf } from '../values/errors.ts';
 import { limitCallRate, limitSilentCallers, limitSlowBodies } from './slow-callers.ts';
+import { limitSlowReaders } from './slow-readers.ts';
 
 export type Responder = (request: Request) => Response | Promise<Response>;
 
@@ -44,10 +46,10 @@ function listenFailure({ host, port }: ListenAddress, cause: unknown): LeydenErr
   return new LeydenError('connectionFailed', sentence, { cause });
 }
 
-function serverFor(listener: RequestListener, tls?: TlsIdentity): Server {
-  if (!tls) return createServer(listener);
+function serverFor(tls?: TlsIdentity): Server {
+  if (!tls) return createServer();
   try {
-    return createTlsServer({ cert: tls.cert, key: tls.key }, listener);
+    return createTlsServer({ cert: tls.cert, key: tls.key });
   } catch (cause) {
     const sentence = `The TLS certificate and key cannot be used (${messageOf(cause)}). Give a matching pair, in PEM.`;
     throw new LeydenError('invalidArgument', sentence, { cause });
@@ -60,22 +62,27 @@ export async function listenHttp(
   respond: Responder,
   { tls, upgrade, isForPeers }: HttpOptions = {},
 ): Promise<HttpServer> {
-  // A library must leave the process's own `Request` and `Response` alone.
-  const server = serverFor(getRequestListener(respond, { overrideGlobalObjects: false }), tls);
+  const server = serverFor(tls);
   // `closeAllConnections` would miss those that were upgraded, or are still in their TLS handshake.
   const streams = new Set<Duplex>();
   server.on('connection', (stream) => {
     streams.add(stream);
     stream.once('close', () => streams.delete(stream));
   });
-  if (!isForPeers) limitCallRate(server, Date);
-  limitSilentCallers(server, upgrade !== undefined);
-  limitSlowBodies(server);
+  const { clock } = systemEnvironment();
+  if (!isForPeers) limitCallRate(server, clock);
+  limitSilentCallers(server, upgrade !== undefined, clock);
+  limitSlowBodies(server, clock);
+  limitSlowReaders(server, upgrade !== undefined);
+  // A library must leave the process's own `Request` and `Response` alone.
+  const answer = getRequestListener(respond, { overrideGlobalObjects: false });
   const replies = new EventEmitter();
   let underWay = 0;
-  server.on('request', (_, response) => {
+  server.on('request', (request, response) => {
+    if (request.socket.destroyed) return;
     underWay++;
     response.once('close', () => --underWay === 0 && replies.emit('drained'));
+    void answer(request, response);
   });
   if (upgrade) {
     server.on('upgrade', (request, stream, head) => {

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { expect, test } from 'vitest';
+import { ManualClock } from '../../test/manual-clock.ts';
 import { originOf } from '../adapters/sockets/origin.ts';
 import { CALLS_PER_PERIOD } from '../node/peers/crowding.ts';
 import {
@@ -15,7 +16,8 @@ const [HOME, FLOOD] = ['198.51.100.1', '203.0.113.9'];
 /** Nothing here is a real socket. */
 function fakeServer(limit) {
   const server = new EventEmitter();
-  limit(server);
+  const clock = new ManualClock();
+  limit(server, clock);
   let remotePort = 0;
   const call = (remoteAddress) => {
     const socket = Object.assign(new EventEmitter(), { remoteAddress, remotePort: remotePort++, destroyed: false });
@@ -28,7 +30,7 @@ function fakeServer(limit) {
     server.emit('request', request);
     return request;
   };
-  return { call, ask };
+  return { call, ask, clock };
 }
 
 const times = (count, action) => Array.from({ length: count }, action);
@@ -48,7 +50,7 @@ test.each([
 });
 
 test("an address's silent connections push out only its own", () => {
-  const { call } = fakeServer((server) => limitSilentCallers(server, false));
+  const { call } = fakeServer((server, clock) => limitSilentCallers(server, false, clock));
   expect(dropped([call(HOME), ...times(MAX_SILENT_CALLERS + 1, () => call(FLOOD))])).toEqual([1, 2]);
 });
 
@@ -58,6 +60,28 @@ test('so do its slow bodies, and a request that has arrived or has no body is sa
   const early = [ask(HOME, sized), ask(FLOOD, {}), Object.assign(ask(FLOOD, sized), { complete: true })];
   const flood = times(MAX_SLOW_BODIES + 1, (_, index) => ask(FLOOD, index % 2 ? sized : chunked));
   expect(dropped([...early, ...flood].map(({ socket }) => socket))).toEqual([3, 4]);
+});
+
+test('a caller has a minute for its first head', () => {
+  const { call, ask, clock } = fakeServer((server, clock) => limitSilentCallers(server, false, clock));
+  const sockets = [call(HOME), ask(HOME, {}).socket];
+  call(HOME).emit('close');
+  clock.advance(59_999);
+  expect([dropped(sockets), clock.pending]).toEqual([[], 2]);
+  clock.advance(1);
+  expect(dropped(sockets)).toEqual([0]);
+});
+
+test('and five for a body, however long the answer then takes', () => {
+  const { ask, clock } = fakeServer(limitSlowBodies);
+  const [slow, arrived, gone] = times(3, () => ask(HOME, { 'content-length': '10' }));
+  const sockets = [slow.socket, arrived.socket];
+  arrived.complete = true;
+  gone.socket.emit('close');
+  clock.advance(299_999);
+  expect([dropped(sockets), clock.pending]).toEqual([[], 2]);
+  clock.advance(1);
+  expect(dropped(sockets)).toEqual([0]);
 });
 
 test('a public address may call only so often, and a local proxy as often as it likes', () => {
