@@ -1,16 +1,25 @@
 /** Bob is the real command, with a small heap. Strangers flood him on loopback while Alice pays him. */
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { join } from 'node:path';
 import { expect, onTestFailed, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
+import { systemEnvironment } from '../../../src/adapters/system-environment.ts';
 import { NETWORKS } from '../../../src/bitcoin/networks.ts';
 import { publicKey } from '../../../src/crypto/index.ts';
+import { blindPath } from '../../../src/lightning/blinding/blinding.ts';
 import { proposeChannel } from '../../../src/lightning/channel/opening.ts';
+import { wrap } from '../../../src/lightning/messages/envelope.ts';
+import { DNSSEC_PROOF, DNSSEC_QUERY, dnssecProof, dnssecQuery } from '../../../src/lightning/names/messages.ts';
 import { Transport } from '../../../src/lightning/transport/transport.ts';
+import { SHOP_NAME, sandboxNames } from '../../../src/sandbox/names/routes.ts';
 import { apiClient } from '../../../src/server/api/client.ts';
+import { listenHttp } from '../../../src/server/http-server.ts';
 import { MAX_SILENT_CALLERS } from '../../../src/server/slow-callers.ts';
-import { EMPTY, fromHex } from '../../../src/values/bytes.ts';
+import { EMPTY, fromHex, toHex } from '../../../src/values/bytes.ts';
+import { encode } from '../../../src/wire/codec.ts';
 import { encodeMessage } from '../../../src/wire/messages/index.ts';
 import { signedPair } from '../../../test/channel-pair.ts';
 import { adminKey, daemonHere, daemonProcess, servedChain } from '../../../test/daemon-rig.ts';
@@ -87,7 +96,19 @@ async function webSocket(bob, act) {
   return closed;
 }
 
-function floods(bob) {
+/** A DNS over HTTPS server for Bob to build proofs from, which counts his questions. */
+async function nameServer() {
+  const { routes } = sandboxNames({ offer: () => 'lno1qq', clock: systemEnvironment().clock });
+  const dns = { asked: 0, url: '' };
+  const server = await listenHttp({ host: '127.0.0.1', port: 0 }, (request) => {
+    dns.asked++;
+    return routes.fetch(request);
+  });
+  onTestFinished(() => server.close());
+  return Object.assign(dns, { url: `http://127.0.0.1:${server.port}/dns-query` });
+}
+
+function floods(bob, dns) {
   const { context, blank } = signedPair().alice;
   const chainHash = NETWORKS.regtest.genesisHash;
   const open = proposeChannel({ ...blank, chainHash }, { amount: 100_000n }, context).message;
@@ -104,6 +125,17 @@ function floods(bob) {
     alias: random(32),
     addresses: EMPTY,
     future: large,
+  });
+  const pathTo = (nodeId, data = {}) => blindPath(random(32), [{ nodeId, data }]);
+  const domainName = `${SHOP_NAME.replace('@', '.user._bitcoin-payment.')}.`;
+  const query = wrap(random(32), pathTo(bob.nodeId), {
+    type: DNSSEC_QUERY,
+    payload: encode(dnssecQuery, { domainName }),
+    replyPath: pathTo(toHex(pathKey)),
+  });
+  const proof = wrap(random(32), pathTo(bob.nodeId, { pathId: random(32) }), {
+    type: DNSSEC_PROOF,
+    payload: encode(dnssecProof, { domainName, proof: random(30_000) }),
   });
   const each = (count, message, manner?) => () => times(4, () => stranger(bob, count, message, manner));
   return {
@@ -132,6 +164,18 @@ function floods(bob) {
     }),
     gossip: each(300, announcement),
     'onion messages': each(500, () => ({ type: 'onionMessage', pathKey, packet })),
+    'DNSSEC queries': async () => {
+      const before = dns.asked;
+      await each(500, () => query)();
+      await poll(() => dns.asked).toBeGreaterThan(before);
+    },
+    'DNSSEC proofs that nobody asked for': each(500, () => proof),
+    'pipelined requests': () =>
+      times(16, async () => {
+        const { socket, closed } = await call(bob.url);
+        socket.write('GET /gossip/snapshot/0 HTTP/1.1\r\nhost: localhost\r\n\r\n'.repeat(1000));
+        await closed;
+      }),
     'peer storage': each(300, () => ({ type: 'peerStorage', blob: large })),
   };
 }
@@ -139,6 +183,11 @@ function floods(bob) {
 test('under each kind of flood a payment settles, and memory levels off', { timeout: 600_000 }, async () => {
   const { chain, electrum, fund } = await servedChain();
   const dataDir = newFolder();
+  const dns = await nameServer();
+  writeFileSync(
+    join(dataDir, 'leyden.toml'),
+    `doh = "${dns.url}"\nanswer_dns_queries = true\nserve_snapshots = true\n`,
+  );
   const process = daemonProcess(['--network', 'regtest', '--electrum', electrum, '--data-dir', dataDir], {
     NODE_OPTIONS: `--max-old-space-size=${HEAP_MIB}`,
   });
@@ -165,7 +214,7 @@ test('under each kind of flood a payment settles, and memory levels off', { time
     return Math.round(Number(/^\w*process_resident_memory_bytes (\d+)/m.exec(metrics)[1]) / MIB);
   }
 
-  const kinds = Object.entries(floods(bob));
+  const kinds = Object.entries(floods(bob, dns));
   for (const [kind, flood] of kinds) {
     const resident = [];
     for (let wave = 0; wave < WAVES; wave++) {

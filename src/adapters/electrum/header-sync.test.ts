@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { settle } from '../../../test/memory-sockets.ts';
 import { unconfirmed } from '../../../test/recording-listener.ts';
-import { connectTo, grind, pay, ScriptedElectrum, watched } from '../../../test/scripted-electrum.ts';
+import { connectTo, grind, headerHex, pay, ScriptedElectrum, watched } from '../../../test/scripted-electrum.ts';
 import { listAll } from '../../node/ports/store.ts';
 import { concatBytes } from '../../values/bytes.ts';
 import { memoryStore } from '../storage/memory.ts';
+import { peekHeaders, syncHeaders } from './header-sync.ts';
 
 /** 128 times the work of an ordinary regtest block. */
 const HARD = { bits: 0x2000ffff };
@@ -92,6 +93,37 @@ describe('headers', () => {
     server.mine([], HARD);
     await server.announce();
     expect(listener.take()).toEqual([unconfirmed(tx), ['tip', 3]]);
+  });
+});
+
+describe('a rival branch that never has the most work', () => {
+  /** It stands in for the checks, since mining so many headers would take seconds. */
+  function endlessRival() {
+    const hex = headerHex(serverAt(0).blocks[0].header);
+    const rpc = {
+      call: async (_, start, count) => ({ height: 110_000, hex: start === undefined ? hex : hex.repeat(count) }),
+    };
+    const branch = {
+      headers: [],
+      end: 0,
+      add(header) {
+        this.end = this.headers.push(header);
+      },
+    };
+    const refusing = { contains: () => false, weigh: () => 'less', adopt: () => false };
+    return { rpc, branch, chain: { base: 0, length: 0, branchAt: () => branch, ...refusing } };
+  }
+  const FIRST_RUN_PAST_THE_LIMIT = Math.ceil(100_000 / 2016) * 2016;
+
+  test('is refused after 100,000 headers', async () => {
+    const { rpc, chain, branch } = endlessRival();
+    await expect(syncHeaders(rpc, chain, undefined)).rejects.toThrow('a long run of headers with too little work');
+    expect(branch.end).toBe(FIRST_RUN_PAST_THE_LIMIT);
+  });
+
+  test('is read no further from a second server', async () => {
+    const { rpc, chain } = endlessRival();
+    expect((await peekHeaders(rpc, chain)).end).toBe(FIRST_RUN_PAST_THE_LIMIT);
   });
 });
 
