@@ -52,8 +52,7 @@ export function leaveForms(): void {
 
 /** Tells whoever reads the page, such as a screen reader, that what it shows is about to be replaced. */
 function markIfBehind(): void {
-  if (shown === visit.get()) document.body.removeAttribute('aria-busy');
-  else document.body.setAttribute('aria-busy', 'true');
+  document.body.ariaBusy = shown === visit.get() ? null : 'true';
 }
 
 /** As `navigate`, but the screen that is showing stays, and answers, while React draws the next one in slices. */
