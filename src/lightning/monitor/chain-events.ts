@@ -1,12 +1,12 @@
 /** How a monitor changes with the chain. Each function returns the same monitor if there is nothing new. */
 import { type Transaction, txidOf } from '../../bitcoin/transaction.ts';
 import type { Closure } from '../channel/state.ts';
-import { CLAIM_BUFFER, GRACE_BLOCKS } from '../deadlines.ts';
+import { CLAIM_BUFFER, FAIL_BACK_BUFFER, GRACE_BLOCKS } from '../deadlines.ts';
 import { isFullySigned } from '../transactions/funding.ts';
 import type { Htlc } from '../transactions/ledger.ts';
 import { closingOf, factsOf, spendsFunding, withConfirmed, withFacts, withPreimagesIn } from './facts.ts';
 import { type FundingSpend, recognise } from './funding-spend.ts';
-import { claimingPreimage, enforceableHtlcs } from './htlcs.ts';
+import { claimingPreimage, enforceableHtlcs, pendingHtlcs } from './htlcs.ts';
 import type { ChannelMonitor, ConfirmedTransaction } from './state.ts';
 import type { Ending } from './updates.ts';
 
@@ -76,17 +76,33 @@ export function tipReached(monitor: ChannelMonitor, height: number): ChannelMoni
   return isWaiting && waitingSince === undefined ? withFacts(monitor, { waitingSince: height }) : monitor;
 }
 
+/** A channel as it stood when the chain reached `height`. It has no monitor if it was not yet open. */
+export interface Sighting {
+  readonly height: number;
+  readonly monitor?: ChannelMonitor;
+}
+
+/**
+ * Whether an HTLC came after `earlier` with too little time for us to take it, so that its failure is on the way. It
+ * may share the hash of one that was paid, and a stream of those would let any payer close the channel.
+ */
+const isBeingRefused = ({ id, cltvExpiry }: Htlc, { height, monitor }: Sighting): boolean =>
+  cltvExpiry <= height + FAIL_BACK_BUFFER &&
+  !(monitor && pendingHtlcs(monitor).some((each) => each.offerer === 'counterparty' && each.id === id));
+
 /** An HTLC that only the chain can still settle safely. Dust is never one: closing would cost more, and win nothing. */
-export const overdueHtlc = (monitor: ChannelMonitor, height: number): Htlc | undefined =>
+export const overdueHtlc = (monitor: ChannelMonitor, height: number, earlier?: Sighting): Htlc | undefined =>
   enforceableHtlcs(monitor).find((htlc) =>
     htlc.offerer === 'holder'
       ? height >= htlc.cltvExpiry + GRACE_BLOCKS
-      : height >= htlc.cltvExpiry - CLAIM_BUFFER && claimingPreimage(monitor, htlc),
+      : height >= htlc.cltvExpiry - CLAIM_BUFFER &&
+        claimingPreimage(monitor, htlc) &&
+        !(earlier && isBeingRefused(htlc, earlier)),
   );
 
-/** Force-closes an open channel that has an overdue HTLC. */
-export function enforceDeadlines(monitor: ChannelMonitor, height: number): ChannelMonitor {
-  const htlc = monitor.ending ? undefined : overdueHtlc(monitor, height);
+/** Force-closes an open channel that has an overdue HTLC. `earlier` is from the tip before this one. */
+export function enforceDeadlines(monitor: ChannelMonitor, height: number, earlier?: Sighting): ChannelMonitor {
+  const htlc = monitor.ending ? undefined : overdueHtlc(monitor, height, earlier);
   if (!htlc) return monitor;
   const reason =
     htlc.offerer === 'holder'

@@ -35,6 +35,7 @@ import { type ChannelBalances, channelBalances } from './channel-balances.ts';
 import { discardLeftovers, resumeDiscarding } from './leftovers.ts';
 import { MonitorEvents } from './monitor-events.ts';
 import { ARCHIVE, MonitorStore } from './monitor-store.ts';
+import { Sightings } from './sightings.ts';
 import { WatchedOutputs } from './watched-outputs.ts';
 
 /**
@@ -57,6 +58,7 @@ export class ChainMonitor implements Watch, ChainObserver {
   /** Several rounds can end at one tip, and one rebroadcast is enough for them. */
   readonly #rebroadcastAt = new WeakMap<Transaction, BlockHash | undefined>();
   readonly #events = new MonitorEvents();
+  readonly #sightings = new Sightings();
   readonly #outputs: WatchedOutputs;
   /** The tip of the last round that ended. */
   #tip: Block | undefined;
@@ -242,6 +244,7 @@ export class ChainMonitor implements Watch, ChainObserver {
     } else if (tip.hash !== this.#tip?.hash) {
       this.#isReconnecting = false;
     }
+    if (tip.hash !== this.#tip?.hash) this.#sightings.tipChanged(tip.height, this.#monitors);
     this.#tip = tip;
     this.#isConsistent = true;
     this.#outputs.roundEnded(tip);
@@ -315,7 +318,7 @@ export class ChainMonitor implements Watch, ChainObserver {
     const { chain } = this.services;
     const { height } = chain;
     if (!this.#isReconnecting && this.guard.mayEnforce(this.#get(channelId), height)) {
-      this.#change(channelId, (monitor) => enforceDeadlines(monitor, height));
+      this.#change(channelId, (monitor) => enforceDeadlines(monitor, height, this.#sightings.earlier(channelId)));
     }
     this.#change(channelId, (monitor) => tipReached(this.#withHolderPoint(monitor), height));
     const monitor = this.#get(channelId);

@@ -4,6 +4,7 @@ import { settle } from '../../../test/memory-sockets.ts';
 import { aliceAndBob, aliceBobAndCarol } from '../../../test/node-network.ts';
 import { FEERATE_CEILING } from '../../lightning/feerates.ts';
 import { decodeInvoice } from '../../lightning/invoices/decode.ts';
+import { overdueHtlc } from '../../lightning/monitor/chain-events.ts';
 
 test('a forward with the hash of our own invoice never brings out its preimage, off chain or on', async () => {
   const { network, alice, bob, carol, upstream } = await aliceBobAndCarol();
@@ -59,4 +60,25 @@ test('a senseless fee estimate is ignored, and an absurd one costs at most 200 s
   await alice.node.closeChannel(channelId);
   await settle();
   expect(chain.mempool()).toMatchObject([{ fee: 33_800n }]);
+});
+
+test.each([
+  ['does not close the channel at the next block', 1, []],
+  ['closes it if the peer has not taken it back two blocks later', 2, [{ cause: 'holder' }]],
+])('an HTLC with a paid hash and no time left %s', async (_, blocks, closes) => {
+  const { network, chain, alice, bob, carol, downstream } = await aliceBobAndCarol();
+  const invoice = carol.invoice(5_000_000n);
+  const { payee, amount, paymentHash, paymentSecret, routeHints } = decodeInvoice(invoice);
+  const { server } = network.connectionTo(carol);
+  server.hold();
+  await bob.pay(invoice);
+  await alice.node.payHash({ payee, amount, paymentHash, paymentSecret, routeHints, minFinalCltvExpiryDelta: 20 });
+  await settle();
+  // Until Carol's monitor has both the preimage and the second HTLC, whose failure has yet to reach Bob.
+  while (!overdueHtlc(await monitorOf(carol, downstream), chain.tip.height)) {
+    expect(server.deliverNext()).toBe(true);
+    await settle();
+  }
+  await network.mine(blocks);
+  expect(carol.eventsOf('channelClosed')).toMatchObject(closes);
 });
