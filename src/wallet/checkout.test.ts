@@ -17,6 +17,7 @@ async function setUp() {
   const node = {
     quotePayment: vi.fn(async (_, { amount = 20_000_000n, maxFee = 250_000n }) => ({ amount, fee: 1_000n, maxFee })),
     payInvoice: vi.fn(async () => 'the payment id'),
+    checkUnpaid: vi.fn(async () => {}),
   };
   const estimateFeerate = vi.fn(async () => 500);
   const checkout = new Checkout({ network: 'regtest', node, onchain, estimateFeerate, environment: rig.environment });
@@ -104,6 +105,16 @@ test('takes Lightning first, and the address only if our channels cannot pay', a
     node.quotePayment.mockRejectedValue(new LeydenError(code, 'Not twice.'));
     await expect(checkout.review(both)).rejects.toMatchObject({ code });
   }
+});
+
+test('pays no address of a link whose invoice has been paid, before the review or since', async () => {
+  const { checkout, chain, node, invoice } = await setUp();
+  const both = `bitcoin:${address}?lightning=${invoice()}`;
+  const review = await checkout.review(both, { method: 'onchain' });
+  node.checkUnpaid.mockRejectedValue(new LeydenError('alreadyPaid', 'Not twice.'));
+  await expect(checkout.send(review.id)).rejects.toMatchObject({ code: 'alreadyPaid' });
+  await expect(checkout.review(both, { method: 'onchain' })).rejects.toMatchObject({ code: 'alreadyPaid' });
+  expect([node.checkUnpaid.mock.lastCall, chain.mempool()]).toEqual([['11'.repeat(32)], []]);
 });
 
 test("refuses another network's request, an expired one, and what cannot be paid", async () => {

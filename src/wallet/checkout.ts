@@ -3,6 +3,7 @@ import { formatOutpoint } from '../bitcoin/transaction.ts';
 import type { Invoice } from '../lightning/invoices/invoice.ts';
 import type { Offer } from '../lightning/offers/offer.ts';
 import { checkHexId } from '../lightning/payments/arguments.ts';
+import type { LightningNode } from '../node/api.ts';
 import { type FeeratePerKw, type Msat, msat, toMsat, toSat } from '../values/amounts.ts';
 import { type ErrorCode, hasCode, LeydenError } from '../values/errors.ts';
 import { Approvals, type Outcome } from './approvals.ts';
@@ -34,6 +35,7 @@ const LIGHTNING_CANNOT: readonly ErrorCode[] = [
 
 export type CheckoutOptions = LnurlCheckoutOptions &
   OfferCheckoutOptions & {
+    readonly node: Pick<LightningNode, 'checkUnpaid'>;
     readonly onchain: OnchainWallet;
     readonly estimateFeerate: () => Promise<FeeratePerKw>;
     readonly names?: NameResolver;
@@ -174,9 +176,10 @@ export class Checkout {
   }
 
   async #reviewOnchain(bill: Bill, address: Address, options: ReviewOptions): Promise<OnchainReview | AmountNeeded> {
-    const { onchain, estimateFeerate, network, environment } = this.#options;
+    const { node, onchain, estimateFeerate, network, environment } = this.#options;
     const { invoice, offer, description, recipient } = bill;
     refuseExtras(options);
+    if (invoice) await node.checkUnpaid(invoice.paymentHash);
     const { onchainPaymentId } = options;
     if (onchainPaymentId !== undefined) {
       checkHexId('payment id', onchainPaymentId);
@@ -195,6 +198,7 @@ export class Checkout {
       const plan = onchain.plan(address.script, amount, feerate, picked);
       const send = async () => {
         checkRequest({ kind: 'uri', invoice, offer }, network, environment.clock.now());
+        if (invoice) await node.checkUnpaid(invoice.paymentHash);
         return onchain.send(plan, description, onchainPaymentId);
       };
       const id = this.#approvals.remember(send, (revision) => priced(revision.feerate ?? feerate, revision.coins));

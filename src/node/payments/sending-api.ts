@@ -26,6 +26,8 @@ export interface SendingApi {
   quotePayment(invoice: string, options?: PayOptions): Promise<PaymentQuote>;
   /** Throws `duplicatePayment` while another payment of the invoice is pending, and `alreadyPaid` once one has succeeded. */
   payInvoice(invoice: string, options?: PayOptions): Promise<PaymentId>;
+  /** Throws those two as `payInvoice` would. Ask before you pay the same bill in another way, such as on chain. */
+  checkUnpaid(paymentHash: PaymentHash): Promise<void>;
   /** Pays a hash whose preimage the recipient knows, where the details did not come as an invoice. */
   payHash(recipient: Recipient & { readonly paymentHash: PaymentHash }, options?: SendOptions): Promise<PaymentId>;
   /** Pays a node unasked (bLIP 3). We choose the preimage, so it proves nothing to others. */
@@ -96,6 +98,7 @@ export function sendingApi({ network, environment }: Services, sending: Sending)
       return { amount: order.amount, fee, maxFee: order.maxFee };
     },
     payInvoice: pay,
+    checkUnpaid: (paymentHash) => sending.checkUnpaid(paymentHash),
     payHash: (recipient, options = {}) =>
       sending.pay(() => orderForHash(recipient, recipient.paymentHash, options), options),
     keysend: pay,

@@ -62,11 +62,15 @@ export class Sending {
     this.routes = new Routes(services, router, channels, changes, inFlight);
   }
 
-  /** The routes that `pay` would try first. */
-  async preview(order: Order, options: SendOptions): Promise<readonly Route[]> {
+  async checkUnpaid(paymentHash: PaymentHash): Promise<void> {
     const { services, book } = this.#parts;
     services.journal.checkActive();
-    book.checkUnpaid(order.paymentHash, await services.journal.read(PAID, order.paymentHash));
+    book.checkUnpaid(paymentHash, await services.journal.read(PAID, paymentHash));
+  }
+
+  /** The routes that `pay` would try first. */
+  async preview(order: Order, options: SendOptions): Promise<readonly Route[]> {
+    await this.checkUnpaid(order.paymentHash);
     return this.#withRoutes(order, options, (_, routes) => routes());
   }
 
