@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ApiWorld } from '../../test/api-rig.ts';
 import { listenHttp } from '../server/http-server.ts';
-import { callApi } from './api.ts';
+import { callApi, findKey } from './api.ts';
 
 async function running() {
   const alice = await new ApiWorld().node('alice');
@@ -28,6 +28,10 @@ test('the data folder alone leads to the node, and flags choose another key or a
   const { key } = JSON.parse(await run('CreateApiKey', '{"name":"till","permissions":["GetNodeInfo"]}'));
   await expect(run('GetBalances', '{}', { keyName: 'till' })).rejects.toMatchObject({ code: 'forbidden' });
   expect(await nodeId({ dataDir: join(alice.dataDir, 'nowhere'), url, key })).toBe(alice.id);
+
+  const elsewhere = { dataDir: alice.dataDir, url: 'https://node.example' };
+  expect(() => findKey(elsewhere)).toThrow('Put its key in LEYDEN_API_KEY');
+  expect([findKey({ ...elsewhere, key }), findKey({ ...elsewhere, keyName: 'till' })]).toEqual([key, key]);
 
   rmSync(join(alice.folder, 'api_url'));
   const port = Number(new URL(url).port);

@@ -9,6 +9,7 @@ import { ENDPOINTS, endpointNamed } from '../server/api/table.ts';
 import { toHex } from '../values/bytes.ts';
 import { LeydenError, messageOf } from '../values/errors.ts';
 import { quoted } from '../values/text.ts';
+import { isLoopback } from '../wallet/requests/lnurl.ts';
 import { API_PORT, API_URL_FILE, DATA_DIR, LOOPBACK } from './defaults.ts';
 
 export interface ApiCommandOptions {
@@ -36,9 +37,13 @@ function nodeFolder({ dataDir = DATA_DIR, network }: ApiCommandOptions): string 
   return undefined;
 }
 
-function findKey(options: ApiCommandOptions): string {
-  const { dataDir = DATA_DIR, key, keyName } = options;
+export function findKey(options: ApiCommandOptions): string {
+  const { dataDir = DATA_DIR, key, keyName, url } = options;
   if (key && keyName === undefined) return key;
+  // Whoever gets a signed request can pass it on to the node whose key signed it.
+  if (keyName === undefined && url && URL.canParse(url) && /^http/.test(url) && !isLoopback(new URL(url).hostname)) {
+    throw invalid("Another machine is not sent requests under this one's admin key. Put its key in LEYDEN_API_KEY.");
+  }
   const folder = nodeFolder(options);
   if (!folder) throw invalid(`No node has run in ${dataDir}. Give its --data-dir, or a key in LEYDEN_API_KEY.`);
   const path = join(folder, 'api_keys', `${keyName ?? 'admin'}.toml`);
