@@ -1,15 +1,16 @@
-/** Networks that are not the public internet (RFC 6890), as their first two bytes and the length of the prefix. */
+/** Networks that are not the public internet (RFC 6890), as their first three bytes and the length of the prefix. */
 const RESERVED_IPV4 = [
-  [0, 0, 8],
-  [10, 0, 8],
-  [100, 64, 10],
-  [127, 0, 8],
-  [169, 254, 16],
-  [172, 16, 12],
-  [192, 0, 16],
-  [192, 168, 16],
-  [198, 18, 15],
-  [224, 0, 3],
+  [0, 0, 0, 8],
+  [10, 0, 0, 8],
+  [100, 64, 0, 10],
+  [127, 0, 0, 8],
+  [169, 254, 0, 16],
+  [172, 16, 0, 12],
+  [192, 0, 0, 24],
+  [192, 0, 2, 24],
+  [192, 168, 0, 16],
+  [198, 18, 0, 15],
+  [224, 0, 0, 3],
 ] as const;
 
 /** Below this are other protocols' ports, which no stranger should be able to make us knock at. */
@@ -22,8 +23,8 @@ export function isPublicIp(host: string): boolean {
   // A host name can look like an address, and a resolver reads "0177" as octal.
   const octets = /^(?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){3}$/.exec(host)?.[0].split('.').map(Number);
   if (!octets || octets.some((octet) => octet > 255)) return false;
-  const [first = 0, second = 0] = octets;
-  return !RESERVED_IPV4.some(([a, b, bits]) => (((first ^ a) << 8) | (second ^ b)) >> (16 - bits) === 0);
+  const prefix = ([a = 0, b = 0, c = 0]: readonly number[], bits: number) => ((a << 16) | (b << 8) | c) >> (24 - bits);
+  return !RESERVED_IPV4.some((network) => prefix(network, network[3]) === prefix(octets, network[3]));
 }
 
 /**
