@@ -31,6 +31,7 @@ test('the data folder alone leads to the node, and flags choose another key or a
 
   const elsewhere = { dataDir: alice.dataDir, url: 'https://node.example' };
   expect(() => findKey(elsewhere)).toThrow('Put its key in LEYDEN_API_KEY');
+  expect(() => findKey({ ...elsewhere, url: 'HTTPS://node.example' })).toThrow('Put its key in LEYDEN_API_KEY');
   expect([findKey({ ...elsewhere, key }), findKey({ ...elsewhere, keyName: 'till' })]).toEqual([key, key]);
 
   rmSync(join(alice.folder, 'api_url'));

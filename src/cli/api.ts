@@ -40,8 +40,9 @@ function nodeFolder({ dataDir = DATA_DIR, network }: ApiCommandOptions): string 
 export function findKey(options: ApiCommandOptions): string {
   const { dataDir = DATA_DIR, key, keyName, url } = options;
   if (key && keyName === undefined) return key;
+  const host = url && URL.canParse(url) ? new URL(url).hostname : undefined;
   // Whoever gets a signed request can pass it on to the node whose key signed it.
-  if (keyName === undefined && url && URL.canParse(url) && /^http/.test(url) && !isLoopback(new URL(url).hostname)) {
+  if (keyName === undefined && host && !isLoopback(host)) {
     throw invalid("Another machine is not sent requests under this one's admin key. Put its key in LEYDEN_API_KEY.");
   }
   const folder = nodeFolder(options);
