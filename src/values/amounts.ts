@@ -18,6 +18,9 @@ export const toMsat = (amount: Sat): Msat => msat(amount * 1000n);
 /** Rounds down, as BOLT 3 does for every output. */
 export const toSat = (amount: Msat): Sat => sat(amount / 1000n);
 
+/** What pays `amount` on chain: a fraction of a satoshi rounds up, so that the recipient is not left short. */
+export const toSatRoundedUp = (amount: Msat): Sat => toSat(msat(amount + 999n));
+
 /** The fee for `weight`, rounded down as in BOLT 3. */
 export const feeFor = (weight: number, feerate: FeeratePerKw): Sat => sat((BigInt(weight) * BigInt(feerate)) / 1000n);
 

@@ -4,7 +4,7 @@ import type { Invoice } from '../lightning/invoices/invoice.ts';
 import type { Offer } from '../lightning/offers/offer.ts';
 import { checkHexId } from '../lightning/payments/arguments.ts';
 import type { LightningNode } from '../node/api.ts';
-import { type FeeratePerKw, type Msat, msat, toMsat, toSat } from '../values/amounts.ts';
+import { type FeeratePerKw, type Msat, toMsat, toSatRoundedUp } from '../values/amounts.ts';
 import { type ErrorCode, hasCode, LeydenError } from '../values/errors.ts';
 import { Approvals, type Outcome } from './approvals.ts';
 import { agreedAmount, checkedNote, lightningAmount } from './choices.ts';
@@ -192,8 +192,7 @@ export class Checkout {
     if (asked === undefined && wanted !== 'all' && wanted % 1000n !== 0n) {
       throw new LeydenError('invalidAmount', 'An on-chain payment is a whole number of satoshis.');
     }
-    // An invoice's fraction of a satoshi rounds up, so that the recipient is not left short.
-    const amount = wanted === 'all' ? wanted : toSat(msat(wanted + 999n));
+    const amount = wanted === 'all' ? wanted : toSatRoundedUp(wanted);
     const priced = (feerate: FeeratePerKw, picked?: readonly string[]): OnchainReview => {
       const plan = onchain.plan(address.script, amount, feerate, picked);
       const send = async () => {

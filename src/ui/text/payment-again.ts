@@ -1,5 +1,5 @@
 /** Paying the same recipient a second time, on purpose or by mistake. */
-import { msat, toMsat, toSat } from '../../values/amounts.ts';
+import { toMsat, toSatRoundedUp } from '../../values/amounts.ts';
 import type { Activity, LightningReview, OfferReview, OnchainReview } from '../../wallet/app-api.ts';
 
 /** What would reach the recipient of a Lightning payment again: their name or their offer. */
@@ -19,7 +19,7 @@ export function pendingTwinOf(
   recent: readonly Activity[],
 ): Activity | undefined {
   const isInText = (part?: string) => part !== undefined && text.toLowerCase().includes(part.toLowerCase());
-  const onchainAmount = toMsat(toSat(msat(review.amount + 999n)));
+  const onchainAmount = toMsat(toSatRoundedUp(review.amount));
   function hasSameRecipient(other: Activity): boolean {
     if (other.kind !== 'lightning') {
       // A link that was paid on chain still holds an unpaid invoice.

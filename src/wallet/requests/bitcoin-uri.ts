@@ -2,7 +2,7 @@
 import { type Address, decodeAddress } from '../../bitcoin/address.ts';
 import { NETWORKS } from '../../bitcoin/networks.ts';
 import type { Offer } from '../../lightning/offers/offer.ts';
-import { MAX_MONEY, type Msat, msat, type Sat, sat, toSat } from '../../values/amounts.ts';
+import { MAX_MONEY, type Msat, type Sat, sat, toSatRoundedUp } from '../../values/amounts.ts';
 import { LeydenError } from '../../values/errors.ts';
 import { displayText, quoted } from '../../values/text.ts';
 import { isOffer, isRefund, LIGHTNING_SCHEME, readInvoice, readOffer, unsupportedKind } from './lightning-request.ts';
@@ -130,7 +130,7 @@ export function parseBitcoinUri(body: string): UriRequest | LnurlRequest {
 /** One request for both ways to pay. The amount rounds up to a satoshi, so that the address is not paid short. */
 export function writeBitcoinUri(address: string, invoice: string, amount?: Msat): string {
   if (amount === undefined) return `bitcoin:${address}?lightning=${invoice}`;
-  const digits = String(toSat(msat(amount + 999n))).padStart(SAT_DECIMALS + 1, '0');
+  const digits = String(toSatRoundedUp(amount)).padStart(SAT_DECIMALS + 1, '0');
   const bitcoin = `${digits.slice(0, -SAT_DECIMALS)}.${digits.slice(-SAT_DECIMALS)}`.replace(/\.?0*$/, '');
   return `bitcoin:${address}?amount=${bitcoin}&lightning=${invoice}`;
 }
